@@ -1,0 +1,48 @@
+"""The exceptions and the warning that polytri raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the item and the remedy."""
+
+
+class TooManyVertices(InputError):
+    """A listing would exceed the vertex limit."""
+
+
+class TimeLimitReached(TimeoutError):
+    """Facet enumeration did not finish within its time limit."""
+
+
+class VerificationError(ValueError):
+    """A certificate does not prove its claim."""
+
+
+class DataWarning(UserWarning):
+    """Input was usable only after a small repair or a guess."""
+
+
+@contextmanager
+def naming(item: object) -> Iterator[None]:
+    """Put `item` in front of the message of any `InputError` raised in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{item}: {error}") from None
+
+
+def brief(value: object, width: int = 40) -> str:
+    """A repr short enough for an error message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):
+        return f"a very large {type(value).__name__}"
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def unknown(kind: str, value: object, choices: Iterable[object]) -> InputError:
+    """The error for a name that is not among `choices`."""
+    names = ", ".join(map(str, choices))
+    return InputError(f"unknown {kind} {brief(value)}; use one of: {names}")

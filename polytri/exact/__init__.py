@@ -1,0 +1,1 @@
+"""Rational numbers, sparse linear algebra and linear programs. No float decides anything here."""

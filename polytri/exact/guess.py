@@ -1,0 +1,91 @@
+"""Guessing an optimal basis in floats, with HiGHS. Nothing here is trusted."""
+
+from itertools import accumulate
+
+import highspy
+import numpy as np
+from flint import fmpq
+
+from polytri.exact.basis import Basis, Program
+from polytri.exact.linalg import ONE, ZERO
+
+ZOOMS = 6
+_FAR = fmpq(10**7)
+_INTERIOR_POINT_ROWS = 500
+"""Above this, the simplex method stalls on our degenerate programs and is up to six times slower."""
+
+
+def guess_basis(program: Program) -> Basis | None:
+    """A regular basis that is probably optimal, or None.
+
+    Where a guess errs by less than HiGHS can see, the error is magnified around the exact basic
+    solution and HiGHS is asked again (iterative refinement). That is far quicker than the
+    many exact pivots which a degenerate program would otherwise need.
+    """
+    best = None
+    try:
+        highs = _load(program)
+        for _ in range(ZOOMS):
+            members = _solve(highs)
+            if members is None or len(members) != len(program.rhs):
+                break
+            best = Basis(program, members)
+            if best.is_optimal:
+                break
+            _magnify(highs, best)
+    except (OverflowError, ZeroDivisionError):  # beyond the range of floats, or a singular guess
+        pass
+    return best
+
+
+def _float(value: fmpq) -> float:
+    return int(value.p) / int(value.q)
+
+
+def _load(program: Program) -> highspy.Highs:
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(program.columns), len(program.rhs)
+    lp.col_cost_ = np.array([_float(cost) if cost else 0.0 for cost in program.cost])
+    lp.col_lower_ = np.zeros(lp.num_col_)
+    lp.col_upper_ = np.full(lp.num_col_, np.inf)
+    lp.row_lower_ = lp.row_upper_ = np.array([_float(value) for value in program.rhs])
+    lp.a_matrix_.start_ = list(accumulate(map(len, program.columns), initial=0))
+    lp.a_matrix_.index_ = [index for column in program.columns for index in column]
+    lp.a_matrix_.value_ = [_float(value) for column in program.columns for value in column.values()]
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex
+    highs.setOptionValue("simplex_iteration_limit", 1000 + 100 * lp.num_row_)
+    if lp.num_row_ > _INTERIOR_POINT_ROWS:
+        highs.setOptionValue("solver", "ipm")
+    highs.passModel(lp)
+    return highs
+
+
+def _solve(highs: highspy.Highs) -> list[int] | None:
+    highs.run()
+    highs.setOptionValue("solver", "simplex")  # any further solve starts from this basis
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getNumNz() == 0:
+        return None
+    # HiGHS numbers row i's logical column -1 - i, which is our ~i.
+    status, members = highs.getBasicVariables()
+    return [int(member) for member in members] if status == highspy.HighsStatus.kOk else None
+
+
+def _magnify(highs: highspy.Highs, basis: Basis) -> None:
+    """Move the origin to the basic solution and scale its worst primal and dual errors up to 1."""
+    primal = 1 / max(basis.infeasibilities.values(), default=ONE)
+    dual = 1 / (-min([*basis.reduced_costs, ZERO]) or ONE)
+    lower, rhs = np.zeros(highs.getNumCol()), np.zeros(highs.getNumRow())
+    for member, value in zip(basis.members, basis.values, strict=True):
+        if member < 0:
+            rhs[~member] = _float(value * primal)
+        else:
+            lower[member] = -_float(min(value * primal, _FAR))
+    cost = np.array([_float(min(value * dual, _FAR)) if value else 0.0 for value in basis.reduced_costs])
+    columns = np.arange(len(lower), dtype=np.int32)
+    highs.changeColsBounds(len(lower), columns, lower, np.full(len(lower), np.inf))
+    highs.changeColsCost(len(cost), columns, cost)
+    for row, target in enumerate(rhs):
+        highs.changeRowBounds(row, target, target)

@@ -1,0 +1,126 @@
+"""Sparse Gaussian elimination over the rationals. A vector is a dict without zero entries."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+
+from flint import fmpq
+
+Vector = dict[int, fmpq]
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+
+def subtract(target: Vector, factor: fmpq, other: Mapping[int, fmpq]) -> None:
+    """target -= factor * other, in place."""
+    for index, value in other.items():
+        if entry := target.get(index, ZERO) - factor * value:
+            target[index] = entry
+        else:
+            target.pop(index, None)
+
+
+def dot(sparse: Mapping[int, fmpq], dense: Sequence[fmpq]) -> fmpq:
+    """The inner product."""
+    total = ZERO
+    for index, value in sparse.items():
+        if factor := dense[index]:
+            total += factor * value
+    return total
+
+
+class Echelon:
+    """The reduced row echelon form of the rows added so far, keyed by pivot column."""
+
+    def __init__(self) -> None:
+        self.rows: dict[int, Vector] = {}
+
+    def add(self, vector: Mapping[int, fmpq]) -> bool:
+        """Add a row, and say whether it raised the rank."""
+        row = {index: value for index, value in vector.items() if value}
+        for pivot in [index for index in row if index in self.rows]:
+            subtract(row, row[pivot], self.rows[pivot])
+        if not row:
+            return False
+        pivot = min(row)
+        lead = row[pivot]
+        row = {index: value / lead for index, value in row.items()}
+        for other in self.rows.values():
+            if pivot in other:
+                subtract(other, other[pivot], row)
+        self.rows[pivot] = row
+        return True
+
+
+def unique_solution(columns: Sequence[Mapping[int, fmpq]], rhs: Mapping[int, fmpq]) -> list[fmpq] | None:
+    """The x with Σ x_j·columns[j] = rhs, or None if there is none or more than one."""
+    rows: dict[int, Vector] = {}
+    for position, column in enumerate([*columns, rhs]):
+        for index, value in column.items():
+            rows.setdefault(index, {})[position] = value
+    echelon = Echelon()
+    for row in rows.values():
+        echelon.add(row)
+    size = len(columns)
+    if set(echelon.rows) != set(range(size)):
+        return None
+    return [echelon.rows[position].get(size, ZERO) for position in range(size)]
+
+
+class Factorisation:
+    """An LU factorisation of a square matrix, sparsest column first.
+
+    Raises `ZeroDivisionError` if the matrix is singular.
+    """
+
+    def __init__(self, columns: Sequence[Mapping[int, fmpq]]) -> None:
+        rows: list[Vector] = [{} for _ in columns]
+        holders = [set(column) for column in columns]
+        for position, column in enumerate(columns):
+            for index, value in column.items():
+                rows[index][position] = value
+        queue = [(len(column), position) for position, column in enumerate(columns)]
+        heapq.heapify(queue)
+        done: set[int] = set()
+        # Per step: pivot row, pivot column, pivot, the rest of the row, the multipliers.
+        self._steps: list[tuple[int, int, fmpq, Vector, Vector]] = []
+        while queue:
+            count, position = heapq.heappop(queue)
+            if position in done or count != len(holders[position]):
+                continue
+            if count == 0:
+                raise ZeroDivisionError("singular matrix")
+            done.add(position)
+            index = min(holders[position], key=lambda holder: len(rows[holder]))
+            row = rows[index]
+            pivot = row.pop(position)
+            multipliers = {other: rows[other].pop(position) / pivot for other in holders[position] - {index}}
+            for other, factor in multipliers.items():
+                subtract(rows[other], factor, row)
+            for touched in row:
+                holders[touched] -= holders[position]
+                holders[touched].update(other for other in multipliers if touched in rows[other])
+                heapq.heappush(queue, (len(holders[touched]), touched))
+            self._steps.append((index, position, pivot, row, multipliers))
+
+    def solve(self, rhs: Mapping[int, fmpq]) -> list[fmpq]:
+        """The x with B x = rhs."""
+        rest = dict(rhs)
+        for index, _, _, _, multipliers in self._steps:
+            if index in rest:
+                subtract(rest, rest[index], multipliers)
+        solution = [ZERO] * len(self._steps)
+        for index, position, pivot, row, _ in reversed(self._steps):
+            solution[position] = (rest.get(index, ZERO) - dot(row, solution)) / pivot
+        return solution
+
+    def solve_transposed(self, rhs: Mapping[int, fmpq]) -> list[fmpq]:
+        """The y with yᵀ B = rhsᵀ."""
+        rest = dict(rhs)
+        solution = [ZERO] * len(self._steps)
+        for index, position, pivot, row, _ in self._steps:
+            if position in rest:
+                solution[index] = rest[position] / pivot
+                subtract(rest, solution[index], row)
+        for index, _, _, _, multipliers in reversed(self._steps):
+            solution[index] -= dot(multipliers, solution)
+        return solution

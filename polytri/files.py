@@ -1,0 +1,73 @@
+"""Reading text however it was saved, and writing it atomically."""
+
+import codecs
+import os
+from pathlib import Path
+
+from polytri.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it comes first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The file's content. The caller adds the file's name to errors, with `naming`."""
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the file ({error.strerror}); check the path") from None
+
+
+def decode(data: bytes, declared: str = "utf-8") -> str:
+    """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or the `declared` encoding."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or declared)
+    except LookupError:
+        raise InputError(f"unknown encoding {declared!r}; save the file as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not {error.encoding} text; save the file as UTF-8") from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_text(path: FilePath) -> str:
+    """The file's text; see `decode`."""
+    return decode(read_bytes(path))
+
+
+def check_writable(path: FilePath) -> None:
+    """Fail before a long computation, not after it, if `path` cannot be written."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{path}: is a folder; give a file name")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: the folder {target.parent} does not exist; create it first")
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    """Replace the file in one step: a reader, or a crash, sees the old content or the new."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write ({error.strerror}); choose another place") from None
+    finally:
+        draft.unlink(missing_ok=True)

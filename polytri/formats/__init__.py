@@ -1,0 +1,1 @@
+"""Files in and out: junctions, points, answers, and the formats of other polyhedral tools."""

@@ -1,0 +1,83 @@
+"""Saved answers of separation. With the junction file, one is a complete certificate."""
+
+from typing import Any
+
+from polytri.errors import InputError, brief, naming, unknown
+from polytri.exact.numbers import as_list, rational
+from polytri.files import FilePath
+from polytri.formats.json_values import fields, read_json
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.points import Entries, Vertex
+from polytri.polyhedra.separation.answer import KINDS, STATUSES, Separation, Term
+
+FORMAT = 1
+_KEYS = {
+    "cut": ("coefficients", "rhs", "violation"),
+    "in_hull": ("combination",),
+    "feasible": (),
+}
+
+
+def sparse_json(entries: Entries) -> dict[str, str]:
+    """A vertex as `{"0": "1", "3": "1/2"}`."""
+    return {str(index): str(value) for index, value in entries}
+
+
+def answer_json(answer: Separation) -> dict[str, Any]:
+    """The object that `polytri separate --json` prints."""
+    data: dict[str, Any] = {"format": FORMAT, "status": answer.status}
+    if answer.status == "cut":
+        data |= {"kind": answer.kind, "coefficients": list(map(str, answer.coefficients))}
+        data |= {"rhs": str(answer.rhs), "violation": str(answer.violation)}
+    if answer.tight:
+        data["tight"] = [sparse_json(vertex.entries) for vertex in answer.tight]
+    if answer.combination:
+        data["combination"] = [
+            {"weight": str(term.weight), "vertex": sparse_json(term.vertex.entries)} for term in answer.combination
+        ]
+    return data | {"point": list(map(str, answer.point))}
+
+
+def read_answer(path: FilePath, junction: Junction) -> Separation:
+    """A saved answer, not yet checked: call its `verify`."""
+    with naming(path):
+        data = read_json(path)
+        fields(data, ("status", "point"), list(data) if isinstance(data, dict) else ())
+        if data.get("format", FORMAT) != FORMAT:
+            raise InputError(
+                f"format {brief(data['format'])} is unknown to this polytri, which reads {FORMAT}; upgrade it"
+            )
+        if (status := data["status"]) not in STATUSES:
+            raise unknown("status", status, STATUSES)
+        fields(data, ("status", "point", *_KEYS[status]), ("format", *(("kind", "tight") if status == "cut" else ())))
+        if (kind := data.get("kind")) not in (*KINDS, None):
+            raise unknown("kind", kind, KINDS)
+        found: dict[str, Any] = {}
+        if status == "cut":
+            found["coefficients"] = junction.vector(data["coefficients"], "coefficients")
+            for key in ("rhs", "violation"):
+                with naming(key):
+                    found[key] = rational(data[key])
+        for key, read in (("tight", _vertex), ("combination", _term)):
+            items = []
+            for index, item in enumerate(as_list(data.get(key, []), key)):
+                with naming(f"{key}[{index}]"):
+                    items.append(read(item, junction))
+            found[key] = tuple(items)
+        return Separation(junction, junction.vector(data["point"]), status, kind, **found)
+
+
+def _vertex(data: Any, junction: Junction) -> Vertex:
+    if not isinstance(data, dict):
+        raise InputError(f'found {brief(data)}; give a sparse vertex such as {{"0": "1", "3": "1/2"}}')
+    indices = {str(j): j for j in range(junction.size)}
+    for key in data:
+        if key not in indices:
+            raise InputError(f"the index {brief(key)} is out of range; use 0 to {junction.size - 1}")
+    entries = sorted((indices[key], rational(value)) for key, value in data.items())
+    return Vertex(tuple(entry for entry in entries if entry[1]), junction.layout)
+
+
+def _term(data: Any, junction: Junction) -> Term:
+    fields(data, ("weight", "vertex"))
+    return Term(rational(data["weight"]), _vertex(data["vertex"], junction))

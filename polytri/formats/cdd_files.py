@@ -1,0 +1,27 @@
+"""The V- and H-representations that cddlib and lrs read."""
+
+from collections.abc import Iterable, Iterator
+
+from polytri.polyhedra.hull import Hull
+from polytri.polyhedra.points import Vertices
+
+
+def _matrix(rows: Iterable[Iterable[object]], count: int, size: int) -> Iterator[str]:
+    yield from ("begin", f"{count} {size + 1} rational")
+    yield from (" ".join(map(str, row)) for row in rows)
+    yield "end"
+
+
+def ext_lines(vertices: Vertices) -> Iterator[str]:
+    """Each row is 1 and then a vertex."""
+    yield from ("polytri", "V-representation")
+    yield from _matrix(((1, *vertex) for vertex in vertices), len(vertices), vertices.layout.size)
+
+
+def ine_lines(hull: Hull) -> Iterator[str]:
+    """Each row is (rhs, −a), for rhs − a·λ ≥ 0. The equations come first, as `linearity`."""
+    yield from ("polytri", "H-representation")
+    if count := len(hull.equations):
+        yield " ".join(map(str, ["linearity", count, *range(1, count + 1)]))
+    rows = hull.equations + hull.facets
+    yield from _matrix(((row.rhs, *(-a for a in row.coefficients)) for row in rows), len(rows), hull.layout.size)

@@ -1,0 +1,63 @@
+"""Strict, exact JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from polytri.errors import InputError, brief, unknown
+from polytri.files import FilePath, read_text
+
+_LONGEST_INTEGER = 18
+
+
+class _Number(str):
+    """A number as it stood in the file. `rational` reads it later, when the item can be named."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _integer(text: str) -> int | _Number:
+    return int(text) if len(text) <= _LONGEST_INTEGER else _Number(text)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"the key {brief(key)} appears twice in one object; keep one")
+    return dict(pairs)
+
+
+def read_json(path: FilePath) -> Any:
+    """The file's value. Decimals and long integers stay text, so that nothing passes through a float."""
+    text = read_text(path)
+    try:
+        return json.loads(
+            text, parse_float=_Number, parse_int=_integer, parse_constant=_Number, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}; correct the JSON there") from None
+    except RecursionError:
+        raise InputError("brackets are nested too deeply; the format needs at most five levels") from None
+
+
+def fields(value: Any, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Any]:
+    """The value, after checking that it is an object with these keys and no others."""
+    if not isinstance(value, dict):
+        raise InputError(f"found {brief(value)}; give an object with the keys {', '.join(required)}")
+    for key in value:
+        if key not in (*required, *optional):
+            raise unknown("key", key, (*required, *optional))
+    for key in required:
+        if key not in value:
+            raise InputError(f"the key {key!r} is missing; add it")
+    return value
+
+
+def json_number(value: Fraction) -> int | str:
+    """An integer as itself, any other rational as a string."""
+    return value.numerator if value.denominator == 1 else str(value)

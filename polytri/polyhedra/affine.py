@@ -1,0 +1,74 @@
+"""The affine hull of rational points, and the coordinates of the normal form."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from polytri.exact.linalg import ONE, ZERO, Echelon
+from polytri.exact.numbers import coprime, from_flint, rationals, to_flint
+from polytri.polyhedra.notation import Layout, latex_number, relation, short_latex, terms
+from polytri.polyhedra.points import Vertices
+
+_CONSTANT = -1
+
+
+@dataclass(frozen=True, repr=False)
+class Constraint:
+    """coefficients·λ ≤ rhs, or = rhs, in coprime integers."""
+
+    coefficients: tuple[int, ...]
+    rhs: int
+    sense: Literal["<=", "="]
+    layout: Layout
+
+    def excess(self, point: Iterable[Any]) -> Fraction:
+        """coefficients·point − rhs."""
+        products = (a * x for a, x in zip(self.coefficients, rationals(point, "point"), strict=True) if a)
+        return sum(products, Fraction(-self.rhs))
+
+    def __repr__(self) -> str:
+        return f"{' '.join(terms(self.coefficients, self.layout))} {self.sense} {self.rhs}"
+
+    def to_sympy(self) -> Any:
+        """The relation, in one symbol per λ."""
+        return relation(self.coefficients, self.sense, self.rhs, self.layout)
+
+    @property
+    def _latex_rhs(self) -> str:
+        return ("= " if self.sense == "=" else r"\le ") + latex_number(self.rhs)
+
+    def _repr_latex_(self) -> str:
+        return f"${short_latex(self.coefficients, self.layout)} {self._latex_rhs}$"
+
+
+class AffineHull:
+    """`kept` lists the coordinates that, from left to right, each raise the dimension of the projection."""
+
+    def __init__(self, points: Vertices) -> None:
+        self.layout = points.layout
+        self._echelon = Echelon()
+        for entries in points.entries:
+            self._echelon.add({_CONSTANT: ONE} | {j: to_flint(value) for j, value in entries})
+        self.kept = sorted(self._echelon.rows)[1:]
+        self.dimension = len(self._echelon.rows) - 1
+
+    def equations(self) -> list[Constraint]:
+        """Each other coordinate in terms of the kept ones. The empty set has the one equation 0 = 1."""
+        size, rows = self.layout.size, self._echelon.rows
+        if self.dimension < 0:
+            return [Constraint((0,) * size, 1, "=", self.layout)]
+        found = []
+        for dropped in (j for j in range(size) if j not in rows):
+            form = [-from_flint(rows[j].get(dropped, ZERO)) if j in rows else int(j == dropped) for j in range(size)]
+            *coefficients, rhs = coprime([*form, from_flint(rows[_CONSTANT].get(dropped, ZERO))])
+            found.append(Constraint(tuple(coefficients), rhs, "=", self.layout))
+        return found
+
+    def inequality(self, coefficients: Iterable[Fraction | int], rhs: Fraction | int) -> Constraint:
+        """The normal form of an inequality that is given on the kept coordinates."""
+        *integers, bound = coprime([*coefficients, rhs])
+        dense = [0] * self.layout.size
+        for j, value in zip(self.kept, integers, strict=True):
+            dense[j] = value
+        return Constraint(tuple(dense), bound, "<=", self.layout)

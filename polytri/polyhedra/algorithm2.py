@@ -1,0 +1,64 @@
+"""Algorithm 2 as the paper prints it. It walks every combination of cells, so it is for small junctions."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from polytri.errors import TooManyVertices, unknown
+from polytri.exact.linalg import unique_solution
+from polytri.exact.numbers import from_flint, to_flint
+from polytri.polyhedra.bounds import rank
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.points import Entries, Vertices
+from polytri.polyhedra.vertices import VERTEX_LIMIT
+
+ORDERS = ("all", "smallest-first", "largest-first")
+
+
+def feasible_subsets(junction: Junction) -> Iterator[frozenset[int]]:
+    """Definition 1: the S with |S| ≤ rank A whose part in each segment is nonempty and lies in one cell."""
+    largest = rank(junction)
+    sizes = range(1, largest - len(junction.segments) + 2)
+    parts = [
+        [[block[j] for j in subset] for size in sizes for subset in segment.subsets(size)]
+        for segment, block in zip(junction.segments, junction.blocks, strict=True)
+    ]
+    for choice in product(*parts):
+        if sum(map(len, choice)) <= largest:
+            yield frozenset().union(*choice)
+
+
+def algorithm_2(junction: Junction, order: str = "all", *, limit: int = VERTEX_LIMIT) -> Vertices:
+    """For each feasible S, solve A_S λ_S = b, and keep the solution if it is unique and nonnegative.
+
+    By Lemma 14, an S that gives a vertex settles its supersets (`smallest-first`) and its
+    subsets (`largest-first`), which are then skipped. `limit` bounds the number of sets S.
+
+    >>> from polytri import pipe_junction
+    >>> algorithm_2(pipe_junction(3, 3), "largest-first")
+    <47 vertices in 18 coordinates>
+    """
+    if order not in ORDERS:
+        raise unknown("order", order, ORDERS)
+    rows = junction.rows(reduced=False)
+    b = {i: to_flint(row.rhs) for i, row in enumerate(rows)}
+    columns = [
+        {i: to_flint(row.coefficients[j]) for i, row in enumerate(rows) if j in row.coefficients}
+        for j in range(junction.size)
+    ]
+    subsets = []
+    for subset in feasible_subsets(junction):
+        subsets.append(subset)
+        if len(subsets) > limit:
+            raise TooManyVertices(f"Algorithm 2 would try over {limit:,} sets; use enumerate_vertices, or raise limit=")
+
+    vertices: set[Entries] = set()
+    successful: list[frozenset[int]] = []
+    for subset in sorted(subsets, key=len, reverse=order == "largest-first"):
+        if order != "all" and any(subset >= other or subset <= other for other in successful):
+            continue
+        support = sorted(subset)
+        solution = unique_solution([columns[j] for j in support], b)  # step 2 (a)
+        if solution is not None and min(solution) >= 0:  # step 2 (b)
+            vertices.add(tuple((j, from_flint(value)) for j, value in zip(support, solution, strict=True) if value))
+            successful.append(subset)
+    return Vertices(sorted(vertices), junction.layout)

@@ -1,0 +1,50 @@
+"""The paper's closed forms: Example 10's vertex, and the bounds of Lemmas 12 and 16."""
+
+import math
+from typing import Any
+
+from flint import fmpz_poly
+
+from polytri.errors import InputError
+from polytri.exact.linalg import Echelon
+from polytri.exact.numbers import to_flint
+from polytri.polyhedra.junction import Junction
+
+
+def rank(junction: Junction) -> int:
+    """The rank of A."""
+    echelon = Echelon()
+    return sum(echelon.add({j: to_flint(a) for j, a in row.coefficients.items()}) for row in junction.rows())
+
+
+def lemma_12_bound(junction: Junction) -> int:
+    """c·l^k vertices at most, for k segments of at most l cells.
+
+    c counts the ways to pick at most rank A points, and at least one from each segment's largest cell.
+
+    >>> from polytri import pipe_junction
+    >>> lemma_12_bound(pipe_junction(2, 3))
+    432
+    """
+    picks = fmpz_poly([1])  # the coefficient of xᵐ counts the ways to pick m points
+    for segment in junction.segments:
+        picks *= fmpz_poly([1, 1]) ** max(map(len, segment.cells)) - 1
+    c = sum(map(int, picks.coeffs()[: rank(junction) + 1]))
+    return int(c * max(len(segment.cells) for segment in junction.segments) ** len(junction.segments))
+
+
+def lemma_16_bound(junction: Junction) -> int:
+    """9·n₁·n₂ vertices at most, for P_Δ with n₁ and n₂ triangles."""
+    segments = junction.segments
+    if len(segments) != 2 or junction.flow_balance or any(len(cell) > 3 for s in segments for cell in s.cells):
+        raise InputError("Lemma 16 needs two triangulated segments and no flow row; use lemma_12_bound")
+    return 9 * math.prod(len(segment.cells) for segment in segments)
+
+
+def example_10() -> dict[Any, Any]:
+    """Formulas (1)–(3), derived with sympy: the vertex on one ingoing and two outgoing grid points."""
+    import sympy
+
+    p, low, high = sympy.symbols("p^1_1 p^2_1 p^2_2")
+    solution = sympy.Matrix([[1, 0, 0], [0, 1, 1], [p, -low, -high]]).solve(sympy.Matrix([1, 1, 0]))
+    return dict(zip(sympy.symbols("lambda^1_1 lambda^2_1 lambda^2_2"), map(sympy.simplify, solution), strict=True))

@@ -1,0 +1,168 @@
+"""Builders for segments on rectangular grids. Points are numbered row by row, last axis fastest."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from polytri.errors import InputError, naming, unknown
+from polytri.exact.numbers import as_list, rational, rationals
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.segment import Segment
+
+Cells = list[tuple[int, ...]]
+DIAGONALS = ("main", "anti", "union-jack")
+
+
+def box_cells(shape: Sequence[int]) -> Cells:
+    """The boxes of a grid of any dimension. An axis with one point is collapsed.
+
+    >>> box_cells((2, 3))
+    [(0, 1, 3, 4), (1, 2, 4, 5)]
+    """
+    if any(size < 1 for size in shape):
+        raise InputError(f"a grid of shape {tuple(shape)} is empty; give each axis at least one point")
+    strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    steps = ((0, stride) if size > 1 else (0,) for size, stride in zip(shape, strides, strict=True))
+    corners = [sum(corner) for corner in product(*steps)]
+    starts = (range(0, max(size - 1, 1) * stride, stride) for size, stride in zip(shape, strides, strict=True))
+    return [tuple(origin + corner for corner in corners) for origin in map(sum, product(*starts))]
+
+
+def triangle_cells(rows: int, columns: int, diagonal: str = "main") -> Cells:
+    """Each rectangle cut in two. With one row or one column, the cells are intervals.
+
+    The `main` diagonal joins (r, c) to (r+1, c+1), `anti` is the other, and `union-jack`
+    alternates them so that diagonals meet where r + c is even.
+
+    >>> triangle_cells(2, 2), triangle_cells(2, 2, "anti")
+    ([(0, 1, 3), (0, 2, 3)], [(0, 1, 2), (1, 2, 3)])
+    """
+    if diagonal not in DIAGONALS:
+        raise unknown("diagonal", diagonal, DIAGONALS)
+    boxes = box_cells((rows, columns))
+    if min(rows, columns) == 1:
+        return boxes
+    cells: Cells = []
+    for a, b, c, d in boxes:
+        main = diagonal == "main" or (diagonal == "union-jack" and sum(divmod(a, columns)) % 2 == 0)
+        cells += [(a, b, d), (a, c, d)] if main else [(a, b, c), (b, c, d)]
+    return cells
+
+
+def evenly(low: Any, high: Any, count: int) -> list[Fraction]:
+    """`count` exact, equally spaced values from `low` to `high`."""
+    start, stop = rational(low), rational(high)
+    return [start + (stop - start) * Fraction(step, max(count - 1, 1)) for step in range(count)]
+
+
+def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", name: str | None = None) -> Segment:
+    """A triangulated segment from a table of pressures: nested lists, an array or a pandas frame.
+
+    `flow` is a table of the same shape, or one value per column.
+
+    >>> grid_segment([[24, 12, 4], [28, 18, 14]], flow=[0, 10, 20])
+    <Segment: 6 points, 4 cells>
+    """
+    table = _table(pressure, "pressure")
+    rows, columns = len(table), len(table[0])
+    flows = None
+    if flow is not None:
+        given = _entries(flow, "flow")
+        nested = any(isinstance(entry, Iterable) and not isinstance(entry, str) for entry in given)
+        flow_table = _table(given, "flow") if nested else [rationals(given, "flow")] * rows
+        if (len(flow_table), len(flow_table[0])) != (rows, columns):
+            raise InputError(f"flow does not fit the {rows}×{columns} pressures; give one per point or per column")
+        flows = [value for row in flow_table for value in row]
+    return Segment([value for row in table for value in row], triangle_cells(rows, columns, diagonal), flows, name)
+
+
+def _entries(values: Any, item: str) -> list[object]:
+    # Going through a frame's columns keeps integers and float32 from being widened to float64.
+    if hasattr(values, "columns"):
+        return list(zip(*(column.to_numpy() for _, column in values.items()), strict=True))
+    return as_list(values, item)
+
+
+def _table(values: Any, item: str) -> list[tuple[Fraction, ...]]:
+    table = [rationals(row, f"{item}[{r}]") for r, row in enumerate(_entries(values, item))]
+    if not table:
+        raise InputError(f"{item} has no rows; give a table of grid values")
+    for r, row in enumerate(table):
+        if len(row) != len(table[0]):
+            raise InputError(f"{item}[{r}] has {len(row)} entries but row 0 has {len(table[0])}; make the rows equal")
+    return table
+
+
+def _check_end(end: str) -> None:
+    if end not in ("inlet", "outlet"):
+        raise unknown("end", end, ("inlet", "outlet"))
+
+
+def box_segment(
+    inlet: Iterable[Any], outlet: Iterable[Any], flow: Iterable[Any], *, end: str, name: str | None = None
+) -> Segment:
+    """A compressor with boxes over (p_in, p_out, q). `end` is the one at the junction: `inlet` or `outlet`."""
+    _check_end(end)
+    axes = [rationals(inlet, "inlet"), rationals(outlet, "outlet"), rationals(flow, "flow")]
+    points = list(product(*axes))
+    pressure = [p_in if end == "inlet" else p_out for p_in, p_out, _ in points]
+    return Segment(pressure, box_cells([len(axis) for axis in axes]), [q for _, _, q in points], name)
+
+
+def pipe_segment(
+    inlet: Iterable[Any],
+    flow: Iterable[Any],
+    friction: Any,
+    *,
+    end: str,
+    decimals: int = 2,
+    diagonal: str = "main",
+    name: str | None = None,
+) -> Segment:
+    """A pipe triangulated over (p_in, q), with p_out² = p_in² − friction·q|q|.
+
+    `end` is the one at the junction: an ingoing pipe has its `outlet` there. Pressures are
+    rounded exactly to `decimals` places, halves up; p_out comes from the unrounded p_in.
+
+    >>> [str(p) for p in pipe_segment([40], [0, 175, 350], 0.008, end="outlet", decimals=1).pressure]
+    ['40', '184/5', '249/10']
+    """
+    _check_end(end)
+    with naming("friction"):
+        factor = rational(friction)
+    flows, unit = rationals(flow, "flow"), Fraction(10) ** -decimals
+
+    def pressure(p: Fraction, q: Fraction) -> Fraction:
+        square = p * p - (factor * q * abs(q) if end == "outlet" else 0)
+        if p < 0 or square < 0:
+            raise InputError(f"the pipe cannot carry flow {q} from pressure {p}; raise the one or lower the other")
+        return (math.isqrt(math.floor(4 * square / unit**2)) + 1) // 2 * unit
+
+    table = [[pressure(p, q) for q in flows] for p in rationals(inlet, "inlet")]
+    return grid_segment(table, flows, diagonal=diagonal, name=name)
+
+
+def pipe_junction(
+    rows: int,
+    columns: int,
+    *,
+    ingoing: int = 1,
+    outgoing: int = 1,
+    flow_balance: bool = False,
+    friction: Any = "0.008",
+) -> Junction:
+    """Pipes on rows × columns grids over 40–70 bar and flow 0–350, rounded to two decimals.
+
+    So that ingoing pipes differ, the i-th (from 0) has its friction divided by 1 + i/10.
+
+    >>> pipe_junction(3, 3)
+    <Junction: 1 in, 1 out, 18 λ, 16 cells, no flow row>
+    """
+    axes = evenly(40, 70, rows), evenly(0, 350, columns)
+    return Junction(
+        [pipe_segment(*axes, rational(friction) / (1 + Fraction(i, 10)), end="outlet") for i in range(ingoing)],
+        [pipe_segment(*axes, friction, end="inlet")] * outgoing,
+        flow_balance=flow_balance,
+    )

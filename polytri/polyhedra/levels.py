@@ -1,0 +1,128 @@
+"""P without the flow row, sliced at the grid pressures. docs/separation.md gives the argument."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, product
+from typing import TypeVar
+
+from polytri.exact.numbers import scale_to_integers
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.points import Entries
+
+T = TypeVar("T")
+
+Piece = tuple[int, int]
+"""A vertex of a segment's slice: (j, j) is a grid point, (low, high) a pair in one cell that crosses the level."""
+
+WHOLE = Fraction(1)
+
+
+def pinned_products(points: Sequence[Sequence[T]], crossings: Sequence[Sequence[T]]) -> Iterator[list[Sequence[T]]]:
+    """Disjoint products that make up all choices of one piece per segment with at least one grid point."""
+    for first, pins in enumerate(points):
+        if pins and all(crossings[:first]):
+            later = ([*a, *b] for a, b in zip(points[first + 1 :], crossings[first + 1 :], strict=True))
+            yield [*crossings[:first], pins, *later]
+
+
+def pair_entries(i: int, j: int, share: Fraction, rest: Fraction) -> Entries:
+    """λ_i = share and λ_j = rest, in index order."""
+    return ((i, share), (j, rest)) if i < j else ((j, rest), (i, share))
+
+
+class Levels:
+    """The grid pressures that every segment can attain, and each segment's pieces there.
+
+    Pressures are scaled to integers, and indices run over the whole junction.
+    """
+
+    def __init__(self, junction: Junction) -> None:
+        self.junction = junction
+        self.pressure, _ = scale_to_integers([p for segment in junction.segments for p in segment.pressure])
+        pressure = self.pressure
+        self.edges: list[list[Piece]] = []
+        for segment, block in zip(junction.segments, junction.blocks, strict=True):
+            pairs = ((block[i], block[j]) for i, j in segment.subsets(2))
+            sloped = ((i, j) for i, j in pairs if pressure[i] != pressure[j])
+            self.edges.append([(i, j) if pressure[i] < pressure[j] else (j, i) for i, j in sloped])
+        self._place(sorted(set(pressure)))
+        sizes = zip(*(map(sum, zip(*counts, strict=True)) for counts in self._piece_counts()), strict=True)
+        self._place([value for value, size in zip(self.values, sizes, strict=True) if all(size)])
+
+    def _place(self, values: list[int]) -> None:
+        self.values = values
+        # Point j lies on the levels range(below[j], above[j]): one, or none.
+        self.below = [bisect_left(values, p) for p in self.pressure]
+        self.above = [bisect_right(values, p) for p in self.pressure]
+
+    def span(self, piece: Piece) -> range:
+        """The levels at which the piece is a vertex of its slice."""
+        low, high = piece
+        return range(self.below[low], self.above[low]) if low == high else range(self.above[low], self.below[high])
+
+    def _piece_counts(self) -> Iterator[tuple[list[int], list[int]]]:
+        """Per segment, the numbers of grid points and of crossings at each level."""
+        below, above = self.below, self.above
+        for block, edges in zip(self.junction.blocks, self.edges, strict=True):
+            points, changes = [0] * len(self.values), [0] * (len(self.values) + 1)
+            for j in block:
+                if below[j] < above[j]:
+                    points[below[j]] += 1
+            for low, high in edges:
+                changes[above[low]] += 1
+                changes[below[high]] -= 1
+            yield points, list(accumulate(changes[:-1]))
+
+    def count(self) -> int:
+        """The number of vertices: at each level, all products less those of crossings alone."""
+        per_level = zip(*(zip(*counts, strict=True) for counts in self._piece_counts()), strict=True)
+        return sum(math.prod(map(sum, sizes)) - math.prod(size[1] for size in sizes) for sizes in per_level)
+
+    def entries(self, piece: Piece, pressure: int) -> Entries:
+        """The piece's λ at this scaled pressure, which may be one of its ends."""
+        low, high = piece
+        bottom, top = self.pressure[low], self.pressure[high]
+        if pressure in (bottom, top):
+            return ((low if pressure == bottom else high, WHOLE),)
+        return pair_entries(
+            low, high, Fraction(top - pressure, top - bottom), Fraction(pressure - bottom, top - bottom)
+        )
+
+    @cached_property
+    def pieces(self) -> list[list[Piece]]:
+        """Per segment, its grid points and then its sloped pairs."""
+        return [[(j, j) for j in block] + edges for block, edges in zip(self.junction.blocks, self.edges, strict=True)]
+
+    def vertices(self) -> list[Entries]:
+        """All vertices, by rising pressure, in time proportional to their number."""
+        points: list[list[list[Entries]]] = [[[] for _ in self.edges] for _ in self.values]
+        for s, block in enumerate(self.junction.blocks):
+            for j in block:
+                for level in self.span((j, j)):
+                    points[level][s].append(((j, WHOLE),))
+        crossings = [self._crossings(s, points) for s in range(len(self.edges))]
+        found: list[Entries] = []
+        for level, pins in enumerate(points):
+            for factors in pinned_products(pins, [segment.get(level, ()) for segment in crossings]):
+                *leading, last = factors
+                heads: list[Entries] = [sum(choice, ()) for choice in product(*leading)]
+                found += [head + tail for head in heads for tail in last]
+        return found
+
+    def _crossings(self, s: int, points: list[list[list[Entries]]]) -> dict[int, list[Entries]]:
+        """Segment s's crossings at the levels where another segment has a grid point."""
+        needed = [level for level, pins in enumerate(points) if any(pins[:s]) or any(pins[s + 1 :])]
+        found: dict[int, list[Entries]] = {level: [] for level in needed}
+        # Pairs with the same two pressures share their fractions, which are the costly part.
+        parallel: dict[tuple[int, int], list[Piece]] = {}
+        for low, high in self.edges[s]:
+            parallel.setdefault((self.pressure[low], self.pressure[high]), []).append((low, high))
+        values = [self.values[level] for level in needed]
+        for (bottom, top), edges in parallel.items():
+            for k in range(bisect_right(values, bottom), bisect_left(values, top)):
+                share, rest = Fraction(top - values[k], top - bottom), Fraction(values[k] - bottom, top - bottom)
+                found[needed[k]] += [pair_entries(low, high, share, rest) for low, high in edges]
+        return found

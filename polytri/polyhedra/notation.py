@@ -1,0 +1,77 @@
+"""Names for the coordinates, and linear forms written with them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from polytri.markup import SHOWN
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The blocks of a vector: one per segment, or a single unnamed one for plain points."""
+
+    names: tuple[str, ...]
+    sizes: tuple[int, ...]
+
+    @classmethod
+    def plain(cls, size: int) -> "Layout":
+        """Coordinates x[0], x[1], ..."""
+        return cls(("x",), (size,))
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates."""
+        return sum(self.sizes)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """`name[j]` for grid point j of each segment."""
+        return [f"{name}[{j}]" for name, size in zip(self.names, self.sizes, strict=True) for j in range(size)]
+
+    @cached_property
+    def latex(self) -> list[str]:
+        """The paper's λ, with the segment (from 1) above and the grid point (from 0) below."""
+        if self.names == ("x",):
+            return [f"x_{{{j}}}" for j in range(self.size)]
+        return [rf"\lambda^{{{i}}}_{{{j}}}" for i, size in enumerate(self.sizes, 1) for j in range(size)]
+
+
+def latex_number(value: Fraction | int) -> str:
+    """An integer or a fraction, for mathematics mode."""
+    if value.denominator == 1:
+        return str(value)
+    return ("-" if value < 0 else "") + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+
+
+def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
+    """The signed, nonzero terms of a linear form; join them with spaces."""
+    found = []
+    for value, name in zip(coefficients, layout.latex if latex else layout.labels, strict=True):
+        if value:
+            factor = "" if abs(value) == 1 else f"{latex_number(abs(value)) if latex else abs(value)} "
+            found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
+    return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
+
+
+def short_latex(coefficients: Sequence[Fraction | int], layout: Layout) -> str:
+    """A linear form with at most `SHOWN` terms written out."""
+    parts = terms(coefficients, layout, latex=True)
+    if len(parts) > SHOWN:
+        parts[SHOWN - 1 : -1] = [rf"+ \cdots \text{{({len(parts) - SHOWN} more)}}"]
+    return " ".join(parts)
+
+
+def assignment(entries: Iterable[tuple[int, Fraction]], layout: Layout) -> str:
+    """A sparse point as `in1[0] = 1, out1[2] = 1/2`."""
+    return ", ".join(f"{layout.labels[index]} = {value}" for index, value in entries)
+
+
+def relation(coefficients: Sequence[Fraction | int], sense: str, rhs: Fraction | int, layout: Layout) -> Any:
+    """coefficients·λ `<=` or `=` rhs in sympy, with one symbol per λ."""
+    import sympy
+
+    form = sympy.Add(*(a * sympy.Symbol(name) for a, name in zip(coefficients, layout.latex, strict=True) if a))
+    return (sympy.Eq if sense == "=" else sympy.Le)(form, rhs)

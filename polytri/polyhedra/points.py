@@ -1,0 +1,113 @@
+"""Sparse rational points, and lists of them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, overload
+
+from polytri.errors import InputError
+from polytri.exact.numbers import rationals
+from polytri.markup import html_table
+from polytri.polyhedra.notation import Layout, assignment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Entries = tuple[tuple[int, Fraction], ...]
+"""The nonzero coordinates of a point, by rising index."""
+
+
+def sparse(values: Iterable[Fraction]) -> Entries:
+    """The entries of a dense point."""
+    return tuple((index, value) for index, value in enumerate(values) if value)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Vertex(Sequence[Fraction]):
+    """A point that reads like a tuple of fractions. `entries` holds its nonzero coordinates."""
+
+    entries: Entries
+    layout: Layout
+
+    def __len__(self) -> int:
+        return self.layout.size
+
+    def __iter__(self) -> Iterator[Fraction]:
+        dense = [Fraction(0)] * len(self)
+        for index, value in self.entries:
+            dense[index] = value
+        return iter(dense)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index]
+
+    def __eq__(self, other: object) -> bool:
+        return tuple(self) == tuple(other) if isinstance(other, Vertex | tuple) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return f"<Vertex: {assignment(self.entries, self.layout)}>"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Vertices(Sequence[Vertex]):
+    """A list of points, stored sparsely. Two lists are equal if they hold the same points in any order."""
+
+    entries: Sequence[Entries]
+    layout: Layout
+
+    @classmethod
+    def of(cls, points: Iterable[Iterable[Any]]) -> "Vertices":
+        """Any rational points of one length, without repeats."""
+        if isinstance(points, Vertices):
+            return points
+        if hasattr(points, "columns"):  # a pandas frame
+            points = points.itertuples(index=False)  # type: ignore[attr-defined]
+        elif hasattr(points, "tolist") and hasattr(points, "rows"):  # a sympy matrix
+            points = points.tolist()
+        given = list(points)
+        dense = [rationals(point, f"points[{index}]") for index, point in enumerate(given)]
+        size = len(dense[0]) if dense else 0
+        for index, point in enumerate(dense):
+            if len(point) != size:
+                raise InputError(f"points[{index}] has length {len(point)} but points[0] has {size}; make them equal")
+        layout = given[0].layout if given and isinstance(given[0], Vertex) else Layout.plain(size)
+        return cls(list(dict.fromkeys(map(sparse, dense))), layout)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @overload
+    def __getitem__(self, index: int) -> Vertex: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Vertices": ...
+    def __getitem__(self, index: int | slice) -> "Vertex | Vertices":
+        if isinstance(index, slice):
+            return Vertices(self.entries[index], self.layout)
+        return Vertex(self.entries[index], self.layout)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Vertices):
+            return NotImplemented
+        return (self.layout.size, len(self), set(self.entries)) == (other.layout.size, len(other), set(other.entries))
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} vertices in {self.layout.size} coordinates>"
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """One row per vertex. The frame is dense, so it is costly for long lists."""
+        import pandas as pd
+
+        return pd.DataFrame([tuple(vertex) for vertex in self], columns=self.layout.labels)
+
+    def to_sympy(self) -> Any:
+        """A dense matrix with one row per vertex; costly for long lists."""
+        import sympy
+
+        return sympy.Matrix(len(self), self.layout.size, [value for vertex in self for value in vertex])
+
+    def _repr_html_(self) -> str:
+        rows = ((index, assignment(entries, self.layout)) for index, entries in enumerate(self.entries))
+        return html_table(repr(self)[1:-1], ["vertex", "positive λ"], rows, len(self))
