@@ -66,11 +66,12 @@ def _load(program: Program) -> highspy.Highs:
 def _solve(highs: highspy.Highs) -> list[int] | None:
     highs.run()
     highs.setOptionValue("solver", "simplex")  # any further solve starts from this basis
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getNumNz() == 0:
+    basis = highs.getBasis()  # not getBasicVariables, which crashes after the interior point method
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or not basis.valid:
         return None
-    # HiGHS numbers row i's logical column -1 - i, which is our ~i.
-    status, members = highs.getBasicVariables()
-    return [int(member) for member in members] if status == highspy.HighsStatus.kOk else None
+    basic = highspy.HighsBasisStatus.kBasic.value
+    members = [j for j, status in enumerate(basis.col_status) if status.value == basic]
+    return members + [~i for i, status in enumerate(basis.row_status) if status.value == basic]
 
 
 def _magnify(highs: highspy.Highs, basis: Basis) -> None:

@@ -85,12 +85,17 @@ class Separator:
         """
         if method not in METHODS:
             raise unknown("method", method, METHODS)
-        x = self.junction.vector(point)
+        return self._separate(self.junction.vector(point), method, noise=Fraction(0))
+
+    def _separate(self, x: Point, method: str, noise: Fraction) -> Separation:
+        """For a solver's points, `facet` overlooks equations missed by `noise`; its cut may then be satisfied."""
         if x in self.junction:
             return Separation(self.junction, x, "feasible")
         if self._route.is_empty:
             return self._cut(x, "empty", [0] * len(x), -1)
-        return {"deepest": self._deepest, "facet": self._facet, "lifted": self._lifted}[method](x)
+        if method == "facet":
+            return self._facet(x, noise)
+        return self._lifted(x) if method == "lifted" else self._deepest(x)
 
     def _cut(self, x: Point, kind: str, coefficients: Sequence[Fraction | int], rhs: Fraction | int) -> Separation:
         exact = tuple(a if isinstance(a, Fraction) else Fraction(a) for a in coefficients)
@@ -113,11 +118,11 @@ class Separator:
         terms = (Term(from_flint(weight), Vertex(entries, self.junction.layout)) for entries, weight in weights)
         return Separation(self.junction, x, "in_hull", combination=tuple(terms))
 
-    def _facet(self, x: Point) -> Separation:
+    def _facet(self, x: Point, noise: Fraction) -> Separation:
         if (answer := self._deepest(x)).status != "cut":
             return answer
         for equation in self._targets.equations:
-            if excess := equation.excess(x):
+            if abs(excess := equation.excess(x)) > noise * max(map(abs, equation.coefficients)):
                 sign = 1 if excess > 0 else -1
                 return self._cut(x, "equation", [sign * a for a in equation.coefficients], sign * equation.rhs)
         facet, tight = self._targets.facet(x)

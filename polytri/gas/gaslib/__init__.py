@@ -1,0 +1,1 @@
+"""Reading GasLib's .net and .scn files."""

@@ -1,0 +1,68 @@
+"""The states an arc can be in, and the linear conditions of each."""
+
+from dataclasses import dataclass, replace
+
+from polytri.gas.interval import ANY, BACKWARD, FORWARD, ZERO, Interval
+from polytri.gas.network import Arc, ControlValve, Pipe, Regulated, Resistor, Station, Valve
+
+
+@dataclass(frozen=True)
+class Mode:
+    """Ranges for the flow, for p_start − p_end and for both pressures. `nonlinear` adds the arc's law."""
+
+    state: str
+    flow: Interval
+    drop: Interval = ZERO
+    start: Interval = ANY
+    end: Interval = ANY
+    nonlinear: bool = False
+
+    def within(self, start: Interval, end: Interval, flow: Interval) -> "Mode | None":
+        """The mode cut down to these bounds; None if nothing remains."""
+        start, end = self.start.meet(start), self.end.meet(end)
+        start, end = start.meet(end.plus(self.drop)), end.meet(start.plus(self.drop.times(-1)))
+        mode = replace(self, flow=self.flow.meet(flow), start=start, end=end)
+        return mode if min(mode.flow.width, start.width, end.width) >= 0 else None
+
+
+def modes(arc: Arc) -> list[Mode]:
+    """All of the arc's modes, with dyadic bounds. A closed arc is exempt from its flow bounds."""
+    return [
+        Mode(mode.state, *(i.rounded() for i in (mode.flow, mode.drop, mode.start, mode.end)), mode.nonlinear)
+        for mode in _modes(arc)
+    ]
+
+
+def _modes(arc: Arc) -> list[Mode]:
+    forward = arc.flow.meet(FORWARD)
+    if isinstance(arc, Pipe):
+        allowed = Interval(high=arc.max_pressure)
+        return [Mode("open", arc.flow, ANY, allowed, allowed, nonlinear=True)]
+    if isinstance(arc, Resistor) and arc.loss.drag:
+        return [Mode("open", arc.flow, ANY, nonlinear=True)]
+    if isinstance(arc, Resistor) and (loss := arc.loss.fixed):
+        return [
+            Mode("forward", forward, Interval(loss, loss)),
+            Mode("backward", arc.flow.meet(BACKWARD), Interval(-loss, -loss)),
+            Mode("still", arc.flow.meet(ZERO), Interval(-loss, loss)),
+        ]
+    if isinstance(arc, Valve):
+        return [Mode("open", arc.flow), Mode("closed", ZERO, ZERO.widened(arc.max_difference))]
+    if isinstance(arc, Regulated):
+        passive = [Mode("bypassed", arc.flow)] if arc.has_bypass else []
+        return [*_active(arc, forward), *passive, Mode("closed", ZERO, ANY)]
+    return [Mode("open", arc.flow)]
+
+
+def _active(arc: Regulated, forward: Interval) -> list[Mode]:
+    start = Interval(low=arc.min_inlet + arc.inlet_loss.fixed)
+    end = Interval(high=arc.max_outlet - arc.outlet_loss.fixed)
+    lost = Interval(*[arc.inlet_loss.fixed + arc.outlet_loss.fixed] * 2)
+    if isinstance(arc, ControlValve):
+        return [Mode("active", forward, arc.reduction.plus(lost), start, end)]
+    assert isinstance(arc, Station)
+    if arc.inlet_loss.drag or arc.outlet_loss.drag:
+        return [Mode("active", forward, ANY, start, end, nonlinear=True)]
+    compressing = Mode("active", forward, Interval(high=lost.high), start, end, nonlinear=True)
+    # A grid rarely holds the ratio 1, which costs nothing. Without a bypass to stand for it, it gets its own mode.
+    return [compressing] if arc.has_bypass else [compressing, Mode("active", forward, lost, start, end)]

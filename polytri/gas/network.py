@@ -1,0 +1,196 @@
+"""A gas network with its nomination."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
+
+from polytri.gas.interval import ZERO, Interval
+from polytri.markup import html_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Gas:
+    """One gas for the whole network."""
+
+    temperature: float
+    molar_mass: float  # kg/kmol
+    norm_density: float  # kg/m³
+    critical_pressure: float
+    critical_temperature: float
+    isentropic_exponent: float = 1.296
+
+
+@dataclass(frozen=True)
+class Node:
+    """A source, sink or innode. `supply` is positive where gas enters."""
+
+    name: str
+    kind: str
+    pressure: Interval
+    supply: Interval = ZERO
+    height: float = 0.0
+    position: tuple[float, float] = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A pressure loss: `fixed` bar, or by a drag factor over a diameter."""
+
+    fixed: float = 0.0
+    drag: float = 0.0
+    diameter: float = 1.0
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A connection. Flow is positive from `start` to `end`."""
+
+    kind: ClassVar[str]
+    name: str
+    start: str
+    end: str
+    flow: Interval
+
+
+@dataclass(frozen=True)
+class Pipe(Arc):
+    """Loses pressure by friction."""
+
+    kind = "pipe"
+    length: float
+    diameter: float
+    roughness: float
+    max_pressure: float = math.inf
+
+
+@dataclass(frozen=True)
+class ShortPipe(Arc):
+    """Joins two nodes at equal pressure."""
+
+    kind = "shortPipe"
+
+
+@dataclass(frozen=True)
+class Resistor(Arc):
+    """Loses pressure in the direction of flow."""
+
+    kind = "resistor"
+    loss: Loss
+
+
+@dataclass(frozen=True)
+class Valve(Arc):
+    """Open or closed."""
+
+    kind = "valve"
+    max_difference: float = math.inf
+
+
+@dataclass(frozen=True)
+class Regulated(Arc):
+    """Active, bypassed or closed. The losses and limits apply to the active machine inside."""
+
+    inlet_loss: Loss
+    outlet_loss: Loss
+    min_inlet: float
+    max_outlet: float
+    has_bypass: bool
+
+
+@dataclass(frozen=True)
+class ControlValve(Regulated):
+    """Lowers the pressure by an amount in `reduction`."""
+
+    kind = "controlValve"
+    reduction: Interval
+
+
+@dataclass(frozen=True)
+class Station(Regulated):
+    """Raises the pressure, at a cost in power."""
+
+    kind = "compressorStation"
+    efficiency: float = 0.8
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """Nodes and arcs by name. `nominated` says whether a scenario has set the supplies."""
+
+    name: str
+    gas: Gas
+    nodes: Mapping[str, Node]
+    arcs: Mapping[str, Arc]
+    nominated: bool = True
+
+    @cached_property
+    def incident(self) -> dict[str, list[Arc]]:
+        """The arcs at each node, ingoing ones first."""
+        found: dict[str, list[Arc]] = {name: [] for name in self.nodes}
+        for arc in self.arcs.values():
+            found[arc.end].append(arc)
+        for arc in self.arcs.values():
+            found[arc.start].append(arc)
+        return found
+
+    @cached_property
+    def forest(self) -> list[dict[str, Arc | None]]:
+        """Per component, its nodes in breadth-first order, each with the arc that first reached it."""
+        trees: list[dict[str, Arc | None]] = []
+        for root in self.nodes:
+            if not any(root in tree for tree in trees):
+                trees.append({root: None})
+                queue = [root]
+                for node in queue:
+                    for arc in self.incident[node]:
+                        if (other := other_end(arc, node)) not in trees[-1]:
+                            trees[-1][other] = arc
+                            queue.append(other)
+        return trees
+
+    @property
+    def throughput(self) -> float:
+        """The most gas that can enter."""
+        return sum(max(node.supply.high, 0.0) for node in self.nodes.values())
+
+    def summary(self) -> dict[str, int]:
+        """How many there are of each thing."""
+        components = len(self.forest)
+        return {
+            "nodes": len(self.nodes),
+            **Counter(node.kind for node in self.nodes.values()),
+            "arcs": len(self.arcs),
+            **Counter(arc.kind for arc in self.arcs.values()),
+            "components": components,
+            "cycles": len(self.arcs) - len(self.nodes) + components,
+        }
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self.nodes)} nodes, {len(self.arcs)} arcs>"
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """One row per arc, with its ends and flow bounds."""
+        import pandas as pd
+
+        rows = [(arc.name, arc.kind, arc.start, arc.end, *arc.flow) for arc in self.arcs.values()]
+        return pd.DataFrame(rows, columns=["arc", "kind", "from", "to", "flow_min", "flow_max"]).set_index("arc")
+
+    def _repr_html_(self) -> str:
+        counts = self.summary()
+        return html_table(self.name, list(counts), [list(counts.values())], 1)
+
+
+def other_end(arc: Arc, node: str) -> str:
+    """The arc's end that is not `node`."""
+    return arc.start if arc.end == node else arc.end
+
+
+def inflow_sign(arc: Arc, node: str) -> int:
+    """+1 if positive flow on the arc enters the node, −1 if it leaves."""
+    return 1 if arc.end == node else -1

@@ -1,0 +1,73 @@
+"""The stationary, isothermal laws; docs/gas-model.md states them."""
+
+import math
+from typing import Any, NamedTuple
+
+from polytri.gas.network import Gas, Loss, Network, Pipe, Station
+
+GRAVITY = 9.81
+_PASCAL = 1e5
+
+
+def gas_constant(gas: Gas) -> float:
+    """R_s·T, in J/kg."""
+    return 8314.46 / gas.molar_mass * gas.temperature
+
+
+def compressibility(gas: Gas, pressure: Any) -> Any:
+    """The AGA formula. It is linear, so `pressure` may be a solver's expression."""
+    return 1 + (0.257 - 0.533 * gas.critical_temperature / gas.temperature) / gas.critical_pressure * pressure
+
+
+class PipeLaw(NamedTuple):
+    """p_end² = gain·p_start² − resistance·q|q|. The gain is 1 on level ground."""
+
+    gain: float
+    resistance: float
+
+    def end_squared(self, start: float, flow: float) -> float:
+        """Negative if the pipe cannot carry this flow."""
+        return self.gain * start * start - self.resistance * flow * abs(flow)
+
+
+def pipe_law(network: Network, pipe: Pipe) -> PipeLaw:
+    """With Nikuradse's friction, and z at the middle of the pressures that both ends allow."""
+    start, end = network.nodes[pipe.start], network.nodes[pipe.end]
+    energy = gas_constant(network.gas) * compressibility(network.gas, start.pressure.meet(end.pressure).middle)
+    friction = (2 * math.log10(pipe.diameter / pipe.roughness) + 1.138) ** -2
+    resistance = 16 * friction * pipe.length * energy / (math.pi**2 * pipe.diameter**5) / _PASCAL**2
+    slope = 2 * GRAVITY * (end.height - start.height) / energy
+    return PipeLaw(math.exp(-slope), resistance * (-math.expm1(-slope) / slope if slope else 1))
+
+
+def drag_coefficient(gas: Gas, loss: Loss) -> float:
+    """The k in Δp = k·q²·z(p)/p, with p upstream."""
+    return 8 * loss.drag * gas_constant(gas) / (math.pi**2 * loss.diameter**4) / _PASCAL**2
+
+
+def downstream(gas: Gas, loss: Loss, pressure: float, flow: float) -> float:
+    """The pressure after the loss, from the one before it."""
+    if not loss.drag:
+        return pressure - loss.fixed
+    return pressure - drag_coefficient(gas, loss) * flow**2 * float(compressibility(gas, pressure)) / pressure
+
+
+def upstream(gas: Gas, loss: Loss, pressure: float, flow: float) -> float:
+    """The inverse of `downstream`. As z is linear, it is the root of a quadratic."""
+    if not loss.drag:
+        return pressure + loss.fixed
+    k = drag_coefficient(gas, loss) * flow**2
+    half = (pressure + k * (float(compressibility(gas, 1.0)) - 1)) / 2
+    return half + math.sqrt(half * half + k)
+
+
+def compression_power(gas: Gas, station: Station, inlet: Any, ratio: Any, flow: Any) -> Any:
+    """MW to raise the machine's inlet pressure by `ratio`. Arguments may be a solver's expressions."""
+    exponent = 1 - 1 / gas.isentropic_exponent
+    factor = gas_constant(gas) / exponent / station.efficiency / 1e6
+    return factor * flow * compressibility(gas, inlet) * (ratio**exponent - 1)
+
+
+def signed_root(value: float) -> float:
+    """The x with x|x| = value."""
+    return math.copysign(math.sqrt(abs(value)), value)

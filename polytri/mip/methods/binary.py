@@ -1,0 +1,9 @@
+"""One binary per triangle: the paper's baseline."""
+
+from polytri.mip.model import PiecewiseModel
+
+
+def impose(model: PiecewiseModel) -> None:
+    """λ may be positive only on the chosen triangle."""
+    for table in model.triangulated:
+        model.choose_cell(model.weights[table.arc.name], table.cells)

@@ -1,0 +1,13 @@
+"""Set branching, with a few junction cuts at the root."""
+
+from polytri.mip.junction_cuts import Effort, JunctionCuts
+from polytri.mip.methods import branch
+from polytri.mip.model import PiecewiseModel
+
+EFFORT = Effort(root_only=True, rounds=2, separations=6, cheap_listing=0)
+
+
+def impose(model: PiecewiseModel) -> None:
+    """Add the constraint handler and the separator."""
+    branch.impose(model)
+    JunctionCuts(model, EFFORT)

@@ -1,0 +1,7 @@
+"""No triangle condition and no cuts: the control that the paper's Table 1 lacks. A relaxation."""
+
+from polytri.mip.model import PiecewiseModel
+
+
+def impose(_: PiecewiseModel) -> None:
+    """Add nothing."""

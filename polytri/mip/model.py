@@ -1,0 +1,140 @@
+"""The variables and rows that the methods share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pyscipopt import Expr, quicksum
+from pyscipopt.scip import Term
+
+from polytri.gas.bounds import Bounds
+from polytri.gas.network import Network, Station, inflow_sign
+from polytri.mip import dichotomies
+from polytri.mip.scip import Run
+from polytri.mip.tables import Patch, Table
+
+Variable = Any
+
+_MOST_BOX_BINARIES = 100
+
+
+def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
+    """Σ a·x for distinct variables; several times quicker than adding up products."""
+    return Expr({Term(x): a for a, x in zip(coefficients, variables, strict=True) if a})
+
+
+class NetworkModel:
+    """Flows that balance at every node, and the objective: the stations' power in MW.
+
+    Variables are named by position, as users' names need not be legal in an MPS or LP file.
+    """
+
+    def __init__(self, run: Run, network: Network, bounds: Bounds) -> None:
+        self.run, self.scip, self.network, self.bounds = run, run.scip, network, bounds
+        self.pressure = self._variables("p", {name: bounds.pressure[name] for name in network.nodes})
+        self.flow = self._variables("q", {name: bounds.flow[name] for name in network.arcs})
+        self.power = {
+            name: self.scip.addVar(f"power_{index}", obj=1.0)
+            for index, (name, arc) in enumerate(network.arcs.items())
+            if isinstance(arc, Station)
+        }
+        for index, (node, arcs) in enumerate(network.incident.items()):
+            supply = bounds.supply[node]
+            inflow = linear((inflow_sign(arc, node) for arc in arcs), (self.flow[arc.name] for arc in arcs))
+            entering = self.scip.addVar(f"supply_{index}", lb=supply.low, ub=supply.high)
+            self.scip.addCons(inflow + entering == 0)
+
+    def _variables(self, letter: str, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Variable]:
+        return {
+            name: self.scip.addVar(f"{letter}_{index}", lb=low, ub=high)
+            for index, (name, (low, high)) in enumerate(ranges.items())
+        }
+
+    def values(self, variables: Iterable[Variable]) -> list[float]:
+        """The variables in the best solution."""
+        best = self.scip.getBestSol()
+        return [self.scip.getSolVal(best, variable) for variable in variables]
+
+    def pressures(self) -> list[float]:
+        """The nodes' pressures in the best solution."""
+        return self.values(self.pressure.values())
+
+    def states(self) -> dict[str, str]:
+        """The arcs' states in the best solution."""
+        raise NotImplementedError
+
+
+class PiecewiseModel(NetworkModel):
+    """Each arc's pressures, flow and power are a convex combination of its table's points.
+
+    Stations, valves and the like get their set condition here, from binaries. That of the
+    `triangulated` arcs is left to the method. With a `penalty` in MW per bar, a nonlinear arc
+    may miss its end pressure.
+    """
+
+    def __init__(self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table], penalty: float = 0) -> None:
+        super().__init__(run, network, bounds)
+        self.tables = tables
+        self.weights: dict[str, list[Variable]] = {}
+        self.triangulated = [table for table in tables.values() if table.is_triangulated and len(table.cells) > 1]
+        for index, (name, table) in enumerate(tables.items()):
+            self.weights[name] = [self.scip.addVar(f"lambda_{index}_{j}", ub=1.0) for j in range(len(table.points))]
+            self._add_rows(table, penalty)
+            if not table.is_triangulated and len(table.cells) > 1:
+                self._add_choice(table)
+
+    def _add_rows(self, table: Table, penalty: float) -> None:
+        arc, weights, add = table.arc, self.weights[table.arc.name], self.scip.addCons
+        start, end, flow, power = (linear(column, weights) for column in zip(*table.points, strict=True))
+        if penalty and table.axes:
+            end += self.scip.addVar(obj=penalty) - self.scip.addVar(obj=penalty)
+        add(self._sum(weights) == 1)
+        add(start == self.pressure[arc.start])
+        add(end == self.pressure[arc.end])
+        add(flow == self.flow[arc.name])
+        if arc.name in self.power:
+            add(power <= self.power[arc.name])
+        for patch, block in zip(table.patches, table.blocks, strict=True):
+            for row in patch.limits:
+                if min(row) < 0:
+                    add(linear(row, weights[block.start : block.stop]) >= 0)
+
+    @staticmethod
+    def _sum(variables: Sequence[Variable]) -> Any:
+        return linear([1.0] * len(variables), variables)
+
+    def _add_choice(self, table: Table) -> None:
+        """One binary per box or state, as in the paper. A much refined grid gets the logarithmic encoding."""
+        weights = self.weights[table.arc.name]
+        if len(table.cells) <= _MOST_BOX_BINARIES:
+            self.choose_cell(weights, table.cells)
+            return
+        self.choose_cell(weights, table.blocks)
+        for patch, block in zip(table.patches, table.blocks, strict=True):
+            if patch.axes:
+                self.choose_logarithmically(weights[block.start : block.stop], patch)
+
+    def choose_cell(self, weights: Sequence[Variable], cells: Sequence[Sequence[int]]) -> None:
+        """Σ y_c = 1, and λ_j ≤ the sum of y_c over the cells that hold j."""
+        chosen = [self.scip.addVar(vtype="B") for _ in cells]
+        self.scip.addCons(self._sum(chosen) == 1)
+        holders: list[list[Variable]] = [[] for _ in weights]
+        for cell, binary in zip(cells, chosen, strict=True):
+            for j in cell:
+                holders[j].append(binary)
+        for weight, binaries in zip(weights, holders, strict=True):
+            self.scip.addCons(weight <= quicksum(binaries))
+
+    def choose_logarithmically(self, weights: Sequence[Variable], patch: Patch) -> None:
+        """Per dichotomy (L, R) one binary y, with Σ_L λ ≤ y and Σ_R λ ≤ 1 − y."""
+        for left, right in dichotomies.logarithmic(patch):
+            side = self.scip.addVar(vtype="B")
+            self.scip.addCons(self._sum([weights[j] for j in left]) <= side)
+            self.scip.addCons(self._sum([weights[j] for j in right]) <= 1 - side)
+
+    def states(self) -> dict[str, str]:
+        found = {}
+        for name, table in self.tables.items():
+            weights = self.values(self.weights[name]) if len(table.patches) > 1 else []
+            shares = [sum(weights[block.start : block.stop]) for block in table.blocks]
+            found[name] = table.patches[shares.index(max(shares))].state
+        return found

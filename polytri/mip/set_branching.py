@@ -1,0 +1,123 @@
+"""A constraint handler that enforces the triangle condition by branching on sets of λ."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyscipopt
+from pyscipopt import SCIP_RESULT
+
+from polytri.mip import dichotomies
+from polytri.mip.dichotomies import Dichotomy
+from polytri.mip.model import PiecewiseModel, Variable
+from polytri.mip.scip import guarded
+from polytri.mip.tables import Patch
+
+TOLERANCE = 2e-6
+"""Just above what SCIP lets a variable that is fixed to 0 be."""
+
+Split = tuple[int, int]
+"""An axis and a grid line on it; or `_PARITY`."""
+_PARITY = (2, 0)
+
+
+@dataclass
+class _Grid:
+    patch: Patch
+    original: list[Variable]
+    variables: list[Variable] = field(default_factory=list)
+
+    def splits(self, support: dict[int, float]) -> list[tuple[float, float, Split]]:
+        """Dichotomies that the weights break, each after the weight on its two sides.
+
+        Per axis that is the grid line nearest their mean. Parity comes only once they lie in one box.
+        """
+        found: list[tuple[float, float, Split]] = []
+        coordinates = self.patch.coordinates
+        for axis in (0, 1):
+            sums: dict[int, float] = {}
+            for j, weight in support.items():
+                line = coordinates[j][axis]
+                sums[line] = sums.get(line, 0.0) + weight
+            first, last = min(sums, default=0), max(sums, default=0)
+            if last - first > 1:
+                mean = sum(line * weight for line, weight in sums.items()) / sum(sums.values())
+                line = min(max(round(mean), first + 1), last - 1)
+                before = sum(weight for other, weight in sums.items() if other < line)
+                found.append((before, sum(weight for other, weight in sums.items() if other > line), (axis, line)))
+        sides = [0.0, 0.0]
+        for j, weight in support.items():
+            row, column = coordinates[j]
+            if (row + column) % 2:
+                sides[row % 2] += weight
+        if min(sides) > 0 and not found:
+            found.append((sides[0], sides[1], _PARITY))
+        return found
+
+    def dichotomy(self, split: Split) -> Dichotomy:
+        return dichotomies.parity(self.patch) if split == _PARITY else dichotomies.across(self.patch, *split)
+
+
+class SetBranching(pyscipopt.Conshdlr):
+    """One constraint for all pipes. It acts after SCIP has settled the stations' binaries, which matter more."""
+
+    def __init__(self, model: PiecewiseModel) -> None:
+        self.run, scip = model.run, model.scip
+        self._grids = [_Grid(table.patches[0], model.weights[table.arc.name]) for table in model.triangulated]
+        scip.includeConshdlr(self, "triangles", "the triangle condition", enfopriority=-10, chckpriority=-2_000_000)
+        scip.addPyCons(scip.createCons(self, "triangles", initial=False, separate=False, propagate=False))
+        # These reductions reason from the linear rows alone, and cannot see this constraint.
+        scip.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+        for grid in self._grids:
+            for variable in grid.original:  # a branch sets bounds, which a substituted variable no longer has
+                scip.markDoNotAggrVar(variable)
+                scip.markDoNotMultaggrVar(variable)
+
+    @guarded()
+    def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
+        # Without locks in both directions, dual presolving would fix λ that the condition needs.
+        for grid in self._grids:
+            for variable in grid.original:
+                locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
+                self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
+
+    @guarded()
+    def consinitsol(self, _: Any) -> None:
+        for grid in self._grids:
+            grid.variables = [self.model.getTransformedVar(variable) for variable in grid.original]
+
+    @guarded(result=SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
+        value = self.model.getSolVal
+        for grid in self._grids:
+            if grid.splits({j: x for j, weight in enumerate(grid.original) if (x := value(solution, weight)) > TOLERANCE}):
+                return {"result": SCIP_RESULT.INFEASIBLE}
+        return {"result": SCIP_RESULT.FEASIBLE}
+
+    @guarded(result=SCIP_RESULT.CUTOFF)
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return self._enforce(
+            {j: x for j, weight in enumerate(grid.variables) if (x := weight.getLPSol()) > TOLERANCE and weight.getUbLocal() > 0}
+            for grid in self._grids
+        )
+
+    @guarded(result=SCIP_RESULT.CUTOFF)
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        # With no LP solution to go by, split the λ that are still free.
+        return self._enforce(
+            {j: 1.0 for j, weight in enumerate(grid.variables) if weight.getUbLocal() > 0} for grid in self._grids
+        )
+
+    def _enforce(self, supports: Iterable[dict[int, float]]) -> dict[str, Any]:
+        """Branch on the dichotomy whose lighter side is heaviest. Each child sets one side to 0."""
+        broken = [(grid, *found) for grid, support in zip(self._grids, supports, strict=True) for found in grid.splits(support)]
+        if not broken:
+            return {"result": SCIP_RESULT.FEASIBLE}
+        grid, *weights, split = max(broken, key=lambda entry: min(entry[1], entry[2]))
+        for weight, side in zip(weights, grid.dichotomy(split), strict=True):
+            free = [grid.variables[j] for j in side if grid.variables[j].getUbLocal() > 0]
+            if all(variable.getLbLocal() < TOLERANCE / 2 for variable in free):
+                child = self.model.createChild(-weight, self.model.getLocalEstimate())
+                for variable in free:
+                    self.model.chgVarUbNode(child, variable, 0.0)
+        return {"result": SCIP_RESULT.BRANCHED if self.model.getNChildren() else SCIP_RESULT.CUTOFF}

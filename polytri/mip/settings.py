@@ -1,0 +1,73 @@
+"""How to solve."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from polytri.errors import InputError, brief, unknown
+from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
+
+METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut", "minlp")
+"""Each is a module of `polytri.mip.methods`."""
+
+RELAXATIONS = ("relaxed", "cuts")
+FLOW_ROWS = ("auto", "always", "never")
+JUNCTION_KINDS = ("pipe-pipe", "compressor", "multiway", "other")
+
+_MOST_GRID_POINTS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keywords of `solve`."""
+
+    method: str = "branch-cut"
+    pipe_grid: tuple[int, int] = (4, 10)
+    """Grid lines for p_in and q."""
+    compressor_grid: tuple[int, int, int] = (3, 3, 7)
+    """Grid lines for p_in, p_out and q."""
+    tighten: bool = True
+    """Derive bounds first, and lay the grids over what remains."""
+    tolerance: float | None = None
+    """Refine until every arc obeys its true law within this many bar, and the power has settled."""
+    time_limit: float | None = None
+    cut_method: str = "deepest"
+    cut_junctions: tuple[str, ...] = JUNCTION_KINDS
+    """The kinds of junction that give cuts."""
+    flow_row: str = "auto"
+    """Where it is valid, use the flow row in junctions `always`, `never`, or where listing is cheap (`auto`)."""
+    presolve: bool = True
+    solver_cuts: bool = False
+    """SCIP's own separators. They slow every piecewise-linear method here; `minlp` always has them."""
+    scip_parameters: Mapping[str, Any] = field(default_factory=dict)
+    """Applied last."""
+    progress: Callable[[str], None] | None = None
+    """Called with a line of text every few seconds."""
+
+    def __post_init__(self) -> None:
+        for kind, values, choices in (
+            ("method", [self.method], METHODS),
+            ("cut method", [self.cut_method], CUT_METHODS),
+            ("flow_row", [self.flow_row], FLOW_ROWS),
+            ("junction kind", self.cut_junctions, JUNCTION_KINDS),
+        ):
+            for value in values:
+                if value not in choices:
+                    raise unknown(kind, value, choices)
+        _check_grid("pipe", self.pipe_grid, 2)
+        _check_grid("compressor", self.compressor_grid, 3)
+        if self.tolerance is not None and not self.tolerance >= 1e-5:
+            raise InputError(f"the tolerance is {self.tolerance}; give 0.00001 bar or more, as SCIP computes in floats")
+        if self.tolerance is not None and self.method in RELAXATIONS:
+            raise InputError(f"the method {self.method} is a relaxation and cannot meet a tolerance; use branch-cut")
+        if self.time_limit is not None and not self.time_limit >= 0:
+            raise InputError(f"the time limit is {self.time_limit}; give a number of seconds, 0 or more")
+
+
+def _check_grid(kind: str, grid: Any, axes: int) -> None:
+    if not isinstance(grid, tuple | list) or len(grid) != axes or not all(isinstance(n, Integral) and int(n) >= 2 for n in grid):
+        raise InputError(f"the {kind} grid is {brief(grid)}; give {axes} whole numbers, each 2 or more")
+    if math.prod(grid) > _MOST_GRID_POINTS:
+        raise InputError(f"the {kind} grid has over {_MOST_GRID_POINTS:,} points; use a tolerance instead")

@@ -1,0 +1,89 @@
+"""Single solves of one network, with the work added up over all of them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from polytri.errors import InputError
+from polytri.gas.bounds import Bounds, file_bounds, tighten
+from polytri.gas.check import check_state
+from polytri.gas.network import Network
+from polytri.mip import methods
+from polytri.mip.methods.minlp import NonlinearModel
+from polytri.mip.model import NetworkModel, PiecewiseModel
+from polytri.mip.scip import Clock, Run
+from polytri.mip.set_branching import TOLERANCE
+from polytri.mip.settings import Settings
+from polytri.mip.solution import Solution
+from polytri.mip.surfaces import Axes
+from polytri.mip.tables import Table, even_grids
+
+
+class Solver:
+    """The clock starts when it is made."""
+
+    def __init__(self, network: Network, settings: Settings) -> None:
+        if not network.nominated:
+            raise InputError(f"the network {network.name} has no nomination; give its .scn file too")
+        self.network, self.settings, self.clock = network, settings, Clock(settings)
+        self._work: Counter[str] = Counter()
+
+    def bounds(self) -> Bounds:
+        """The files' bounds, tightened unless the settings say otherwise. Raises `Infeasible`."""
+        bounds = file_bounds(self.network)
+        if not self.settings.tighten:
+            return bounds
+        from polytri.mip.lp_bounds import tighten_with_lps  # loads HiGHS
+
+        return tighten_with_lps(self.network, tighten(self.network, bounds), self.clock)
+
+    def grids(self, bounds: Bounds) -> dict[str, Axes]:
+        """The grids that the settings ask for."""
+        return even_grids(self.network, bounds, self.settings.pipe_grid, self.settings.compressor_grid)
+
+    def piecewise(self, bounds: Bounds, tables: Mapping[str, Table], method: str, penalty: float = 0) -> PiecewiseModel:
+        """A model that is ready for `run`."""
+        model = PiecewiseModel(Run(self.settings, self.clock), self.network, bounds, tables, penalty)
+        methods.impose(method, model)
+        return model
+
+    def nonlinear(self, bounds: Bounds) -> NonlinearModel:
+        """A model that is ready for `run`."""
+        return NonlinearModel(Run(self.settings, self.clock), self.network, bounds)
+
+    def without_state(self, status: str, bound: float | None = None) -> Solution:
+        """A result that has no solution."""
+        return Solution(network=self.network, method=self.settings.method, status=status, bound=bound)
+
+    def run(self, model: NetworkModel) -> Solution:
+        """Solve the model and check its best solution."""
+        status, scip, run = model.run.optimise(), model.scip, model.run
+        applied = scip.getNCutsApplied() if scip.getStageName() in ("SOLVING", "SOLVED") else 0
+        self._work.update(nodes=scip.getNTotalNodes(), solver_cuts=max(applied - run.user_cuts, 0))
+        self._work.update(user_cuts=run.user_cuts, cut_nonzeros=run.cut_nonzeros)
+        result = self.without_state(status)
+        if status != "infeasible":
+            bound = max(scip.getDualbound(), 0.0)
+            root = scip.getDualboundRoot() if scip.getNTotalNodes() else bound
+            result = replace(result, bound=bound, root_bound=min(max(root, 0.0), bound))
+            if scip.getNSols():
+                result = self._with_state(result, model)
+        scip.free()  # the plugins and the model refer to each other, so the collector would come late
+        return result
+
+    def _with_state(self, result: Solution, model: NetworkModel) -> Solution:
+        pressure = dict(zip(self.network.nodes, model.pressures(), strict=True))
+        flow = dict(zip(self.network.arcs, model.values(model.flow.values()), strict=True))
+        state = {name: found for name, found in model.states().items() if len(model.bounds.modes[name]) > 1 or found != "open"}
+        check = check_state(self.network, pressure, flow, state)
+        objective = max(model.scip.getSolObjVal(model.scip.getBestSol()), 0.0)
+        result = replace(result, objective=objective, pressure=pressure, flow=flow, state=state, check=check)
+        if not isinstance(model, PiecewiseModel):
+            return result
+        weights = {name: tuple(model.values(variables)) for name, variables in model.weights.items()}
+        broken = [t.arc.name for t in model.triangulated if t.outside_best_cell(weights[t.arc.name], TOLERANCE) > TOLERANCE]
+        return replace(result, weights=weights, broken_pipes=tuple(broken))
+
+    def finish(self, result: Solution, *notes: str) -> Solution:
+        """The result with the total work and these further notes."""
+        return replace(result, seconds=self.clock.elapsed, notes=(*result.notes, *notes), **self._work)  # type: ignore[arg-type]
