@@ -11,11 +11,11 @@ import random
 import time
 from itertools import pairwise
 
-from support.paper import GROWTH, GrowthRow
-from support.run import Run, launch, parser, progress
-
 import polytri
 from polytri.polyhedra.grids import triangle_cells
+
+from support.paper import GROWTH, GrowthRow
+from support.run import Run, launch, parser, progress
 
 Pressures = tuple[tuple[int, ...], tuple[int, ...]]
 

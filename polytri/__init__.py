@@ -3,6 +3,9 @@
 The public interface is what `__all__` lists here and in `polytri.plots`. The other modules are internal.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from polytri.errors import DataWarning, InputError, TimeLimitReached, TooManyVertices, VerificationError
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
@@ -19,4 +22,74 @@ from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices import count_vertices, enumerate_vertices
 
+if TYPE_CHECKING:
+    from polytri.gas.check import check_state
+    from polytri.gas.gaslib.reader import read_network
+    from polytri.gas.network import Network
+    from polytri.gas.stand_in import stand_in_network
+    from polytri.mip.api import export_model, extract_junction, extract_junctions, solve
+    from polytri.mip.solution import Solution
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "DataWarning",
+    "Hull",
+    "InputError",
+    "Junction",
+    "Network",
+    "Segment",
+    "Separation",
+    "Separator",
+    "Solution",
+    "TimeLimitReached",
+    "TooManyVertices",
+    "VerificationError",
+    "Vertex",
+    "Vertices",
+    "algorithm_2",
+    "box_segment",
+    "check_state",
+    "convex_hull",
+    "count_vertices",
+    "enumerate_vertices",
+    "example_10",
+    "export",
+    "export_model",
+    "extract_junction",
+    "extract_junctions",
+    "grid_segment",
+    "lemma_12_bound",
+    "lemma_16_bound",
+    "pipe_junction",
+    "pipe_segment",
+    "read_answer",
+    "read_grid",
+    "read_junction",
+    "read_network",
+    "solve",
+    "stand_in_network",
+    "write_junction",
+]
+
+# The gas side loads SCIP and numpy, which would triple the start-up of every other command.
+_ON_DEMAND = {
+    "check_state": "gas.check",
+    "read_network": "gas.gaslib.reader",
+    "Network": "gas.network",
+    "stand_in_network": "gas.stand_in",
+    "Solution": "mip.solution",
+    **dict.fromkeys(("export_model", "extract_junction", "extract_junctions", "solve"), "mip.api"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module("polytri.plots")
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'polytri' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"polytri.{_ON_DEMAND[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

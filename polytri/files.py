@@ -2,11 +2,13 @@
 
 import codecs
 import os
+from collections.abc import Collection
 from pathlib import Path
 
-from polytri.errors import InputError
+from polytri.errors import InputError, naming, unknown
 
 FilePath = str | os.PathLike[str]
+PICTURES = (".png", ".svg", ".pdf")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it comes first
@@ -52,6 +54,15 @@ def check_writable(path: FilePath) -> None:
         raise InputError(f"{path}: is a folder; give a file name")
     if not target.parent.is_dir():
         raise InputError(f"{path}: the folder {target.parent} does not exist; create it first")
+
+
+def checked_suffix(path: FilePath, known: Collection[str]) -> str:
+    """The extension of a file that is about to be written, which must be one of `known`."""
+    check_writable(path)
+    if (suffix := Path(path).suffix.lower()) not in known:
+        with naming(path):
+            raise unknown("extension", suffix, known)
+    return suffix
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:

@@ -30,7 +30,7 @@ def rational(value: object) -> Fraction:
     """
     if type(value) is Fraction:
         return value
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+    if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
         return _parse(str(value).strip().replace("−", "-"))

@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
-from polytri.errors import InputError, brief, naming, unknown
-from polytri.files import FilePath, check_writable, write_atomically
+from polytri.errors import InputError, brief
+from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.formats import cdd_files, latex_files, porta_files
 from polytri.formats.answer_file import answer_json, sparse_json
 from polytri.markup import csv_table
@@ -62,12 +61,7 @@ WRITERS: dict[type, dict[str, Writer]] = {
 
 def writer_for(kind: type, path: FilePath) -> Writer:
     """The writer for this file, which must be writable. Ask before a long computation."""
-    check_writable(path)
-    suffix = Path(path).suffix.lower()
-    if suffix not in WRITERS[kind]:
-        with naming(path):
-            raise unknown("extension", suffix, WRITERS[kind])
-    return WRITERS[kind][suffix]
+    return WRITERS[kind][checked_suffix(path, WRITERS[kind])]
 
 
 def export(result: Vertices | Hull | Separation, path: FilePath) -> None:

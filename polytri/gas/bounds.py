@@ -99,7 +99,11 @@ def tighten(network: Network, given: Bounds) -> Bounds:
             _balance(network, bounds, node)
         for arc in arcs:
             possible = bounds.possible(arc)
-            _narrow_arc(bounds, arc, *(Interval.join(*side) for side in zip(*((m.start, m.end, m.flow) for m in possible), strict=True)))
+            _narrow_arc(
+                bounds,
+                arc,
+                *(Interval.join(*side) for side in zip(*((m.start, m.end, m.flow) for m in possible), strict=True)),
+            )
             if isinstance(arc, Pipe):
                 _pipe(bounds, arc, laws[arc.name])
             elif isinstance(arc, Resistor) and arc.loss.drag:

@@ -58,7 +58,9 @@ def check_state(
     """Evaluate the true laws at these pressures (bar), flows (kg/s) and states. An arc without a state is open."""
     imbalance, flow_excess, error, power = {}, {}, {}, {}
     for name, node in network.nodes.items():
-        imbalance[name] = node.supply.distance(-sum(inflow_sign(a, name) * flow[a.name] for a in network.incident[name]))
+        imbalance[name] = node.supply.distance(
+            -sum(inflow_sign(a, name) * flow[a.name] for a in network.incident[name])
+        )
     for name, arc in network.arcs.items():
         start, end, q, mode = pressure[arc.start], pressure[arc.end], flow[name], state.get(name, "open")
         direction = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD}.get(mode, arc.flow)

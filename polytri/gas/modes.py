@@ -28,8 +28,8 @@ class Mode:
 def modes(arc: Arc) -> list[Mode]:
     """All of the arc's modes, with dyadic bounds. A closed arc is exempt from its flow bounds."""
     return [
-        Mode(mode.state, *(i.rounded() for i in (mode.flow, mode.drop, mode.start, mode.end)), mode.nonlinear)
-        for mode in _modes(arc)
+        Mode(m.state, m.flow.rounded(), m.drop.rounded(), m.start.rounded(), m.end.rounded(), m.nonlinear)
+        for m in _modes(arc)
     ]
 
 

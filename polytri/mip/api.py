@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from polytri.errors import InputError, naming, unknown
-from polytri.files import FilePath, check_writable, write_atomically
+from polytri.errors import InputError, unknown
+from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.gas.bounds import Bounds, Infeasible
 from polytri.gas.network import Network
 from polytri.gas.stand_in import stand_in_network
@@ -79,7 +79,9 @@ def _tables(solver: Solver) -> tuple[Bounds, dict[str, Table]]:
         raise InputError(f"{solver.network.name} is infeasible, so it has no model: {reason}; lower the load") from None
 
 
-def extract_junctions(network: Network | None = None, *, flow_balance: bool = False, **settings: Any) -> dict[str, Junction]:
+def extract_junctions(
+    network: Network | None = None, *, flow_balance: bool = False, **settings: Any
+) -> dict[str, Junction]:
     """By node, the junctions of the model that `solve` builds with the same settings, exactly.
 
     With `flow_balance`, nodes whose supply is a range are left out: the flow row does not hold there.
@@ -110,13 +112,9 @@ def extract_junction(network: Network, node: str, *, flow_balance: bool = False,
 
 def export_model(network: Network | None, path: FilePath, **settings: Any) -> None:
     """Write the `binary` or (by default) the `log` model as .mps or .lp, for another solver."""
-    solver, suffix = _solver(network, {"method": "log"} | settings), Path(path).suffix.lower()
-    check_writable(path)
-    with naming(path):
-        if suffix not in (".mps", ".lp"):
-            raise unknown("extension", suffix, (".mps", ".lp"))
-        if solver.settings.method not in ("binary", "log") or solver.settings.tolerance is not None:
-            raise InputError("only a plain MIP can be written; use the method binary or log, without a tolerance")
+    solver, suffix = _solver(network, {"method": "log"} | settings), checked_suffix(path, (".mps", ".lp"))
+    if solver.settings.method not in ("binary", "log") or solver.settings.tolerance is not None:
+        raise InputError(f"{path}: only a plain MIP can be written; use the method binary or log, without a tolerance")
     model = solver.piecewise(*_tables(solver), solver.settings.method)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

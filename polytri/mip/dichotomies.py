@@ -19,7 +19,9 @@ def across(patch: Patch, axis: int, line: int) -> Dichotomy:
 def parity(patch: Patch) -> Dichotomy:
     """The (even, odd) and the (odd, even) points of a triangulated patch."""
     classes = [(row % 2, column % 2) for row, column in patch.coordinates]
-    return [j for j, found in enumerate(classes) if found == (0, 1)], [j for j, found in enumerate(classes) if found == (1, 0)]
+    return [j for j, found in enumerate(classes) if found == (0, 1)], [
+        j for j, found in enumerate(classes) if found == (1, 0)
+    ]
 
 
 def logarithmic(patch: Patch) -> list[Dichotomy]:

@@ -33,10 +33,9 @@ _LISTING_LIMIT = 50_000
 class Effort:
     """How much separation a method buys. The limits are counts, not seconds, so that runs repeat."""
 
-    root_only: bool
-    rounds: int
-    """Per node."""
-    separations: float
+    root_rounds: int
+    node_rounds: int
+    separations: int
     """In all."""
     cheap_listing: int
     """`flow_row="auto"` uses the flow row where the junction has at most this many vertices without it."""
@@ -51,7 +50,7 @@ class RoundedCut:
 
 
 def rounded_cut(separator: Separator, values: Sequence[float], method: str) -> RoundedCut | None:
-    """Separate an LP point, round the cut, and recompute its right-hand side exactly. None if no cut beats the noise."""
+    """Separate an LP point, round the cut, and recompute its rhs exactly. None if no cut beats the noise."""
     zero = Fraction(0)
     point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > NOISE else zero for value in values]
     answer = separator._separate(tuple(point), method, noise=Fraction(LEAST_VIOLATION))
@@ -64,12 +63,16 @@ def rounded_cut(separator: Separator, values: Sequence[float], method: str) -> R
         ((commonest, _),) = Counter(part).most_common(1)
         shifted.update({j: a - commonest for j, a in zip(block, part, strict=True) if a != commonest})
     largest = max(map(abs, shifted.values()), default=zero)
-    if not largest or answer.violation < LEAST_VIOLATION * largest:
+    if not largest or answer.violation / largest < LEAST_VIOLATION:
         return None
     steps = {j: step for j, a in shifted.items() if (step := round(a / largest * _COEFFICIENT_SCALE))}
-    highest = separator.maximise([Fraction(steps[j], _COEFFICIENT_SCALE) if j in steps else zero for j in range(len(point))])
+    highest = separator.maximise(
+        [Fraction(steps[j], _COEFFICIENT_SCALE) if j in steps else zero for j in range(len(point))]
+    )
     assert highest is not None
-    cut = RoundedCut({j: step / _COEFFICIENT_SCALE for j, step in steps.items()}, math.ceil(highest.value * _RHS_SCALE) / _RHS_SCALE)
+    cut = RoundedCut(
+        {j: step / _COEFFICIENT_SCALE for j, step in steps.items()}, math.ceil(highest.value * _RHS_SCALE) / _RHS_SCALE
+    )
     return cut if sum(a * values[j] for j, a in cut.coefficients.items()) - cut.rhs >= LEAST_VIOLATION else None
 
 
@@ -86,7 +89,7 @@ class JunctionCuts(pyscipopt.Sepa):
         ]
         self._separators: dict[str, list[Separator]] = {}
         self._separations = 0
-        frequency = 0 if effort.root_only else 1
+        frequency = 1 if effort.node_rounds else 0
         model.scip.includeSepa(self, "junction", "exact junction cuts", priority=1000, freq=frequency, maxbounddist=1.0)
         model.scip.setParam("separating/junction/expbackoff", 1)
 
@@ -116,7 +119,8 @@ class JunctionCuts(pyscipopt.Sepa):
 
     @guarded(result=SCIP_RESULT.DIDNOTRUN)
     def sepaexeclp(self) -> dict[str, Any]:
-        if self.model.getNSepaRounds() >= self._effort.rounds or self._separations >= self._effort.separations:
+        rounds = self._effort.node_rounds if self.model.getDepth() else self._effort.root_rounds
+        if self.model.getNSepaRounds() >= rounds or self._separations >= self._effort.separations:
             return {"result": SCIP_RESULT.DIDNOTRUN}
         values = {name: [variable.getLPSol() for variable in variables] for name, variables in self._variables.items()}
         outside = {name: self._model.tables[name].outside_best_cell(weights, NOISE) for name, weights in values.items()}

@@ -45,7 +45,9 @@ def tighten_with_lps(network: Network, propagated: Bounds, clock: Clock) -> Boun
             break
     roomy = propagated.copy()
     for name in free:
-        roomy.flow[name] = propagated.flow[name].meet(bounds.flow[name].widened(_BREATHING_ROOM * network.throughput).rounded())
+        roomy.flow[name] = propagated.flow[name].meet(
+            bounds.flow[name].widened(_BREATHING_ROOM * network.throughput).rounded()
+        )
     return tighten(network, roomy)
 
 

@@ -71,7 +71,9 @@ class PiecewiseModel(NetworkModel):
     may miss its end pressure.
     """
 
-    def __init__(self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table], penalty: float = 0) -> None:
+    def __init__(
+        self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table], penalty: float = 0
+    ) -> None:
         super().__init__(run, network, bounds)
         self.tables = tables
         self.weights: dict[str, list[Variable]] = {}

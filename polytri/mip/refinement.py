@@ -45,7 +45,9 @@ class Refinement:
         except KeyboardInterrupt:
             status = "interrupted"
         if status == "infeasible":
-            return replace(self._solver.without_state(status), notes=("a relaxation of the true physics has no solution",))
+            return replace(
+                self._solver.without_state(status), notes=("a relaxation of the true physics has no solution",)
+            )
         result = self._best or self._rough or self._solver.without_state(status)
         note = f"{self._rounds} rounds of refinement; the bound is that of a relaxation of the true physics"
         notes = (note,) if self._best else (note, f"no state within {self._tolerance:g} bar was found")
@@ -75,7 +77,9 @@ class Refinement:
             self._offer(true)
             if self._lower >= self._target:
                 return "optimal"
-            solver.clock.report(lambda: f"round {self._rounds}: best {self._best or 'none yet'}, bound {self._lower:.4f} MW")
+            solver.clock.report(
+                lambda: f"round {self._rounds}: best {self._best or 'none yet'}, bound {self._lower:.4f} MW"
+            )
             finer = grids | {name: _finer(tables[name], rough) for name in _inaccurate(tables, rough)}
             if method == "relaxed":
                 if finer == grids or self._lower - previous < (self._target - previous) / 5:
@@ -97,7 +101,8 @@ def _inaccurate(tables: dict[str, Table], rough: Solution) -> list[str]:
     assert rough.check is not None
     names = [name for name, table in tables.items() if table.axes and rough.state.get(name, "active") == "active"]
     missing_power = {
-        name: rough.check.power[name] - max(sum(w * p.power for w, p in zip(rough.weights[name], tables[name].points, strict=True)), 0)
+        name: rough.check.power[name]
+        - max(sum(w * p.power for w, p in zip(rough.weights[name], tables[name].points, strict=True)), 0)
         for name in names
         if name in rough.check.power
     }

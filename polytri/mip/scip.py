@@ -53,7 +53,7 @@ class Clock:
 
 
 def guarded(**fallback: Any) -> Callable[[F], F]:
-    """For callbacks of a plugin with a `run`. PySCIPOpt would print an exception and go on; this stops and re-raises it."""
+    """For callbacks of a plugin with a `run`: an exception stops the solve and reaches the caller."""
 
     def decorate(callback: F) -> F:
         @functools.wraps(callback)
@@ -120,7 +120,9 @@ class Run:
             try:
                 self.scip.setParam(name, value)
             except (LookupError, ValueError, TypeError):
-                raise InputError(f"SCIP has no parameter {name} that takes {value!r}; see its list of parameters") from None
+                raise InputError(
+                    f"SCIP has no parameter {name} that takes {value!r}; see its list of parameters"
+                ) from None
         done, interrupted = threading.Event(), False
 
         def work() -> None:

@@ -90,14 +90,20 @@ class SetBranching(pyscipopt.Conshdlr):
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
         value = self.model.getSolVal
         for grid in self._grids:
-            if grid.splits({j: x for j, weight in enumerate(grid.original) if (x := value(solution, weight)) > TOLERANCE}):
+            if grid.splits(
+                {j: x for j, weight in enumerate(grid.original) if (x := value(solution, weight)) > TOLERANCE}
+            ):
                 return {"result": SCIP_RESULT.INFEASIBLE}
         return {"result": SCIP_RESULT.FEASIBLE}
 
     @guarded(result=SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         return self._enforce(
-            {j: x for j, weight in enumerate(grid.variables) if (x := weight.getLPSol()) > TOLERANCE and weight.getUbLocal() > 0}
+            {
+                j: x
+                for j, weight in enumerate(grid.variables)
+                if (x := weight.getLPSol()) > TOLERANCE and weight.getUbLocal() > 0
+            }
             for grid in self._grids
         )
 
@@ -110,7 +116,11 @@ class SetBranching(pyscipopt.Conshdlr):
 
     def _enforce(self, supports: Iterable[dict[int, float]]) -> dict[str, Any]:
         """Branch on the dichotomy whose lighter side is heaviest. Each child sets one side to 0."""
-        broken = [(grid, *found) for grid, support in zip(self._grids, supports, strict=True) for found in grid.splits(support)]
+        broken = [
+            (grid, *found)
+            for grid, support in zip(self._grids, supports, strict=True)
+            for found in grid.splits(support)
+        ]
         if not broken:
             return {"result": SCIP_RESULT.FEASIBLE}
         grid, *weights, split = max(broken, key=lambda entry: min(entry[1], entry[2]))

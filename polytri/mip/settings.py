@@ -67,7 +67,11 @@ class Settings:
 
 
 def _check_grid(kind: str, grid: Any, axes: int) -> None:
-    if not isinstance(grid, tuple | list) or len(grid) != axes or not all(isinstance(n, Integral) and int(n) >= 2 for n in grid):
+    if (
+        not isinstance(grid, tuple | list)
+        or len(grid) != axes
+        or not all(isinstance(n, Integral) and int(n) >= 2 for n in grid)
+    ):
         raise InputError(f"the {kind} grid is {brief(grid)}; give {axes} whole numbers, each 2 or more")
     if math.prod(grid) > _MOST_GRID_POINTS:
         raise InputError(f"the {kind} grid has over {_MOST_GRID_POINTS:,} points; use a tolerance instead")

@@ -75,12 +75,20 @@ class Solution:
         if table == "nodes":
             return [
                 {"node": name, "kind": node.kind, "pressure": self.pressure[name]}
-                | {"pressure_min": node.pressure.low, "pressure_max": node.pressure.high, "imbalance": check.imbalance[name]}
+                | {
+                    "pressure_min": node.pressure.low,
+                    "pressure_max": node.pressure.high,
+                    "imbalance": check.imbalance[name],
+                }
                 for name, node in self.network.nodes.items()
             ]
         return [
             {"arc": name, "kind": arc.kind, "from": arc.start, "to": arc.end, "state": self.state.get(name, "")}
-            | {"flow": self.flow[name], "pressure_from": self.pressure[arc.start], "pressure_to": self.pressure[arc.end]}
+            | {
+                "flow": self.flow[name],
+                "pressure_from": self.pressure[arc.start],
+                "pressure_to": self.pressure[arc.end],
+            }
             | {"pressure_error": check.pressure_error[name], "power": check.power.get(name, 0.0)}
             for name, arc in self.network.arcs.items()
         ]
@@ -97,9 +105,13 @@ class Solution:
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("status", f"{self.status} ({self.method}{', a relaxation' * self.is_relaxation})")]
-        facts += [(name, f"{mw:.4f} MW") for name, mw in (("objective", self.objective), ("bound", self.bound)) if mw is not None]
-        work = f"{self.seconds:.2f} s, {self.nodes:,} nodes, {self.solver_cuts:,} solver cuts, {self.user_cuts:,} user cuts"
-        facts.append(("work", work))
+        facts += [
+            (name, f"{mw:.4f} MW")
+            for name, mw in (("objective", self.objective), ("bound", self.bound))
+            if mw is not None
+        ]
+        cuts = f"{self.solver_cuts:,} solver cuts, {self.user_cuts:,} user cuts"
+        facts.append(("work", f"{self.seconds:.2f} s, {self.nodes:,} nodes, {cuts}"))
         if self.check:
             facts.append(("true physics", repr(self.check).removeprefix("<Check: ")[:-1]))
             if self.is_relaxation:

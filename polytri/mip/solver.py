@@ -7,6 +7,7 @@ from dataclasses import replace
 from polytri.errors import InputError
 from polytri.gas.bounds import Bounds, file_bounds, tighten
 from polytri.gas.check import check_state
+from polytri.gas.modes import modes
 from polytri.gas.network import Network
 from polytri.mip import methods
 from polytri.mip.methods.minlp import NonlinearModel
@@ -74,14 +75,16 @@ class Solver:
     def _with_state(self, result: Solution, model: NetworkModel) -> Solution:
         pressure = dict(zip(self.network.nodes, model.pressures(), strict=True))
         flow = dict(zip(self.network.arcs, model.values(model.flow.values()), strict=True))
-        state = {name: found for name, found in model.states().items() if len(model.bounds.modes[name]) > 1 or found != "open"}
+        state = {name: found for name, found in model.states().items() if len(modes(self.network.arcs[name])) > 1}
         check = check_state(self.network, pressure, flow, state)
         objective = max(model.scip.getSolObjVal(model.scip.getBestSol()), 0.0)
         result = replace(result, objective=objective, pressure=pressure, flow=flow, state=state, check=check)
         if not isinstance(model, PiecewiseModel):
             return result
         weights = {name: tuple(model.values(variables)) for name, variables in model.weights.items()}
-        broken = [t.arc.name for t in model.triangulated if t.outside_best_cell(weights[t.arc.name], TOLERANCE) > TOLERANCE]
+        broken = [
+            t.arc.name for t in model.triangulated if t.outside_best_cell(weights[t.arc.name], TOLERANCE) > TOLERANCE
+        ]
         return replace(result, weights=weights, broken_pipes=tuple(broken))
 
     def finish(self, result: Solution, *notes: str) -> Solution:

@@ -56,7 +56,7 @@ def band(law: Law, axes: Axes, *, curved_one_way: bool = False, allowed: Sequenc
     In each box, the law's tangent plane at the centre is shifted down and up by its extreme
     residuals. If the law is `curved_one_way` in every box, as a pipe's is, these occur at the
     corners and the centre and the band is proven; otherwise they are sampled. With `allowed`, the
-    law's range, a box in which the law drops to 0 gets that whole range.
+    law's range, a box in which the law drops to 0 gets all of it up to the box's highest value.
     """
     points = np.array(list(product(*axes)))
     values = np.array([law(*point) for point in points.tolist()])
@@ -64,7 +64,8 @@ def band(law: Law, axes: Axes, *, curved_one_way: bool = False, allowed: Sequenc
     for box in map(list, box_cells([len(axis) for axis in axes])):
         corners = points[box]
         if allowed and values[box].min() <= 0:
-            below, above = np.full(len(box), allowed[0]), np.full(len(box), max(values[box].max(), allowed[0]))
+            highest = values[box].max()  # the law is monotone on each axis
+            below, above = np.full(len(box), min(allowed[0], highest)), np.full(len(box), highest)
         else:
             centre, size = corners.mean(axis=0), corners[-1] - corners[0]
             steps = np.diag(np.maximum(size * 1e-4, 1e-6))

@@ -122,7 +122,9 @@ def even_grids(network: Network, bounds: Bounds, pipe: Sequence[int], station: S
     return grids
 
 
-def build_tables(network: Network, bounds: Bounds, grids: Mapping[str, Axes], *, banded: bool = False) -> dict[str, Table]:
+def build_tables(
+    network: Network, bounds: Bounds, grids: Mapping[str, Axes], *, banded: bool = False
+) -> dict[str, Table]:
     """Interpolate the laws on the grids or, if `banded`, enclose them, which gives a relaxation of the true model."""
     tables = {}
     for name, arc in network.arcs.items():
@@ -159,7 +161,9 @@ def _triangles(network: Network, arc: Arc, mode: Mode, axes: Axes, banded: bool)
         ends = [*lower.tolist(), *upper.tolist()]
         cells = [(*cell, *(j + len(grid) for j in cell)) for cell in cells]
         grid *= 2
-    return Patch(mode.state, [GridPoint(p, dyadic(end), q) for (p, q), end in zip(grid, ends, strict=True)], cells, axes)
+    return Patch(
+        mode.state, [GridPoint(p, dyadic(end), q) for (p, q), end in zip(grid, ends, strict=True)], cells, axes
+    )
 
 
 def _boxes(network: Network, station: Station, axes: Axes, banded: bool) -> Patch:

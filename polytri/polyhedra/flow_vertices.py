@@ -9,6 +9,7 @@ A vertex's support is, in each segment, a point, an edge or a triangle in the (p
 Vertices come in batches whose size is known before any is built, so a limit can be enforced early.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -30,7 +31,7 @@ Batch = tuple[int, Callable[[], Iterable[Entries]]]
 Choice = tuple[fmpq, tuple[Piece, ...]]
 """Pieces of some segments at one level, after their total signed flow."""
 
-_TABLE_SIZE = 5000
+_TABLE_SIZE = 100_000
 _flow = itemgetter(0)
 
 
@@ -70,7 +71,8 @@ def _split(factors: Sequence[Sequence[Choice]], low: fmpq, high: fmpq) -> tuple[
     """
     table: list[Choice] = [(fmpq(0), ())]
     rest = list(factors)
-    while rest and (len(table) == 1 or len(table) * len(rest[-1]) <= _TABLE_SIZE):
+    worthwhile = min(_TABLE_SIZE, 20 * math.isqrt(math.prod(map(len, factors))))
+    while rest and (len(table) == 1 or len(table) * len(rest[-1]) <= worthwhile):
         last = rest.pop()
         table = [(q + total, piece + pieces) for q, piece in last for total, pieces in table]
     table.sort(key=_flow)

@@ -51,7 +51,8 @@ def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool
     found = []
     for value, name in zip(coefficients, layout.latex if latex else layout.labels, strict=True):
         if value:
-            factor = "" if abs(value) == 1 else f"{latex_number(abs(value)) if latex else abs(value)} "
+            size = -value if value < 0 else value
+            factor = "" if size == 1 else f"{latex_number(size) if latex else size} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
 

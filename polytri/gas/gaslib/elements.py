@@ -110,7 +110,9 @@ class Fields:
             raise InputError(f"<{tag}> appears more than once; keep one")
         unit = next(iter(units))
         if unit and not child.get("unit", "").strip():
-            self._guessed.setdefault(f"<{tag}> has no unit and is read in {unit}", []).append(self.element.get("id", ""))
+            self._guessed.setdefault(f"<{tag}> has no unit and is read in {unit}", []).append(
+                self.element.get("id", "")
+            )
         return number(child, units, unit)
 
     def positive(self, tag: str, units: Units) -> float:

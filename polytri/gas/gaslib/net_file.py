@@ -74,7 +74,9 @@ def _node(net: NetFile, name: str, fields: Fields) -> None:
         position = float(fields.element.get("x", 0)), float(fields.element.get("y", 0))
     except ValueError:  # only pictures use it
         position = 0.0, 0.0
-    net.nodes[name] = Node(name, kind, _range(fields, "pressure", PRESSURE), supply, fields.get("height", LENGTH, 0.0), position)
+    net.nodes[name] = Node(
+        name, kind, _range(fields, "pressure", PRESSURE), supply, fields.get("height", LENGTH, 0.0), position
+    )
     if kind == "source":
         net.gases[name] = Gas(
             fields.positive("gasTemperature", xml.TEMPERATURE),

@@ -38,7 +38,9 @@ def read_network(net: FilePath, scenario: FilePath | None = None, *, load: float
     for node in nodes.values():
         with naming(f"{net}: {node.kind} {node.name}"):
             if node.pressure.high < 0.01 or physics.compressibility(gas, node.pressure.high) <= 0:
-                raise InputError(f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it")
+                raise InputError(
+                    f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it"
+                )
             if abs(node.height) > _HEIGHT_LIMIT:
                 raise InputError(f"<height> is {node.height:g} m; check its unit")
     return network if scenario is None else _balanced(network, scenario)
@@ -61,7 +63,9 @@ def _balanced(network: Network, path: FilePath) -> Network:
         if abs(excess) <= 1e-12 * abs(inflow):
             continue
         where = f" in the component of {next(iter(component))}" if len(network.forest) > 1 else ""
-        problem = f"the nomination is out of balance{where}: entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
+        problem = (
+            f"the nomination is out of balance{where}: entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
+        )
         if abs(excess) > TINY_IMBALANCE * inflow:
             raise InputError(f"{path}: {problem}; make them equal, or give an entry a range")
         xml.warn(path, f"{problem}; the entries are scaled to fit")

@@ -12,7 +12,15 @@ from polytri.gas.network import Node
 
 _SIGNS = {"entry": 1, "exit": -1}
 _CONTRACT = {"contractPressureMin": "lower", "contractPressureMax": "upper"}
-_HARMLESS = ("scenarioProbability", "meta", "temperatureMin", "temperatureMax", "contractDate", "dataDate", "usesInterruptibleCap")
+_HARMLESS = (
+    "scenarioProbability",
+    "meta",
+    "temperatureMin",
+    "temperatureMax",
+    "contractDate",
+    "dataDate",
+    "usesInterruptibleCap",
+)
 
 
 def read_scenario(path: FilePath, net: NetFile, load: float) -> dict[str, Node]:
@@ -40,8 +48,12 @@ def read_scenario(path: FilePath, net: NetFile, load: float) -> dict[str, Node]:
                 nodes[name] = _nominated(element, net.nodes[name], unit, load)
     if absent := [name for name, node in net.nodes.items() if node.kind != "innode" and name not in entries]:
         xml.warn(path, f"no flow is nominated at {xml.some(absent)}; it is taken as 0")
-    if beyond := [name for name in entries if nodes[name].supply != ZERO and not _fits(nodes[name].supply, net.nodes[name])]:
-        xml.warn(path, f"the flow at {xml.some(beyond)} is outside the node's flowMin and flowMax; the nomination holds")
+    if beyond := [
+        name for name in entries if nodes[name].supply != ZERO and not _fits(nodes[name].supply, net.nodes[name])
+    ]:
+        xml.warn(
+            path, f"the flow at {xml.some(beyond)} is outside the node's flowMin and flowMax; the nomination holds"
+        )
     return nodes
 
 
@@ -72,7 +84,9 @@ def _supply(element: Element, unit: str) -> Interval:
 
 def _guess_unit(path: FilePath, net: NetFile, entries: dict[str, Element]) -> str:
     """For flows without a unit: the first unit in which they all fit the nodes' bounds."""
-    bare = [name for name, entry in entries.items() if any(not f.get("unit", "").strip() for f in entry.iterfind("flow"))]
+    bare = [
+        name for name, entry in entries.items() if any(not f.get("unit", "").strip() for f in entry.iterfind("flow"))
+    ]
     if not bare:
         return ""
     for unit in xml.VOLUME_FLOW:
@@ -94,6 +108,6 @@ def _nominated(element: Element, node: Node, unit: str, load: float) -> Node:
     pressure = node.pressure.meet(_bounds([child for child in element if child.tag != "flow"], xml.PRESSURE))
     if pressure.width < 0:
         raise InputError(
-            f"its pressure bounds exclude the network's {node.pressure.low:g} to {node.pressure.high:g} bar; correct one"
+            f"its pressure bounds exclude the network's {node.pressure.low:g} to {node.pressure.high:g} bar; fix one"
         )
     return replace(node, pressure=pressure, supply=supply.times(load))

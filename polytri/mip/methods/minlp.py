@@ -20,7 +20,9 @@ class NonlinearModel(NetworkModel):
     def __init__(self, run: Run, network: Network, bounds: Bounds) -> None:
         super().__init__(run, network, bounds)
         add = self.scip.addCons
-        self._squared = self._variables("pi", {name: (low**2, high**2) for name, (low, high) in bounds.pressure.items()})
+        self._squared = self._variables(
+            "pi", {name: (low**2, high**2) for name, (low, high) in bounds.pressure.items()}
+        )
         self._chosen: dict[str, list[tuple[Mode, Variable]]] = {}
         for node, arcs in network.incident.items():
             if not all(isinstance(arc, Pipe | ShortPipe) for arc in arcs):
@@ -77,7 +79,9 @@ class NonlinearModel(NetworkModel):
         """Unless the station is active, q is 0 and the inner pressures are free."""
         gas, scip = self.network.gas, self.scip
         starts, ends = self.bounds.pressure[station.start], self.bounds.pressure[station.end]
-        lowest = max(physics.downstream(gas, station.inlet_loss, mode.start.low, mode.flow.high), station.min_inlet, 1e-2)
+        lowest = max(
+            physics.downstream(gas, station.inlet_loss, mode.start.low, mode.flow.high), station.min_inlet, 1e-2
+        )
         highest = min(physics.upstream(gas, station.outlet_loss, mode.end.high, mode.flow.high), station.max_outlet)
         inner = Interval(lowest, max(highest, lowest))
         inlet, outlet = (scip.addVar(lb=inner.low, ub=inner.high) for _ in range(2))

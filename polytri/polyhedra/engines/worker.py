@@ -27,6 +27,7 @@ def run_apart(engine: str, rays: Matrix, threads: int, time_limit: float | None)
             raise TimeLimitReached(f"{engine} did not finish the facets within the time limit") from None
         finally:
             child.kill()
+            child.wait()
     if child.returncode:
         raise ChildProcessError(
             f"the engine {engine} ended with code {child.returncode}, perhaps out of memory; try coarser grids"

@@ -91,7 +91,7 @@ class LevelRoute(Route):
 
     def _deciding_levels(self, support: Iterable[int]) -> list[int]:
         """Between the ends of the pieces that meet the support, the maximum is convex in the pressure."""
-        below, above, found = self.levels.below, self.levels.above, set()
+        below, above, found = self.levels.below, self.levels.above, set[int]()
         for end in {end for j in support for piece in self._pieces_at[j] for end in piece}:
             found.update((below[end],) if below[end] < above[end] else (below[end] - 1, below[end]))
         return sorted(found - {-1, len(self.levels.values)})

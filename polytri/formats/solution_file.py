@@ -1,0 +1,29 @@
+"""A solved network as JSON and CSV."""
+
+from typing import Any
+
+from polytri.markup import csv_table
+from polytri.mip.solution import Solution
+
+_FIELDS = (
+    *("status", "method", "is_relaxation", "objective", "bound", "root_bound", "true_objective", "max_pressure_error"),
+    *("seconds", "nodes", "solver_cuts", "user_cuts", "pressure", "flow", "state", "broken_pipes", "notes"),
+)
+
+
+def solution_json(solution: Solution) -> dict[str, Any]:
+    """The object that `polytri solve --json` prints. What is unknown is null."""
+    check = solution.check
+    return {
+        "network": solution.network.name,
+        **{name: getattr(solution, name) for name in _FIELDS},
+        "max_imbalance": check and check.max_imbalance,
+        "max_bound_violation": check and check.max_bound_violation,
+        "pressure_error": check and check.pressure_error,
+    }
+
+
+def solution_csv(solution: Solution, table: str) -> str:
+    """The `arcs` or the `nodes`."""
+    records = solution.records(table)
+    return csv_table(list(records[0]) if records else [], (list(record.values()) for record in records))

@@ -1,0 +1,94 @@
+"""A primal heuristic for set branching, which SCIP's own heuristics cannot serve: they see only binaries."""
+
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT
+
+from polytri.mip.model import PiecewiseModel, Variable
+from polytri.mip.scip import guarded
+from polytri.mip.tables import Patch
+
+_FIRST_NODE = 500
+"""Small trees find their solutions unaided. After this node, the pauses between attempts grow with the tree."""
+
+_STEPS = 15
+_REACHES = (0.0, 0.01, 0.05, 0.2, 1.0, 4.0)
+
+
+class TriangleWalk(pyscipopt.Heur):
+    """Newton's method on the piecewise-linear laws, with the binaries fixed.
+
+    Each pipe is held to the plane of the triangle that contains its (p, q). The three λ may go
+    as far below 0 as the LP needs to be feasible, which moves the point to other triangles. The
+    walk ends when none has to.
+    """
+
+    def __init__(self, model: PiecewiseModel) -> None:
+        self.run, self._model, self._next = model.run, model, _FIRST_NODE
+        model.scip.includeHeur(self, "walk", "walks over triangles", "T", timingmask=SCIP_HEURTIMING.AFTERLPNODE)
+
+    @guarded(result=SCIP_RESULT.DIDNOTRUN)
+    def heurexec(self, _: Any, infeasible: bool) -> dict[str, Any]:
+        scip = self.model
+        due = scip.getNTotalNodes() >= self._next and not infeasible
+        if not due or scip.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL or scip.getNLPBranchCands():
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        self._next = scip.getNTotalNodes() * 1.2
+        pipes = [list(map(scip.getTransformedVar, self._model.weights[t.arc.name])) for t in self._model.triangulated]
+        scip.startDive()
+        try:
+            found = self._walk(pipes)
+        finally:
+            scip.endDive()
+        return {"result": SCIP_RESULT.FOUNDSOL if found else SCIP_RESULT.DIDNOTFIND}
+
+    def _solved(self) -> bool:
+        error, _ = self.model.solveDiveLP()
+        return not error and self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
+
+    def _walk(self, pipes: list[list[Variable]]) -> bool:
+        scip, tables = self.model, self._model.triangulated
+        values = [[weight.getLPSol() for weight in weights] for weights in pipes]
+        columns = [(column.getVar(), column.getPrimsol()) for column in scip.getLPColsData()]
+        for variable, value in columns:  # the tree's branches are undone, but for the binaries
+            low, high = (
+                (round(value),) * 2
+                if variable.vtype() == "BINARY"
+                else (variable.getLbGlobal(), variable.getUbGlobal())
+            )
+            scip.chgVarLbDive(variable, min(low, variable.getLbLocal()))
+            scip.chgVarUbDive(variable, high)
+            scip.chgVarLbDive(variable, low)
+        for weight in (weight for weights in pipes for weight in weights if weight.isInLP()):
+            scip.chgVarUbDive(weight, weight.getLbGlobal())
+        for _ in range(_STEPS):
+            cells = (_cell_at(table.patches[0], current) for table, current in zip(tables, values, strict=True))
+            free = [weights[j] for weights, cell in zip(pipes, cells, strict=True) for j in cell if weights[j].isInLP()]
+            for reach in _REACHES:
+                self._bound(free, -reach, 1 + 2 * reach)
+                if self._solved():
+                    break
+            else:
+                return False
+            if reach == 0:
+                return bool(scip.trySol(scip.createSol(self, initlp=True), printreason=False))
+            values = [[weight.getLPSol() for weight in weights] for weights in pipes]
+            self._bound(free, 0, 0)
+        return False
+
+    def _bound(self, variables: list[Variable], low: float, high: float) -> None:
+        for variable in variables:
+            self.model.chgVarLbDive(variable, low)
+            self.model.chgVarUbDive(variable, high)
+
+
+def _cell_at(patch: Patch, weights: list[float]) -> tuple[int, ...]:
+    """The cell that holds the weights' mean (p, q), or the nearest one."""
+    used = [(weight, patch.points[j]) for j, weight in enumerate(weights) if weight]
+    mean = sum(weight * point.start for weight, point in used), sum(weight * point.flow for weight, point in used)
+    place = [np.interp(value, lines, range(len(lines))) for value, lines in zip(mean, patch.axes, strict=True)]
+    # In grid steps, neighbouring Union Jack triangles mirror each other, so the nearest centre is the right one.
+    centres = np.array(patch.coordinates)[np.array(patch.cells)].mean(axis=1)
+    return patch.cells[int(((centres - place) ** 2).sum(axis=1).argmin())]

@@ -1,0 +1,18 @@
+"""Pictures in matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from polytri.plots.grids import plot_cut, plot_junction, plot_point
+from polytri.plots.network import plot_broken_pipes, plot_network
+from polytri.plots.projection import plot_projection
+from polytri.plots.style import save
+from polytri.plots.surface import plot_pressure_loss
+
+__all__ = [
+    "plot_broken_pipes",
+    "plot_cut",
+    "plot_junction",
+    "plot_network",
+    "plot_point",
+    "plot_pressure_loss",
+    "plot_projection",
+    "save",
+]

@@ -1,0 +1,87 @@
+"""P, conv(P), a point and its cut, projected onto a plane."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Polygon
+
+from polytri.errors import InputError
+from polytri.plots import style
+from polytri.plots.geometry import XY, outline
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.points import Entries, sparse
+from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.vertices import enumerate_vertices
+
+_MOST_VERTICES = 20_000
+Direction = tuple[Sequence[Fraction], str]
+
+
+def plot_projection(
+    junction: Junction,
+    answer: Separation | None = None,
+    ax: Axes | None = None,
+    *,
+    x: int | Iterable[Any] | None = None,
+    y: int | Iterable[Any] | None = None,
+) -> Axes:
+    """P is drawn as one polygon per choice of cells. `x` and `y` are each the index of a λ or a linear form.
+
+    By default x is the pressure. y is the left side of the answer's cut, which is then a level
+    line; without a cut it is the first λ.
+    """
+    shows_cut = y is None and answer is not None and answer.status == "cut"
+    first = junction.segments[0].pressure
+    across = (
+        (first + (Fraction(0),) * (junction.size - len(first)), "pressure") if x is None else _direction(junction, x)
+    )
+    up = (answer.coefficients, "a·λ") if answer and shows_cut else _direction(junction, 0 if y is None else y)
+
+    def project(entries: Entries) -> XY:
+        a, b = (float(sum(form[j] * value for j, value in entries)) for form, _ in (across, up))
+        return a, b
+
+    pieces: dict[tuple[int, ...], list[XY]] = defaultdict(list)
+    for entries in enumerate_vertices(junction, limit=_MOST_VERTICES).entries:
+        spot = project(entries)
+        for choice in product(*_cells_holding(junction, entries)):
+            pieces[choice].append(spot)
+    canvas: Axes = style.axes(ax, 6.5, 4.8)
+    if spots := sorted({spot for piece in pieces.values() for spot in piece}):
+        canvas.add_patch(
+            Polygon(outline(spots), facecolor=style.PALE, edgecolor="black", linestyle="--", label="conv(P)")
+        )
+        shapes = [outline(piece) for piece in pieces.values()]
+        canvas.add_collection(
+            PolyCollection(shapes, facecolors=style.SKY, edgecolors=style.BLUE, linewidths=0.8, label="P")
+        )
+        canvas.plot(*zip(*spots, strict=True), ".", color=style.BLUE, label="vertices")
+    if answer:
+        canvas.plot(
+            *project(sparse(answer.point)), "*", color=style.RED, markersize=14, label=f"point ({answer.status})"
+        )
+        if shows_cut:
+            canvas.axhline(float(answer.rhs), color=style.RED, label="cut")
+    canvas.set(xlabel=across[1], ylabel=up[1], title="Projection of P" if spots else "P is empty")
+    if spots or answer:
+        canvas.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return canvas
+
+
+def _direction(junction: Junction, given: int | Iterable[Any]) -> Direction:
+    if isinstance(given, Iterable):
+        return junction.vector(given, "the direction"), "linear form"
+    if not 0 <= given < junction.size:
+        raise InputError(f"there is no λ number {given}; use 0 to {junction.size - 1}")
+    return [Fraction(j == given) for j in range(junction.size)], f"λ {style.plain(junction.layout.labels[given])}"
+
+
+def _cells_holding(junction: Junction, entries: Entries) -> Iterable[list[int]]:
+    for segment, block in zip(junction.segments, junction.blocks, strict=True):
+        support = {j - block.start for j, _ in entries if j in block}
+        yield [k for k, cell in enumerate(segment.cells) if support.issubset(cell)]

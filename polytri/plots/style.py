@@ -1,0 +1,51 @@
+"""Colours, new axes, labels and saving."""
+
+import io
+from fractions import Fraction
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from polytri.files import PICTURES, FilePath, checked_suffix, write_atomically
+
+# From the palette of Okabe and Ito, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
+GREY, PALE = "#777777", "#F0F0F0"
+
+
+def axes(ax: Axes | None, width: float, height: float, projection: str | None = None) -> Any:
+    """The given axes, or those of a new figure of this size in inches."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=(width, height), layout="constrained").add_subplot(projection=projection)
+
+
+def plain(text: str) -> str:
+    """Users' text, kept from being typeset as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def short(value: Fraction | float) -> str:
+    """A small fraction as it is, anything else to four digits."""
+    if isinstance(value, Fraction) and len(str(value)) <= 5 and (100 % value.denominator or abs(value) < 2):
+        return str(value)
+    return f"{float(value):.4g}" if -1e300 < value < 1e300 else "huge"
+
+
+def picture_format(path: FilePath) -> str:
+    """png, svg or pdf, by the extension."""
+    return checked_suffix(path, PICTURES)[1:]
+
+
+def save(picture: Axes | Figure, path: FilePath) -> None:
+    """Write PNG, SVG or PDF atomically. The file holds no date, so the same picture gives the same bytes."""
+    kind, stream = picture_format(path), io.BytesIO()
+    undated: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    figure: Any = picture.figure
+    with mpl.rc_context({"svg.hashsalt": "polytri"}):
+        figure.savefig(stream, format=kind, dpi=130, metadata=undated[kind])
+    write_atomically(path, stream.getvalue())

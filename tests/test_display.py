@@ -1,0 +1,102 @@
+import random
+
+import matplotlib.pyplot as plt
+import pytest
+import sympy
+
+import polytri
+from polytri import plots
+
+from helpers import CASES, case, mixture
+from support.samples import lp_point
+
+
+@pytest.fixture
+def ax():
+    yield plt.figure(figsize=(8, 4)).add_subplot()
+    plt.close("all")
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+@pytest.fixture(scope="module")
+def cut():
+    junction = case("pipes-3x3")
+    return polytri.Separator(junction).separate(lp_point(random.Random(2), junction))
+
+
+@pytest.mark.parametrize("name", ["stand-in-2", "square-and-pentagon", "pipe-into-compressor", "valve"])
+def test_every_grid_point_is_labelled_in_its_own_place(name, ax):
+    junction = case(name)
+    assert plots.plot_junction(junction, ax) is ax
+    labels = ax.texts[len(junction.segments) :]
+    assert [float(text.get_text()) for text in labels] == [float(p) for s in junction.segments for p in s.pressure]
+    assert len({text.get_position() for text in labels}) == junction.size
+
+
+def test_broken_conditions_are_marked(cut, ax):
+    plots.plot_point(cut.junction, cut.point, ax)
+    assert sum("breaks" in text for text in texts(ax)) == len(cut.junction.set_violations(cut.point)) > 0
+
+
+def test_the_cut_separates_in_the_projection(cut, ax):
+    plots.plot_projection(cut.junction, cut, ax)
+    vertices, point, line = (max(line.get_ydata()) for line in ax.lines)
+    assert vertices == line < point
+
+
+def test_cut_coefficients_are_shown(cut, ax):
+    assert texts(plots.plot_cut(cut, ax)).count("-1") == cut.coefficients.count(-1)
+
+
+def test_network_pictures(ax):
+    solution = polytri.solve(method="relaxed", tighten=False)
+    plots.plot_broken_pipes(solution, ax)
+    assert sum(line.get_linewidth() == 3 for line in ax.lines) == len(solution.broken_pipes) > 0
+    assert "relaxation" in plots.plot_network(solution).get_title()
+    assert solution.to_pandas().power.sum() == pytest.approx(solution.true_objective)
+    assert solution.to_pandas("nodes").pressure.to_dict() == solution.pressure
+
+
+@pytest.mark.parametrize(
+    ("arguments", "suffix", "start"),
+    [
+        ([CASES / "stand-in-1.json", "--vertex", 3], "png", b"\x89PNG"),
+        ([CASES / "empty.json", "--kind", "projection"], "svg", b"<?xml"),
+        (["--kind", "surface"], "pdf", b"%PDF"),
+    ],
+)
+@pytest.mark.usefixtures("ax")
+def test_plot_command(cli, tmp_path, arguments, suffix, start):
+    assert cli("plot", *arguments, "-o", tmp_path / f"p.{suffix}").code == 0
+    assert (tmp_path / f"p.{suffix}").read_bytes().startswith(start)
+
+
+def test_names_are_not_typeset(ax, tmp_path):
+    plots.save(
+        plots.plot_junction(polytri.Junction([polytri.Segment([1], [[0]], name=r"$\nope$")], []), ax),
+        tmp_path / "p.png",
+    )
+    assert r"\$\nope\$ (ingoing)" in texts(ax)
+
+
+def test_conversions(cut):
+    vertices = polytri.enumerate_vertices(cut.junction)
+    hull = polytri.convex_hull(vertices)
+    assert cut.junction.matrix() * vertices.to_sympy().T == sympy.Matrix.hstack(*[cut.junction.rhs()] * 47)
+    assert polytri.convex_hull(vertices.to_pandas()).max_coefficient == hull.max_coefficient
+    assert (hull.to_pandas().shape, len(hull.to_sympy())) == ((47, 20), 47)
+    assert (cut.to_pandas().coefficient * cut.to_pandas().value).sum() - cut.rhs == cut.violation
+    assert cut.to_sympy().subs(dict(zip(map(sympy.Symbol, hull.layout.latex), cut.point, strict=True))) == sympy.false
+    inside = polytri.Separator(cut.junction).separate(mixture(vertices[::9], range(1, 7)))
+    assert tuple(inside.to_sympy().doit()) == inside.point
+    assert inside.to_pandas().weight.sum() == 1
+
+
+def test_large_things_are_shortened(cut):
+    vertices = polytri.enumerate_vertices(cut.junction)
+    assert "35 more" in vertices._repr_html_()
+    assert "32 more facets" in polytri.convex_hull(vertices)._repr_latex_()
+    assert r"\cdots" in cut._repr_latex_()

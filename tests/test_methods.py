@@ -1,0 +1,149 @@
+import _thread
+import functools
+from fractions import Fraction
+from itertools import combinations, product
+
+import highspy
+import pytest
+
+import polytri
+from polytri.gas.interval import Interval
+from polytri.mip import dichotomies, junction_cuts, scip, set_branching
+from polytri.mip.junctions import junction_kind
+from polytri.mip.tables import GridPoint, Patch, axis
+from polytri.polyhedra.grids import box_cells, triangle_cells
+
+from helpers import arc, node, write_network
+
+SMALL = {"pipe_grid": (3, 5), "compressor_grid": (3, 3, 4), "tighten": False}
+
+
+@functools.cache
+def optimum(seed):
+    return polytri.solve(polytri.stand_in_network(seed), method="binary", **SMALL)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("method", ["binary", "log", "branch", "branch-cut"])
+def test_exact_methods_reach_one_optimum(seed, presolve, method):
+    solution = polytri.solve(polytri.stand_in_network(seed), method=method, presolve=presolve, **SMALL)
+    assert (solution.status, solution.broken_pipes) == ("optimal", ())
+    assert solution.objective == pytest.approx(optimum(seed).objective, rel=1e-5)
+    assert (solution.user_cuts > 0) == (method == "branch-cut")
+
+
+def test_set_branching_without_linear_programs():
+    settings = {"pipe_grid": (2, 3), "compressor_grid": (2, 2, 2)}
+    rare = polytri.solve(method="branch", scip_parameters={"lp/solvefreq": 4}, **settings)
+    assert rare.objective == pytest.approx(polytri.solve(method="binary", **settings).objective, rel=1e-5)
+
+
+def test_relaxations_lie_below_the_optimum():
+    relaxed, cuts = (polytri.solve(method=method, **SMALL) for method in ("relaxed", "cuts"))
+    assert relaxed.is_relaxation and cuts.is_relaxation and relaxed.broken_pipes
+    assert 1 < relaxed.objective <= cuts.objective + 1e-6 <= optimum(0).objective + 2e-6
+
+
+@pytest.mark.parametrize(
+    ("cut_method", "flow_row"), [("deepest", "never"), ("deepest", "always"), ("facet", "auto"), ("lifted", "auto")]
+)
+def test_every_cut_holds_at_the_vertices_and_at_the_optimum(cut_method, flow_row, monkeypatch):
+    cuts, add = [], junction_cuts.JunctionCuts.add
+
+    def record(self, name, cut):
+        cuts.append((name, self._separators[name][0].junction.flow_balance, cut))
+        return add(self, name, cut)
+
+    monkeypatch.setattr(junction_cuts.JunctionCuts, "add", record)
+    network, weights = polytri.stand_in_network(), optimum(0).weights
+    polytri.solve(method="cuts", cut_method=cut_method, flow_row=flow_row, scip_parameters={"limits/nodes": 2}, **SMALL)
+    assert {junction_kind(network, name) for name, _, _ in cuts} == {"pipe-pipe", "compressor", "multiway"}
+
+    @functools.cache
+    def vertices(name, flow):
+        return polytri.enumerate_vertices(polytri.extract_junction(network, name, flow_balance=flow, **SMALL)).entries
+
+    for name, flow, cut in cuts:
+        exact = {j: Fraction(a) for j, a in cut.coefficients.items()}
+        assert max(sum(exact[j] * x for j, x in vertex if j in exact) for vertex in vertices(name, flow)) <= Fraction(
+            cut.rhs
+        )
+        best = [weight for arc in network.incident[name] for weight in weights[arc.name]]
+        assert sum(a * best[j] for j, a in cut.coefficients.items()) <= cut.rhs + 1e-5
+
+
+@pytest.mark.parametrize("method", ["deepest", "facet", "lifted"])
+def test_no_cut_on_noise(method):
+    junction = polytri.pipe_junction(3, 3, flow_balance=True)
+    vertices = polytri.enumerate_vertices(junction)
+    noisy = [
+        float(a + b) / 2 + 2e-6 * (j % 3 - 1) for j, (a, b) in enumerate(zip(vertices[0], vertices[9], strict=True))
+    ]
+    assert polytri.Separator(junction).separate(noisy).status == "cut"
+    assert junction_cuts.rounded_cut(polytri.Separator(junction), noisy, method) is None
+
+
+def test_the_flow_row_is_not_used_at_a_supply_range(tmp_path):
+    parts = [node("s", 50, 60, "source"), node("u", 40, 60, "source"), node("t", 40, 60, "sink")]
+    parts += [arc("pipe", "a", "s", "u", reach=150), arc("pipe", "b", "u", "t", reach=150)]
+    network = polytri.read_network(*write_network(tmp_path, parts, {"s": (0, 100), "u": (20, 60), "t": -100}))
+    assert set(polytri.extract_junctions(network, flow_balance=True)) == {"t"}
+    with pytest.raises(polytri.InputError, match="range"):
+        polytri.extract_junction(network, "u", flow_balance=True)
+    assert polytri.solve(network, method="cuts", flow_row="always", tighten=False).notes[1:] == ()
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (3, 4), (4, 7), (1, 6), (3, 2, 4)])
+def test_logarithmic_dichotomies_leave_exactly_the_cells(shape):
+    cells = triangle_cells(*shape, "union-jack") if len(shape) == 2 else box_cells(shape)
+    size = max(map(max, cells)) + 1
+    patch = Patch("open", [GridPoint(0, 0, 0)] * size, cells, tuple(tuple(range(n)) for n in shape))
+    left = {frozenset(range(size)).difference(*sides) for sides in product(*dichotomies.logarithmic(patch))}
+    assert left - {a for pair in combinations(left, 2) for a, b in (pair, pair[::-1]) if a < b} == set(
+        map(frozenset, cells)
+    )
+
+
+def test_axes():
+    assert axis(Interval(5, 5), 10) == (5,)
+    assert axis(Interval(-1, 8), 4) == (-1, 0, 5, 8)
+
+
+@pytest.mark.parametrize("target", [(junction_cuts, "rounded_cut"), (set_branching._Grid, "splits")])
+def test_an_exception_in_a_callback_reaches_the_caller(target, monkeypatch):
+    monkeypatch.setattr(*target, lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        polytri.solve(**SMALL)
+
+
+def test_ctrl_c_keeps_the_incumbent(monkeypatch):
+    monkeypatch.setattr(scip, "_PROGRESS_SECONDS", 0)
+    lines = []
+
+    def press_once(line):
+        if "none yet" not in line and not lines:
+            lines.append(line)
+            _thread.interrupt_main()
+
+    solution = polytri.solve(method="binary", pipe_grid=(6, 14), tighten=False, progress=press_once)
+    assert solution.status == "interrupted"
+    assert solution.bound < solution.objective
+    assert solution.check.max_imbalance < 1e-5
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "minlp"}, {"tolerance": 0.01}])
+def test_infeasible_and_out_of_time_are_statuses(settings):
+    assert polytri.solve(polytri.stand_in_network(load=2), **settings).status == "infeasible"
+    late = polytri.solve(time_limit=0, **settings)
+    assert (late.status, late.objective, late.bound) == ("time_limit", None, 0)
+
+
+@pytest.mark.parametrize(("method", "suffix"), list(product(["binary", "log"], ["mps", "lp"])))
+def test_highs_reads_the_exported_model(method, suffix, tmp_path):
+    polytri.export_model(None, tmp_path / f"m.{suffix}", method=method, **SMALL)
+    highs = highspy.Highs()
+    highs.setOptionValue("mip_rel_gap", 1e-6)
+    highs.readModel(str(tmp_path / f"m.{suffix}"))
+    highs.run()
+    assert highs.getInfo().objective_function_value == pytest.approx(optimum(0).objective, rel=1e-5)

@@ -1,0 +1,87 @@
+"""Tightening, bands and refinement, against the nonlinear model."""
+
+import random
+
+import numpy as np
+import pytest
+
+import polytri
+from polytri.mip import surfaces
+from polytri.mip.settings import Settings
+from polytri.mip.solver import Solver
+from polytri.polyhedra.grids import triangle_cells
+
+from helpers import gaslib, needs_gaslib
+
+
+def on_gaslib(*cases):
+    return [pytest.param(*case, marks=needs_gaslib) for case in cases]
+
+
+@pytest.mark.parametrize(
+    ("name", "load"), [("stand-in 3", 1), *on_gaslib(("11", 1.7), ("11", 1.8), ("134", 1.25), ("134", 1.5))]
+)
+def test_refinement_meets_the_nonlinear_optimum(name, load):
+    network = gaslib(name, load)
+    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, tolerance=0.01)
+    assert (exact.status, refined.status) == ("optimal", "optimal")
+    assert exact.true_objective == pytest.approx(exact.objective, rel=1e-4)
+    assert refined.max_pressure_error <= 0.01
+    assert refined.objective == pytest.approx(exact.objective, rel=0.01)
+    assert 0.99 * exact.objective <= refined.bound <= exact.objective
+
+
+@pytest.mark.parametrize(
+    ("name", "load"), [("stand-in 1", 1), *on_gaslib(("11", 1.7), ("24", 1), ("39", 1), ("40", 1), ("Integration", 1))]
+)
+def test_tightening_keeps_a_true_state(name, load):
+    network = gaslib(name, load)
+    state, bounds = polytri.solve(network, method="minlp", tighten=False), Solver(network, Settings()).bounds()
+    assert max(bounds.pressure[node].distance(p) for node, p in state.pressure.items()) < 1e-4
+    assert max(bounds.flow[arc].distance(q) for arc, q in state.flow.items()) < 1e-4
+
+
+def test_a_fixed_flow_collapses_its_axis():
+    network = polytri.stand_in_network()
+    assert [len(segment) for segment in polytri.extract_junction(network, "n7").segments] == [4, 4]
+    assert [len(segment) for segment in polytri.extract_junction(network, "n7", tighten=False).segments] == [40, 40]
+
+
+@needs_gaslib
+@pytest.mark.parametrize("name", ["24", "39", "40", "Integration"])
+@pytest.mark.parametrize("tolerance", [None, 0.01])
+def test_gaslib_reaches_a_checked_solution(name, tolerance):
+    solution = polytri.solve(gaslib(name), tolerance=tolerance, time_limit=120)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
+    assert max(solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
+    assert tolerance is None or solution.max_pressure_error <= tolerance
+
+
+@needs_gaslib
+@pytest.mark.parametrize(("name", "load"), [("11", 2), ("40", 1.5), ("582", 1)])
+def test_infeasible_means_that_the_nonlinear_model_is(name, load):
+    network = gaslib(name, load)
+    assert polytri.solve(network, time_limit=120).status == "infeasible"
+    assert polytri.solve(network, method="minlp", tighten=False, time_limit=120).status == "infeasible"
+
+
+@needs_gaslib
+def test_gaslib_582_builds_and_stops_at_the_time_limit():
+    solution = polytri.solve(gaslib("582", 0.5), tighten=False, time_limit=5)
+    assert solution.status == "time_limit"
+    assert solution.bound >= 0
+
+
+def test_a_band_encloses_the_pipe_law():
+    network, rng = polytri.stand_in_network(), random.Random(0)
+    law, axes = (
+        surfaces.end_pressure(network, network.arcs["P4"]),
+        ((10.0, 30.0, 70.0), (-300.0, -50.0, 0.0, 90.0, 400.0)),
+    )
+    lower, upper = surfaces.band(law, axes, curved_one_way=True, allowed=(5.0, 200.0))
+    points = np.array([(p, q) for p in axes[0] for q in axes[1]])
+    for cell in map(list, triangle_cells(3, 5, "union-jack") * 200):
+        weights = np.array([rng.random() ** 3 for _ in cell])
+        weights /= weights.sum()
+        true = law(*(weights @ points[cell]))
+        assert true < 5 or weights @ lower[cell] - 1e-6 <= true <= weights @ upper[cell] + 1e-6
