@@ -9,7 +9,7 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("growth_long", args := options.parse_args())
-    rows, columns = (3, 4) if args.quick else (4, 5)
+    rows, columns = (3, 4) if args.quick else (5, 4)
     found = sweep.sweep(run, growth.pipes, [{"rows": rows, "columns": columns, "flow_row": False}])
     run.table("growth_long", found, [growth.PIPES_NOTE])
 

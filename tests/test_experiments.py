@@ -1,0 +1,84 @@
+import argparse
+import json
+import subprocess
+import sys
+
+import pytest
+
+import polytri
+
+from helpers import ROOT, needs_gaslib
+from support import growth, sweep
+from support.paper import GROWTH
+from support.run import Run
+
+SCRIPTS = [
+    pytest.param(path.stem, marks=[needs_gaslib] * path.stem.startswith("gaslib"))
+    for path in sorted((ROOT / "experiments").glob("*.py"))
+    if path.stem != "run_all"
+]
+CASES = [{"rows": 2, "columns": columns, "flow_row": False} for columns in (2, 3)]
+
+
+def script(name, *arguments):
+    return subprocess.run(
+        [sys.executable, ROOT / "experiments" / f"{name}.py", *arguments], capture_output=True, text=True
+    )
+
+
+def run_in(folder, **options):
+    return Run("trial", argparse.Namespace(**{"out": folder, "quick": False, "jobs": 1, "scheduler": None} | options))
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_quick_run(name, tmp_path):
+    pytest.importorskip("cdd")
+    result = script(name, "--quick", "--out", tmp_path)
+    assert result.returncode == 0, result.stderr
+    (meta,) = tmp_path.glob("*.meta.json")
+    provenance = json.loads(meta.read_text())
+    assert {"seed", "versions", "machine"} <= set(provenance)
+    assert sorted(path.name for path in tmp_path.iterdir() if path != meta) == provenance["files"]
+
+
+def test_exact_results_repeat_byte_for_byte(tmp_path):
+    def contents(jobs):
+        assert script("growth_table", "--quick", "--jobs", jobs, "--out", tmp_path / jobs).returncode == 0
+        return {path.name: path.read_bytes() for path in (tmp_path / jobs).iterdir() if path.suffix != ".json"}
+
+    assert contents("1") == contents("2")
+
+
+def test_a_quick_run_never_overwrites_a_full_one(tmp_path):
+    run_in(tmp_path).data("trial", [{"a": 1}])
+    with pytest.raises(polytri.InputError, match="full run"):
+        run_in(tmp_path, quick=True)
+
+
+def test_a_sweep_resumes(tmp_path):
+    calls = []
+
+    def square(x):
+        calls.append(x)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return {"y": x * x}
+
+    cases = [{"x": x} for x in range(4)]
+    with pytest.raises(KeyboardInterrupt):
+        sweep.sweep(run_in(tmp_path), square, cases)
+    assert [record["y"] for record in sweep.sweep(run_in(tmp_path), square, cases)] == [0, 1, 4, 9]
+    assert calls == [0, 1, 2, 2, 3]
+
+
+def test_a_sweep_on_a_local_dask_cluster(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        records = sweep.sweep(run_in(tmp_path, scheduler=cluster.scheduler_address), growth.pipes, CASES)
+    assert records == [growth.pipes(**case) for case in CASES]
+
+
+def test_the_stored_fourth_stand_in():
+    found, printed = growth.measure(polytri.read_junction(ROOT / "results" / "stand-in-4.json")), GROWTH[3]
+    assert (found["cells"], found["lambdas"], found["vertices"]) == printed[:3]
+    assert found["facets"] == pytest.approx(printed.facets, rel=0.05)
