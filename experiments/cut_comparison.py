@@ -10,13 +10,14 @@ from support.run import Record, Run, launch, parser
 NOTE = (
     "Stand-in networks without tightening. The gap runs from the root LP without cuts to the piecewise-linear optimum. "
     "It and the nonzeros per cut are those of the method cuts at the root; seconds and nodes are those of a whole "
-    "branch-cut solve, as shifted geometric means. The row none is the method branch."
+    "branch-cut solve, as shifted geometric means. The row none is the method branch. Each solve "
+    "may take 8 s; a facet or lifted root at 8×20 can stop there."
 )
 
 
 def compare(seed: int, grid: list[int], cut_method: str) -> Record:
     """The root with many cuts, and a whole solve with the default few."""
-    network, settings = polytri.stand_in_network(seed), {"pipe_grid": tuple(grid), "tighten": False}
+    network, settings = polytri.stand_in_network(seed), {"pipe_grid": tuple(grid), "tighten": False, "time_limit": 8}
     cutting = cut_method != "none"
     if cutting:
         settings["cut_method"] = cut_method
@@ -25,6 +26,7 @@ def compare(seed: int, grid: list[int], cut_method: str) -> Record:
     return {
         **{
             "seed": seed,
+            "pipes": "{}×{}".format(*grid),
             "cut": cut_method,
             "root": top.bound,
             "root cuts": top.user_cuts,
@@ -39,21 +41,24 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("cut_comparison", args := options.parse_args())
-    seeds, grid = range(args.seed, args.seed + (1 if args.quick else 3)), [2, 3] if args.quick else [3, 7]
-    kinds = ("none", *METHODS)
-    runs = sweep.sweep(run, compare, [{"seed": s, "grid": grid, "cut_method": kind} for kind in kinds for s in seeds])
+    seeds, grids = range(args.seed, args.seed + (1 if args.quick else 3)), [[2, 3]] if args.quick else [[3, 7], [8, 20]]
+    cases = [
+        {"seed": s, "grid": grid, "cut_method": kind} for grid in grids for kind in ("none", *METHODS) for s in seeds
+    ]
+    runs = sweep.sweep(run, compare, cases)
     run.data("cut_comparison_runs", runs)
-    base, rows = {r["seed"]: r["root"] for r in runs if r["cut"] == "none"}, []
-    for kind in kinds:
-        some = [r for r in runs if r["cut"] == kind]
-        cuts = sum(r["root cuts"] for r in some)
-        shares = [closed(base[r["seed"]], r["root"], r["optimum"]) or 0 for r in some]
-        row = {"cut": kind, "gap closed": f"{sum(shares) / len(some):.2%}", "root cuts": round(cuts / len(some))}
+    uncut, rows = {(r["seed"], r["pipes"]): r for r in runs if r["cut"] == "none"}, []
+    for start in range(0, len(runs), len(seeds)):
+        some = runs[start : start + len(seeds)]
+        cuts, bases = sum(r["root cuts"] for r in some), [uncut[r["seed"], r["pipes"]] for r in some]
+        shares = [closed(base["root"], r["root"], base["optimum"]) or 0 for r, base in zip(some, bases, strict=True)]
+        row = {"pipes": some[0]["pipes"], "cut": some[0]["cut"], "gap closed": f"{sum(shares) / len(some):.2%}"}
+        row["root cuts"] = round(cuts / len(some))
         row["nonzeros per cut"] = round(sum(r["nonzeros"] for r in some) / cuts, 1) if cuts else None
         for key, shift in (("root seconds", 1), ("seconds", 1), ("nodes", 10)):
             row[key] = round(sweep.shifted_geometric_mean((r[key] for r in some), shift), 2)
         rows.append(row)
-    run.table("cut_comparison", rows, [f"Pipes {grid[0]}×{grid[1]}, {len(seeds)} networks. {NOTE}"])
+    run.table("cut_comparison", rows, [f"Means over {len(seeds)} networks. {NOTE}"])
 
 
 if __name__ == "__main__":

@@ -146,6 +146,7 @@ def test_spreadsheet_grids(text, flow, encoding, tmp_path):
         ("1,2\n3", "line 2, column 2"),
         ("p,a\n1,2\n3,4", "row_labels="),
         ("1,2\n3,n/a", "line 2, column 2"),
+        ("p,0,9\n1,2,3\nTotal,2,3", "line 3: the row"),
         ("", "no numbers"),
     ],
 )

@@ -44,6 +44,8 @@ def read_grid(
         has_flows = header is not None and any(map(_NUMERIC.fullmatch, header[1][1:]))
         if row_labels is None:
             row_labels = has_flows or _has_labels(header, lines)
+        if lines and re.match(r"(?i)total|sum|gesamt|mean|average", lines[-1][1][0]):
+            raise InputError(f"line {lines[-1][0]}: the row {brief(lines[-1][1][0])} is no grid row; remove it")
         used = [header, *lines] if header and has_flows else lines
         skip = int(row_labels)
         mark = decimal or _decimal_mark((cell for _, cells in used for cell in cells[skip:]), delimiter)
