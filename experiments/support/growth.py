@@ -18,11 +18,12 @@ def measure(junction: polytri.Junction) -> Record:
     }
 
 
-def pipes(rows: int, columns: int, flow_row: bool) -> Record:
+def pipes(rows: int, columns: int, flow_row: bool, decimals: int = 2) -> Record:
     """Two unfitted pipes, beside the paper's bounds on the vertices."""
-    junction = polytri.pipe_junction(rows, columns, flow_balance=flow_row)
+    junction = polytri.pipe_junction(rows, columns, flow_balance=flow_row, decimals=decimals)
     return {
         "grid": f"{rows}×{columns}",
+        "decimals": decimals,
         "flow row": "yes" if flow_row else "no",
         **measure(junction),
         "Lemma 12": polytri.lemma_12_bound(junction),
@@ -31,6 +32,6 @@ def pipes(rows: int, columns: int, flow_row: bool) -> Record:
 
 
 PIPES_NOTE = (
-    "Two pipes over 40–70 bar and flow 0–350 with ff = 0.008, rounded to two decimals. Nothing is fitted. "
+    "Two pipes over 40–70 bar and flow 0–350 with ff = 0.008, with rounded pressures. Nothing is fitted. "
     "The lemmas bound the vertices; Lemma 16 is for junctions without the flow row."
 )

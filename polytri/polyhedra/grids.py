@@ -152,8 +152,9 @@ def pipe_junction(
     outgoing: int = 1,
     flow_balance: bool = False,
     friction: Any = "0.008",
+    decimals: int = 2,
 ) -> Junction:
-    """Pipes on rows × columns grids over 40–70 bar and flow 0–350, rounded to two decimals.
+    """Pipes on rows × columns grids over 40–70 bar and flow 0–350, rounded to `decimals` places.
 
     So that ingoing pipes differ, the i-th (from 0) has its friction divided by 1 + i/10.
 
@@ -162,7 +163,10 @@ def pipe_junction(
     """
     axes = evenly(40, 70, rows), evenly(0, 350, columns)
     return Junction(
-        [pipe_segment(*axes, rational(friction) / (1 + Fraction(i, 10)), end="outlet") for i in range(ingoing)],
-        [pipe_segment(*axes, friction, end="inlet")] * outgoing,
+        [
+            pipe_segment(*axes, rational(friction) / (1 + Fraction(i, 10)), end="outlet", decimals=decimals)
+            for i in range(ingoing)
+        ],
+        [pipe_segment(*axes, friction, end="inlet", decimals=decimals)] * outgoing,
         flow_balance=flow_balance,
     )
