@@ -81,7 +81,7 @@ class PiecewiseModel(NetworkModel):
         for index, (name, table) in enumerate(tables.items()):
             self.weights[name] = [self.scip.addVar(f"lambda_{index}_{j}", ub=1.0) for j in range(len(table.points))]
             self._add_rows(table, penalty)
-            if not table.is_triangulated and len(table.cells) > 1:
+            if not table.is_triangulated and len(table.cells[0]) < len(table.points):
                 self._add_choice(table)
 
     def _add_rows(self, table: Table, penalty: float) -> None:

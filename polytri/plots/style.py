@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from polytri.files import PICTURES, FilePath, checked_suffix, write_atomically
 
 # From the palette of Okabe and Ito, which stays distinct under colour blindness.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
+BLUE, ORANGE, GREEN, RED, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9"
 GREY, PALE = "#777777", "#F0F0F0"
 
 
