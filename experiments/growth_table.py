@@ -30,7 +30,7 @@ def stand_in(row: int) -> Record:
 def flow_row_effect(seed: str, grids: str) -> Record:
     """One random pair of pipes, without and with the flow row."""
     rng = random.Random(seed)
-    shape = rng.choice([(2, 3), (3, 3), (3, 4)])
+    shape = rng.choice([(2, 3), (3, 2), (3, 3)])
     first, second = random_pipes(rng, shape)
     if grids == "same":
         second = polytri.Segment(second.pressure, second.cells, first.flow)
@@ -104,9 +104,7 @@ def main() -> None:
     run.table("growth_table", rows, notes)
     run.table("growth_pipes", pipes, [growth.PIPES_NOTE])
     run.data("growth_flow_row_sample", sample)
-    note = (
-        f"What adding the flow row does, on {len(seeds)} seeded pairs of pipes with the same or different flow grids."
-    )
+    note = f"What adding the flow row does, on {len(seeds)} seeded pairs of pipes up to 3×3, per kind of flow grid."
     run.table("growth_flow_row", tally(sample), [note])
     run.figure("growth_table", picture(ours, pipes))
 
