@@ -51,6 +51,13 @@ def test_cut_coefficients_are_shown(cut, ax):
     assert texts(plots.plot_cut(cut, ax)).count("-1") == cut.coefficients.count(-1)
 
 
+def test_large_coefficients_are_scaled_to_fit(cut, ax):
+    facet = polytri.Separator(cut.junction).separate(cut.point, method="facet")
+    assert max(facet.coefficients) == 1_293_368
+    assert "1.293" in texts(plots.plot_cut(facet, ax))
+    assert "divided by $10^{6}$" in ax.get_title()
+
+
 def test_network_pictures(ax):
     solution = polytri.solve(method="relaxed", tighten=False)
     plots.plot_broken_pipes(solution, ax)

@@ -1,5 +1,6 @@
 """A junction's segments side by side, as in the paper's Figures 2, 3 and 8."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -90,17 +91,19 @@ def plot_cut(answer: Separation, ax: Axes | None = None) -> Axes:
     if answer.status != "cut":
         raise InputError(f"the answer is {answer.status}, so there is no cut to draw; draw the point instead")
     sheet, largest = _Sheet(answer.junction, ax, {}), max(map(abs, answer.coefficients)) or 1
+    shift = int(math.log10(int(largest))) if largest >= 10_000 else 0  # longer labels would overlap
+    unit = 10**shift
     for j, a in enumerate(answer.coefficients):
         sheet.label(
             j,
-            style.short(a),
+            style.short(a / unit),
             colormaps["Blues" if a > 0 else "Oranges"](0.5 * float(abs(a) / largest)) if a else "white",
         )
     rings = [spot for spot, value in zip(sheet.spots, answer.point, strict=True) if value > 0]
     sheet.ax.scatter(
         [x for x, _ in rings], [y for _, y in rings], s=(3.4 * sheet.font) ** 2, facecolors="none", edgecolors="black"
     )
-    sheet.ax.set_title(
-        f"Cut ({answer.kind}): a·λ ≤ {style.short(answer.rhs)}, violated by {style.short(answer.violation)}"
-    )
+    rhs, violation = style.short(answer.rhs / unit), style.short(answer.violation / unit)
+    scaled = f", divided by $10^{{{shift}}}$" if shift else ""
+    sheet.ax.set_title(f"Cut ({answer.kind}{scaled}): a·λ ≤ {rhs}, violated by {violation}")
     return sheet.ax
