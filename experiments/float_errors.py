@@ -1,5 +1,6 @@
 """What exactness buys: how often float cddlib miscounts facets, and how often a float LP's cut is invalid."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -11,11 +12,13 @@ from support import baselines, sweep
 from support.run import Record, Run, launch, parser
 from support.samples import lp_point, random_pipes
 
+GRIDS = {"3×3": (3, 3), "3×4": (3, 4), "2×6": (2, 6), "5×3": (5, 3)}
 
-def trial(seed: str, decimals: int) -> Record:
+
+def trial(seed: str, grid: str, decimals: int) -> Record:
     """One random pair of pipes: its facets, and the cuts of five points."""
     rng = random.Random(seed)
-    first, second = random_pipes(rng, rng.choice([(3, 3), (3, 4)]), decimals)
+    first, second = random_pipes(rng, GRIDS[grid], decimals)
     junction = polytri.Junction([first], [second])
     vertices = polytri.enumerate_vertices(junction)
     try:
@@ -28,17 +31,14 @@ def trial(seed: str, decimals: int) -> Record:
         if violation > 1e-6 and (highest := exact.maximise(map(Fraction, coefficients))):
             excesses.append(highest.value - Fraction(rhs))
     return {
-        **{
-            "seed": seed,
-            "decimals": decimals,
-            "facets": len(polytri.convex_hull(vertices).facets),
-            "float facets": counted,
-        },
-        **{
-            "cuts": len(excesses),
-            "invalid": sum(e > 0 for e in excesses),
-            "worst excess": max([0.0, *map(float, excesses)]),
-        },
+        "seed": seed,
+        "grid": grid,
+        "decimals": decimals,
+        "facets": len(polytri.convex_hull(vertices).facets),
+        "float facets": counted,
+        "cuts": len(excesses),
+        "invalid": sum(e > 0 for e in excesses),
+        "worst excess": max([0.0, *map(float, excesses)]),
     }
 
 
@@ -47,22 +47,24 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("float_errors", args := options.parse_args())
-    precisions, size = (0, 2, 6), 1 if args.quick else 30
-    sample = sweep.sweep(
-        run, trial, [{"seed": f"{args.seed}/{i}", "decimals": d} for d in precisions for i in range(size)]
-    )
+    grids, size = (["3×3"], 1) if args.quick else (list(GRIDS), 20)
+    kinds = list(itertools.product(grids, (0, 2, 6)))
+    cases = [{"seed": f"{args.seed}/{i}", "grid": grid, "decimals": d} for grid, d in kinds for i in range(size)]
+    sample = sweep.sweep(run, trial, cases)
     run.data("float_errors_sample", sample)
     rows = []
-    for decimals in precisions:
-        some = [r for r in sample if r["decimals"] == decimals]
+    for grid, decimals in kinds:
+        some = [r for r in sample if (r["grid"], r["decimals"]) == (grid, decimals)]
         misses = [abs(r["float facets"] - r["facets"]) for r in some if r["float facets"] is not None]
-        row: Record = {"decimals": decimals, "junctions": size, "cddlib gave up": size - len(misses)}
+        row: Record = {"grid": grid, "decimals": decimals, "junctions": size, "cddlib gave up": size - len(misses)}
         row |= {"wrong count": sum(map(bool, misses)), "largest miscount": max(misses, default=0)}
         row |= {"float cuts": sum(r["cuts"] for r in some), "invalid": sum(r["invalid"] for r in some)}
         rows.append(row | {"worst excess": max(r["worst excess"] for r in some)})
     note = (
-        "Seeded pairs of 3×3 and 3×4 pipes. A float cut (HiGHS, |a_j| at most 1) is invalid if, taking its doubles "
-        "exactly, some vertex exceeds its right-hand side; the last column says by how much."
+        "Seeded pairs of pipes, with pressures rounded to the decimals shown. cddlib in floats gives up when it "
+        "notices an inconsistency; a wrong count comes without any warning. A float cut (HiGHS, |a_j| at most 1) is "
+        "invalid if, taking its doubles exactly, some vertex exceeds its right-hand side; the last column says by "
+        "how much."
     )
     run.table("float_errors", rows, [note])
 
