@@ -1,5 +1,7 @@
 import _thread
 import functools
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -147,3 +149,16 @@ def test_highs_reads_the_exported_model(method, suffix, tmp_path):
     highs.readModel(str(tmp_path / f"m.{suffix}"))
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(optimum(0).objective, rel=1e-5)
+
+
+def test_many_nonlinear_solves_in_one_process_and_its_fork():
+    program = """
+import multiprocessing, polytri
+def solve():
+    return polytri.solve(method="minlp", tighten=False, scip_parameters={"limits/solutions": 1}).objective
+print(sum(solve() > 11 for _ in range(70)))
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply_async(solve).get(60) > 11)
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
+    assert (ended.returncode, ended.stdout.split()) == (0, ["70", "True"])

@@ -2,9 +2,11 @@
 
 import functools
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -25,6 +27,12 @@ _STATUSES = {
     "timelimit": "time_limit",
     "userinterrupt": "interrupted",
 }
+
+
+@functools.cache
+def _threads(process: int) -> ThreadPoolExecutor:  # noqa: ARG001 (a forked child needs threads of its own)
+    """Threads must be reused: SCIP crashes in the 64th thread of a process that solves a nonlinear model."""
+    return ThreadPoolExecutor(max_workers=32, thread_name_prefix="scip")
 
 
 class Clock:
@@ -133,7 +141,7 @@ class Run:
             finally:
                 done.set()
 
-        threading.Thread(target=work, daemon=True).start()
+        _threads(os.getpid()).submit(work)
         while not done.is_set():
             try:
                 if not done.wait(0.1) and (interrupted or self._error):
