@@ -10,14 +10,14 @@ from support.run import Record, Run, launch, parser
 NOTE = (
     "Stand-in networks without tightening. The gap runs from the root LP without cuts to the piecewise-linear optimum. "
     "It and the nonzeros per cut are those of the method cuts at the root; seconds and nodes are those of a whole "
-    "branch-cut solve, as shifted geometric means. The row none is the method branch. Each solve "
-    "may take 8 s; a facet or lifted root at 8×20 can stop there."
+    "branch-cut solve, as shifted geometric means. The row none is the method branch."
 )
 
 
 def compare(seed: int, grid: list[int], cut_method: str) -> Record:
     """The root with many cuts, and a whole solve with the default few."""
-    network, settings = polytri.stand_in_network(seed), {"pipe_grid": tuple(grid), "tighten": False, "time_limit": 8}
+    network = polytri.stand_in_network(seed)
+    settings: Record = {"pipe_grid": tuple(grid), "tighten": False}
     cutting = cut_method != "none"
     if cutting:
         settings["cut_method"] = cut_method

@@ -11,6 +11,7 @@ INSTANCES = [
     *(("134", load) for load in (1.0, 1.25, 1.5)),
     *((name, 1.0) for name in ("24", "39", "40", "Integration", "582")),
     ("582", 0.5),
+    *(("39", load) for load in (1.7, 2.0)),
 ]
 WAYS: dict[str, Record] = {"minlp": {"method": "minlp"}, "4×10": {}, "0.01 bar": {"tolerance": 0.01}}
 

@@ -39,7 +39,7 @@ def sizes(folder: str, name: str, load: float) -> Record:
 
 def gaps(folder: str, name: str, load: float, tighten: bool, flow_row: str) -> Record:
     """The gap closed by each kind of junction alone, and by all."""
-    network, settings = gaslib.read(folder, name, load), {"pipe_grid": GRID, "tighten": tighten, "time_limit": 10}
+    network, settings = gaslib.read(folder, name, load), {"pipe_grid": GRID, "tighten": tighten, "time_limit": 60}
     before, best = root(network, "relaxed", **settings).bound, polytri.solve(network, method="log", **settings)
     optimum = best.objective if best.status == "optimal" else None
     row = {
@@ -69,7 +69,7 @@ def main() -> None:
     run = Run("gaslib_junctions", args := options.parse_args())
     counted = [("11", 1.7), ("24", 1), ("39", 1), ("40", 1), ("134", 1.25), ("582", 0.5), ("Integration", 1)]
     # The other networks need no compression, so their root gap is 0.
-    with_gap = [("11", 1.7, True), ("11", 1.8, True), ("134", 1.25, True), ("134", 1.5, True)]
+    with_gap = [("11", 1.7, True), ("11", 1.8, True), ("134", 1.25, True), ("134", 1.5, True), ("39", 2, True)]
     with_gap += [("stand-in 0", 1, True), ("stand-in 0", 1, False)]
     keep, folder = (1 if args.quick else None), str(args.gaslib)
     found = sweep.sweep(run, sizes, [{"folder": folder, "name": name, "load": load} for name, load in counted[:keep]])
@@ -85,8 +85,8 @@ def main() -> None:
     ]
     note = (
         "The share of the gap from the root LP to the piecewise-linear optimum (MW) that the method cuts closes at the "
-        "root, by kind of junction. auto adds the flow row where it is valid and listing is cheap. GasLib-24, -39, -40 "
-        "and -Integration have the optimum 0 and so no gap."
+        "root, by kind of junction. auto adds the flow row where it is valid and listing is cheap. As nominated, "
+        "GasLib-24, -39, -40 and -Integration have the optimum 0 and so no gap."
     )
     run.table("gaslib_root_gap", sweep.sweep(run, gaps, cases), [note, gaslib.CREDIT])
 

@@ -24,8 +24,9 @@ KEPT = ("status", "objective", "root_bound", "true_objective", "nodes", "solver_
 NOTE = (
     "Ours are stand-in networks, not the paper's, whose data are unknown; compressors are 3×3×7. A star marks a "
     "relaxation. Values (MW) and cuts are means; seconds (whole process, shift 1) and nodes (shift 10) are shifted "
-    "geometric means. The error is against minlp. All methods share SCIP's settings, with its own separators off; "
-    "the rows that say otherwise, and minlp, have them on. A run that hits the time limit counts at the limit."
+    "geometric means. The error is against minlp. All methods share SCIP's settings, with its own separators off "
+    "unless the row says otherwise; minlp's cuts then enforce its nonlinear laws. A run that hits the time limit of "
+    "90 s counts at the limit."
 )
 
 
@@ -127,12 +128,13 @@ def main() -> None:
     plan.append(("ours", "", "minlp", False, seeds))
     if not args.quick:
         plan += [("ours, separators on", g, m, True, seeds[:1]) for g in grids for m in ("binary", "log", "cuts")]
+        plan.append(("ours, separators on", "", "minlp", True, seeds))
     cases = [
         {"seed": s, "grid": g, "method": m, "separators": on, "limit": 90} for _, g, m, on, some in plan for s in some
     ]
     runs = sweep.sweep(run, timed, cases)
     run.data("table1_runs", runs)
-    optimum = {r["seed"]: r["objective"] for r in runs if r["method"] == "minlp"}
+    optimum = {r["seed"]: r["objective"] for r in runs if r["method"] == "minlp" and not r["separators"]}
     rows: list[Record] = [
         {
             "source": "paper (reference)",

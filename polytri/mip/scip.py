@@ -102,7 +102,7 @@ class Run:
         scip.setParams({"misc/catchctrlc": False, "timing/clocktype": 2})
         if not settings.presolve:
             scip.setPresolve(SCIP_PARAMSETTING.OFF)
-        if settings.method != "minlp" and not settings.solver_cuts:
+        if not settings.solver_cuts:
             scip.setSeparating(SCIP_PARAMSETTING.OFF)
         if settings.progress:
             scip.includeEventhdlr(_Progress(self), "progress", "reports progress")

@@ -40,7 +40,7 @@ class Settings:
     """Where it is valid, use the flow row in junctions `always`, `never`, or where listing is cheap (`auto`)."""
     presolve: bool = True
     solver_cuts: bool = False
-    """SCIP's own separators. They slow every piecewise-linear method here; `minlp` always has them."""
+    """SCIP's own separators. They slow every piecewise-linear method here, and gain `minlp` little or nothing."""
     scip_parameters: Mapping[str, Any] = field(default_factory=dict)
     """Applied last."""
     progress: Callable[[str], None] | None = None
