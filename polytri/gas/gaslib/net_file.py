@@ -13,6 +13,9 @@ from polytri.gas.gaslib.elements import DIFFERENCE, LENGTH, PLAIN, PRESSURE, VOL
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Arc, ControlValve, Gas, Loss, Node, Pipe, Resistor, ShortPipe, Station, Valve
 
+_LEAST_DIAMETER = 0.005
+"""In metres. Less is a mistaken unit, and its losses overflow the solver."""
+
 _NODE_KINDS = ("source", "sink", "innode")
 _THERMAL = (
     "calorificValue",
@@ -100,8 +103,16 @@ def _arc(net: NetFile, name: str, fields: Fields) -> None:
     net.arcs[name] = kind(name, start, end, _range(fields, "flow", VOLUME_FLOW), *details(fields))
 
 
+def _diameter(fields: Fields, tag: str) -> float:
+    diameter = fields.positive(tag, LENGTH)
+    if diameter < _LEAST_DIAMETER:
+        raise InputError(f"<{tag}> is only {diameter * 1000:g} mm; check its unit")
+    return diameter
+
+
 def _pipe(fields: Fields) -> tuple[Any, ...]:
-    length, diameter, roughness = (fields.positive(tag, LENGTH) for tag in ("length", "diameter", "roughness"))
+    length, roughness = (fields.positive(tag, LENGTH) for tag in ("length", "roughness"))
+    diameter = _diameter(fields, "diameter")
     if roughness >= diameter:
         raise InputError("<roughness> is no less than <diameter>; check their units")
     return length, diameter, roughness, fields.get("pressureMax", PRESSURE, math.inf)
@@ -112,7 +123,7 @@ def _loss(fields: Fields, side: str) -> Loss:
     if fixed and drag:
         raise InputError(f"it has both <pressureLoss{side}> and <dragFactor{side}>; keep one")
     fields.has(f"diameter{side}")
-    return Loss(drag=drag, diameter=fields.positive(f"diameter{side}", LENGTH)) if drag else Loss(fixed)
+    return Loss(drag=drag, diameter=_diameter(fields, f"diameter{side}")) if drag else Loss(fixed)
 
 
 def _resistor(fields: Fields) -> tuple[Any, ...]:
