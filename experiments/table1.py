@@ -75,7 +75,7 @@ def summary(source: str, runs: Sequence[Record], optimum: dict[int, float]) -> R
         "seconds": round(shifted_geometric_mean((r["seconds"] for r in runs), 1), 2),
         "nodes": round(shifted_geometric_mean((r["nodes"] for r in runs), 10)),
         "root bound": mean([r["root_bound"] for r in runs]),
-        "error": None if error is None else f"{error:.2%}",
+        "error": None if error is None else f"{round(error, 4) + 0.0:.2%}",
         "solved": f"{sum(r['status'] == 'optimal' for r in runs)} of {len(runs)}",
     }
 

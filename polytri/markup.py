@@ -27,7 +27,7 @@ _LATEX = {
     "–": "--",
 }
 _LATEX_LETTERS = set("ÀÁÂÄÅÆÇÈÉÊËÍÎÏÑÓÔÖØÚÜßàáâäåæçèéêëíîïñóôöøùúûü")
-_NUMBER = re.compile(r"[+-]?(\d+(/\d+)?|\d*\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+(/\d+)?|\d*\.\d+)(e[+-]?\d+)?%?", re.IGNORECASE)
 
 
 def latex_text(text: object) -> str:

@@ -11,6 +11,7 @@ from hypothesis import given
 
 import polytri
 from polytri.files import write_atomically
+from polytri.markup import csv_table
 
 from helpers import CASES, case, junctions
 
@@ -154,3 +155,8 @@ def test_unclear_grids_are_refused(text, message, tmp_path):
     (tmp_path / "g.csv").write_text(text)
     with pytest.raises(polytri.InputError, match=f"g.csv: .*{message}"):
         polytri.read_grid(tmp_path / "g.csv")
+
+
+def test_csv_defuses_formulas_but_not_signed_numbers():
+    cells = ["-3.78%", "-1/2", "-1%+A1", "=1"]
+    assert csv_table(["x"], [[cell] for cell in cells]).split() == ["x", "-3.78%", "-1/2", "'-1%+A1", "'=1"]
