@@ -20,13 +20,14 @@ from support.paper import TABLE_1
 from support.run import Record, Run, launch, parser
 from support.sweep import shifted_geometric_mean
 
+TIME_LIMIT = 90
 KEPT = ("status", "objective", "root_bound", "true_objective", "nodes", "solver_cuts", "user_cuts")
 NOTE = (
     "Ours are stand-in networks, not the paper's, whose data are unknown; compressors are 3×3×7. A star marks a "
     "relaxation. Values (MW) and cuts are means; seconds (whole process, shift 1) and nodes (shift 10) are shifted "
     "geometric means. The error is against minlp. All methods share SCIP's settings, with its own separators off "
     "unless the row says otherwise; minlp's cuts then enforce its nonlinear laws. A run that hits the time limit of "
-    "90 s counts at the limit."
+    f"{TIME_LIMIT} s counts at the limit."
 )
 
 
@@ -75,7 +76,7 @@ def summary(source: str, runs: Sequence[Record], optimum: dict[int, float]) -> R
         "seconds": round(shifted_geometric_mean((r["seconds"] for r in runs), 1), 2),
         "nodes": round(shifted_geometric_mean((r["nodes"] for r in runs), 10)),
         "root bound": mean([r["root_bound"] for r in runs]),
-        "error": None if error is None else f"{round(error, 4) + 0.0:.2%}",
+        "error": None if error is None else f"{round(error, 4) + 0.0:.2%}",  # adding 0.0 drops the sign of -0.0
         "solved": f"{sum(r['status'] == 'optimal' for r in runs)} of {len(runs)}",
     }
 
@@ -130,7 +131,9 @@ def main() -> None:
         plan += [("ours, separators on", g, m, True, seeds[:1]) for g in grids for m in ("binary", "log", "cuts")]
         plan.append(("ours, separators on", "", "minlp", True, seeds))
     cases = [
-        {"seed": s, "grid": g, "method": m, "separators": on, "limit": 90} for _, g, m, on, some in plan for s in some
+        {"seed": s, "grid": g, "method": m, "separators": on, "limit": TIME_LIMIT}
+        for _, g, m, on, some in plan
+        for s in some
     ]
     runs = sweep.sweep(run, timed, cases)
     run.data("table1_runs", runs)
