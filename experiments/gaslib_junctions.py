@@ -4,8 +4,8 @@ from collections import defaultdict
 from statistics import median_low
 
 import polytri
-from polytri.mip.junctions import junction_kind
 from polytri.mip.settings import JUNCTION_KINDS
+from polytri.piecewise.junctions import junction_kind
 
 from support import gaslib, sweep
 from support.root_gap import closed, root

@@ -11,24 +11,25 @@ from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
 from polytri.formats.grid_csv import read_grid
 from polytri.formats.junction_file import read_junction, write_junction
-from polytri.polyhedra.algorithm2 import algorithm_2
-from polytri.polyhedra.bounds import example_10, lemma_12_bound, lemma_16_bound
 from polytri.polyhedra.grids import box_segment, grid_segment, pipe_junction, pipe_segment
-from polytri.polyhedra.hull import Hull, convex_hull
+from polytri.polyhedra.hull.hull import Hull, convex_hull
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex, Vertices
 from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.separator import Separator
-from polytri.polyhedra.vertices import count_vertices, enumerate_vertices
+from polytri.polyhedra.vertices.algorithm2 import algorithm_2
+from polytri.polyhedra.vertices.bounds import example_10, lemma_12_bound, lemma_16_bound
+from polytri.polyhedra.vertices.enumeration import count_vertices, enumerate_vertices
 
 if TYPE_CHECKING:
     from polytri.gas.check import check_state
     from polytri.gas.gaslib.reader import read_network
     from polytri.gas.network import Network
     from polytri.gas.stand_in import stand_in_network
-    from polytri.mip.api import export_model, extract_junction, extract_junctions, solve
-    from polytri.mip.solution import Solution
+    from polytri.solving.api import solve
+    from polytri.solving.extraction import export_model, extract_junction, extract_junctions
+    from polytri.solving.solution import Solution
 
 __version__ = "0.1.0"
 
@@ -78,8 +79,9 @@ _ON_DEMAND = {
     "read_network": "gas.gaslib.reader",
     "Network": "gas.network",
     "stand_in_network": "gas.stand_in",
-    "Solution": "mip.solution",
-    **dict.fromkeys(("export_model", "extract_junction", "extract_junctions", "solve"), "mip.api"),
+    "Solution": "solving.solution",
+    "solve": "solving.api",
+    **dict.fromkeys(("export_model", "extract_junction", "extract_junctions"), "solving.extraction"),
 }
 
 

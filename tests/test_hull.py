@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polytri
-from polytri.polyhedra import engines
+from polytri.polyhedra.hull import engines
 
 from helpers import CASES, EXPECTED, case
 
@@ -81,7 +81,7 @@ def test_ctrl_c_stops_the_engine(engine, tmp_path):
 
 
 def test_without_pycddlib_normaliz_serves(monkeypatch, cli):
-    monkeypatch.setitem(sys.modules, "polytri.polyhedra.engines.cdd", None)
+    monkeypatch.setitem(sys.modules, "polytri.polyhedra.hull.engines.cdd", None)
     assert len(cli("facets", CASES / "example-9.json", "--json").json["facets"]) == 5
     refused = cli("facets", CASES / "example-9.json", "--engine", "cdd")
     assert refused.code == 2

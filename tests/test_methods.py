@@ -10,9 +10,10 @@ import pytest
 
 import polytri
 from polytri.gas.interval import Interval
-from polytri.mip import dichotomies, junction_cuts, scip, set_branching
-from polytri.mip.junctions import junction_kind
-from polytri.mip.tables import GridPoint, Patch, axis
+from polytri.mip import junction_cuts, scip, set_branching
+from polytri.piecewise import dichotomies
+from polytri.piecewise.junctions import junction_kind
+from polytri.piecewise.tables import GridPoint, Patch, axis
 from polytri.polyhedra.grids import box_cells, triangle_cells
 
 from helpers import arc, node, write_network

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import polytri
-from polytri.mip import surfaces
 from polytri.mip.settings import Settings
-from polytri.mip.solver import Solver
+from polytri.piecewise import surfaces
 from polytri.polyhedra.grids import triangle_cells
+from polytri.solving.solver import Solver
 
 from helpers import gaslib, needs_gaslib
 

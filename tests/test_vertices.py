@@ -5,8 +5,8 @@ import sympy
 from hypothesis import given, settings
 
 import polytri
-from polytri.polyhedra import flow_vertices, vertices
-from polytri.polyhedra.algorithm2 import ORDERS
+from polytri.polyhedra.vertices import flow_vertices, vertices
+from polytri.polyhedra.vertices.algorithm2 import ORDERS
 
 from helpers import EXPECTED, case, junctions
 

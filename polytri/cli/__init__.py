@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from polytri import __version__
-from polytri.cli import gas, plot, polyhedra
+from polytri.cli import facets, network, plot, polyhedra, solve
 from polytri.cli.common import Parser, say
 from polytri.errors import DataWarning, InputError
 
@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="polytri", description="Exact polyhedra and branch-and-cut for piecewise-linear gas models.")
     parser.add_argument("--version", action="version", version=f"polytri {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (polyhedra, gas, plot):
+    for module in (polyhedra, facets, solve, network, plot):
         module.register(commands)
     options = parser.parse_args(arguments)
     sys.set_int_max_str_digits(0)  # exact answers can be long

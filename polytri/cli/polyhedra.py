@@ -1,35 +1,31 @@
 """The commands on junction files."""
 
 import polytri
-from polytri.cli.common import Commands, Options, Parser, add_command, amount, print_json, say, whole
+from polytri.cli.common import Commands, Options, Parser, add_command, print_json, say, whole
 from polytri.errors import naming
 from polytri.formats.answer_file import answer_json
-from polytri.formats.export import WRITERS, hull_json, vertices_json_lines, writer_for
+from polytri.formats.export import WRITERS, vertices_json_lines, writer_for
 from polytri.formats.junction_file import read_point
-from polytri.polyhedra import engines
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.separation.separator import METHODS
-from polytri.polyhedra.vertices import VERTEX_LIMIT
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
 
 
 def register(commands: Commands) -> None:
     """Add the commands."""
-    parser = _on_junction(add_command(commands, vertices), polytri.Vertices)
+    parser = on_junction(add_command(commands, vertices), polytri.Vertices)
     parser.add_argument("--count", action="store_true", help="print only how many; this lists none")
 
-    parser = _on_junction(add_command(commands, facets), polytri.Hull)
-    parser.add_argument("--engine", choices=engines.ENGINES, help="default: by size")
-    parser.add_argument("--time-limit", type=amount, metavar="S", help="give up on the facets after S seconds")
-
-    parser = _on_junction(add_command(commands, separate), polytri.Separation)
+    parser = on_junction(add_command(commands, separate), polytri.Separation)
     parser.add_argument("--point", required=True, metavar="X.json", help="a list with one number per λ")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="default: deepest")
 
-    parser = _on_junction(add_command(commands, verify), None)
+    parser = on_junction(add_command(commands, verify), None)
     parser.add_argument("answer", metavar="ANSWER.json", help="saved by `polytri separate`")
 
 
-def _on_junction(parser: Parser, result: type | None) -> Parser:
+def on_junction(parser: Parser, result: type | None) -> Parser:
+    """Add the junction file, the vertex limit and, for a command with this type of result, `-o`."""
     parser.add_argument("junction", metavar="J.json", help="a junction file")
     parser.add_argument(
         "--max-vertices",
@@ -43,13 +39,15 @@ def _on_junction(parser: Parser, result: type | None) -> Parser:
     return parser
 
 
-def _read(options: Options, result: type) -> polytri.Junction:
+def chosen_junction(options: Options, result: type) -> polytri.Junction:
+    """The junction in the given file. A bad output path is reported first, before any long work."""
     if options.output:
         writer_for(result, options.output)
     return polytri.read_junction(options.junction)
 
 
-def _save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Separation) -> None:
+def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Separation) -> None:
+    """Write the result if `-o` asks for it."""
     if options.output:
         polytri.export(result, options.output)
         say(f"wrote {options.output}")
@@ -57,13 +55,13 @@ def _save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Se
 
 def vertices(options: Options) -> None:
     """List the vertices of a junction's polytope."""
-    junction = _read(options, polytri.Vertices)
+    junction = chosen_junction(options, polytri.Vertices)
     with naming(options.junction):
         listed = options.output or not options.count
         found = polytri.enumerate_vertices(junction, limit=options.max_vertices) if listed else None
         count = polytri.count_vertices(junction, limit=options.max_vertices) if found is None else len(found)
     if found is not None:
-        _save(options, found)
+        save(options, found)
     if found is None or options.count:
         print(f'{{"count": {count}}}' if options.json else count)
     elif options.json:
@@ -75,41 +73,13 @@ def vertices(options: Options) -> None:
             print(assignment(entries, found.layout))
 
 
-def facets(options: Options) -> None:
-    """List the equations and facets of conv(P), in the normal form."""
-    junction = _read(options, polytri.Hull)
-    if options.engine:
-        engines.load(options.engine)
-    with naming(options.junction):
-        found = polytri.enumerate_vertices(junction, limit=options.max_vertices)
-    if len(found) > 100:
-        say(f"{len(found):,} vertices; computing facets, which can take long (Ctrl-C or --time-limit stops it)")
-    try:
-        hull = polytri.convex_hull(found, engine=options.engine, time_limit=options.time_limit)
-    except polytri.TimeLimitReached as reason:
-        if options.json:
-            print_json(
-                {"status": "time_limit"} | dict.fromkeys(("dimension", "max_coefficient", "equations", "facets"))
-            )
-        else:
-            print(f"out of time: {reason}. `polytri separate --method facet` finds single facets")
-        return
-    _save(options, hull)
-    if options.json:
-        print_json(hull_json(hull))
-    else:
-        print(repr(hull).removeprefix("<Hull: ")[:-1] + (": P is empty" if hull.dimension < 0 else ""))
-        for constraint in () if options.output else hull.equations + hull.facets:
-            print(constraint)
-
-
 def separate(options: Options) -> None:
     """Cut a point off conv(P), or prove that it lies inside."""
-    junction = _read(options, polytri.Separation)
+    junction = chosen_junction(options, polytri.Separation)
     point = read_point(options.point, junction)
     with naming(options.junction):
         answer = polytri.Separator(junction, limit=options.max_vertices).separate(point, options.method)
-    _save(options, answer)
+    save(options, answer)
     if options.json:
         print_json(answer_json(answer))
     else:

@@ -10,7 +10,7 @@ from polytri.formats import cdd_files, latex_files, porta_files
 from polytri.formats.answer_file import answer_json, sparse_json
 from polytri.markup import csv_table
 from polytri.polyhedra.affine import Constraint
-from polytri.polyhedra.hull import Hull
+from polytri.polyhedra.hull.hull import Hull
 from polytri.polyhedra.points import Vertices
 from polytri.polyhedra.separation.answer import Separation
 

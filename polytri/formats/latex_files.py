@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from polytri.markup import latex_text
-from polytri.polyhedra.hull import Hull
+from polytri.polyhedra.hull.hull import Hull
 from polytri.polyhedra.notation import Layout, latex_number, terms
 from polytri.polyhedra.points import Vertices
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from polytri.polyhedra.hull import Hull
+from polytri.polyhedra.hull.hull import Hull
 from polytri.polyhedra.points import Vertices
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from polytri.markup import csv_table
-from polytri.mip.solution import Solution
+from polytri.solving.solution import Solution
 
 _FIELDS = (
     *("status", "method", "is_relaxation", "objective", "bound", "root_bound", "true_objective", "max_pressure_error"),

@@ -1,1 +1,1 @@
-"""The gas network as a mixed-integer program in SCIP: section 4 of the paper, and beyond."""
+"""One SCIP model: its rows, the methods that impose the set condition, and their plugins."""

@@ -11,11 +11,11 @@ import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from polytri.errors import TooManyVertices
-from polytri.mip.junctions import build_junction, junction_kind
 from polytri.mip.model import PiecewiseModel
 from polytri.mip.scip import guarded
+from polytri.piecewise.junctions import build_junction, junction_kind
 from polytri.polyhedra.separation.separator import Separator
-from polytri.polyhedra.vertices import count_vertices
+from polytri.polyhedra.vertices.enumeration import count_vertices
 
 NOISE = 1e-6
 """SCIP's feasibility tolerance. A smaller λ counts as 0."""

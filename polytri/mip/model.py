@@ -8,9 +8,9 @@ from pyscipopt.scip import Term
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.network import Network, Station, inflow_sign
-from polytri.mip import dichotomies
 from polytri.mip.scip import Run
-from polytri.mip.tables import Patch, Table
+from polytri.piecewise import dichotomies
+from polytri.piecewise.tables import Patch, Table
 
 Variable = Any
 

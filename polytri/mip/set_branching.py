@@ -7,11 +7,11 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from polytri.mip import dichotomies
-from polytri.mip.dichotomies import Dichotomy
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.scip import guarded
-from polytri.mip.tables import Patch
+from polytri.piecewise import dichotomies
+from polytri.piecewise.dichotomies import Dichotomy
+from polytri.piecewise.tables import Patch
 
 TOLERANCE = 2e-6
 """Just above what SCIP lets a variable that is fixed to 0 be."""

@@ -8,7 +8,7 @@ from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT
 
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.scip import guarded
-from polytri.mip.tables import Patch
+from polytri.piecewise.tables import Patch
 
 _FIRST_NODE = 500
 """Small trees find their solutions unaided. After this node, the pauses between attempts grow with the tree."""

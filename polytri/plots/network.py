@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from polytri.gas.network import Arc, ControlValve, Network, Pipe, Station, Valve
-from polytri.mip.solution import Solution
 from polytri.plots import style
 from polytri.plots.geometry import XY
+from polytri.solving.solution import Solution
 
 _MARKERS = {Station: ("D", "station"), ControlValve: ("p", "control valve"), Valve: ("X", "valve")}
 _NODE_MARKERS = {"source": "^", "sink": "v", "innode": "o"}

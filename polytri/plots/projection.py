@@ -16,7 +16,7 @@ from polytri.plots.geometry import XY, outline
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, sparse
 from polytri.polyhedra.separation.answer import Separation
-from polytri.polyhedra.vertices import enumerate_vertices
+from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 
 _MOST_VERTICES = 20_000
 Direction = tuple[Sequence[Fraction], str]

@@ -8,7 +8,7 @@ from polytri.markup import html_table
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.notation import assignment, latex_number, relation, short_latex, terms
 from polytri.polyhedra.points import Vertex
-from polytri.polyhedra.vertices import VERTEX_LIMIT
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,9 @@ from flint import fmpq
 
 from polytri.exact.linalg import ONE, ZERO, Vector
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.levels import Levels, Piece
 from polytri.polyhedra.points import Entries
 from polytri.polyhedra.separation.route import Cover, Route, Weights
+from polytri.polyhedra.vertices.levels import Levels, Piece
 
 Place = tuple[int, int, Piece]
 """A level, a segment, and a piece of its slice there."""

@@ -17,7 +17,7 @@ from polytri.polyhedra.separation.by_levels import LevelRoute
 from polytri.polyhedra.separation.facet import TargetCuts
 from polytri.polyhedra.separation.listing import ListingRoute
 from polytri.polyhedra.separation.route import Cover, Route
-from polytri.polyhedra.vertices import VERTEX_LIMIT, enumerate_vertices
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, enumerate_vertices
 
 METHODS = ("deepest", "facet", "lifted")
 ROUTES = ("levels", "listing")

@@ -10,7 +10,7 @@ from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex, Vertices
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.separator import Separator
-from polytri.polyhedra.vertices import enumerate_vertices
+from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 
 
 def _require(condition: object, failure: str) -> None:

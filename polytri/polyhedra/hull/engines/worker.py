@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 from polytri.errors import TimeLimitReached
-from polytri.polyhedra.engines import Matrix, load
+from polytri.polyhedra.hull.engines import Matrix, load
 
 _PR_SET_PDEATHSIG = 1
 

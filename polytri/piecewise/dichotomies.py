@@ -5,7 +5,7 @@ Union Jack triangulation they lie in one triangle if, moreover, they do not use 
 and an (odd, even) point.
 """
 
-from polytri.mip.tables import Patch
+from polytri.piecewise.tables import Patch
 
 Dichotomy = tuple[list[int], list[int]]
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network, Pipe, Station
-from polytri.mip.tables import Table
+from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
 

@@ -22,8 +22,8 @@ from flint import fmpq
 
 from polytri.exact.numbers import scale_to_integers
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.levels import Levels, Piece, pair_entries, pinned_products
 from polytri.polyhedra.points import Entries
+from polytri.polyhedra.vertices.levels import Levels, Piece, pair_entries, pinned_products
 
 Batch = tuple[int, Callable[[], Iterable[Entries]]]
 """A number of vertices, and the function that builds them."""

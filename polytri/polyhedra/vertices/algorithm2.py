@@ -6,10 +6,10 @@ from itertools import product
 from polytri.errors import TooManyVertices, unknown
 from polytri.exact.linalg import unique_solution
 from polytri.exact.numbers import from_flint, to_flint
-from polytri.polyhedra.bounds import rank
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertices
-from polytri.polyhedra.vertices import VERTEX_LIMIT
+from polytri.polyhedra.vertices.bounds import rank
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
 
 ORDERS = ("all", "smallest-first", "largest-first")
 

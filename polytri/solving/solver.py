@@ -2,22 +2,24 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
-from polytri.errors import InputError
+from polytri.errors import InputError, unknown
 from polytri.gas.bounds import Bounds, file_bounds, tighten
 from polytri.gas.check import check_state
 from polytri.gas.modes import modes
 from polytri.gas.network import Network
+from polytri.gas.stand_in import stand_in_network
 from polytri.mip import methods
 from polytri.mip.methods.minlp import NonlinearModel
 from polytri.mip.model import NetworkModel, PiecewiseModel
 from polytri.mip.scip import Clock, Run
 from polytri.mip.set_branching import TOLERANCE
 from polytri.mip.settings import Settings
-from polytri.mip.solution import Solution
-from polytri.mip.surfaces import Axes
-from polytri.mip.tables import Table, even_grids
+from polytri.piecewise.surfaces import Axes
+from polytri.piecewise.tables import Table, even_grids
+from polytri.solving.solution import Solution
 
 
 class Solver:
@@ -34,7 +36,7 @@ class Solver:
         bounds = file_bounds(self.network)
         if not self.settings.tighten:
             return bounds
-        from polytri.mip.lp_bounds import tighten_with_lps  # loads HiGHS
+        from polytri.solving.lp_bounds import tighten_with_lps  # loads HiGHS
 
         return tighten_with_lps(self.network, tighten(self.network, bounds), self.clock)
 
@@ -90,3 +92,14 @@ class Solver:
     def finish(self, result: Solution, *notes: str) -> Solution:
         """The result with the total work and these further notes."""
         return replace(result, seconds=self.clock.elapsed, notes=(*result.notes, *notes), **self._work)  # type: ignore[arg-type]
+
+
+def new_solver(network: Network | None, settings: dict[str, Any]) -> Solver:
+    """A solver for a caller's arguments, which are checked here. Without a network it is for the stand-in."""
+    known = [field.name for field in fields(Settings)]
+    for name in settings:
+        if name not in known:
+            raise unknown("setting", name, known)
+    if not isinstance(network, Network | None):
+        raise InputError("the network must come from read_network(net, scenario) or stand_in_network()")
+    return Solver(network or stand_in_network(), Settings(**settings))

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from polytri.errors import InputError
 from polytri.exact.numbers import coprime
 from polytri.markup import SHOWN
-from polytri.polyhedra import engines
 from polytri.polyhedra.affine import AffineHull, Constraint
+from polytri.polyhedra.hull import engines
 from polytri.polyhedra.notation import Layout, short_latex
 from polytri.polyhedra.points import Vertex, Vertices
 
@@ -105,7 +105,7 @@ def convex_hull(
         if time_limit is None and _most_facets(len(rays), affine.dimension) <= _SURELY_QUICK:
             rows = compute(rays, 1)
         else:
-            from polytri.polyhedra.engines.worker import run_apart
+            from polytri.polyhedra.hull.engines.worker import run_apart
 
             left = None if time_limit is None else min(time_limit - (time.monotonic() - started), 1e6)
             rows = run_apart(engine, rays, threads or os.cpu_count() or 1, left)

@@ -15,8 +15,8 @@ from polytri.gas.bounds import Bounds
 from polytri.gas.interval import Interval, dyadic
 from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Network, Pipe, Station
-from polytri.mip import surfaces
-from polytri.mip.surfaces import Axes
+from polytri.piecewise import surfaces
+from polytri.piecewise.surfaces import Axes
 from polytri.polyhedra.grids import Cells, box_cells, triangle_cells
 
 FINEST_STEP = 1e-3

@@ -4,7 +4,7 @@ import cdd
 import cdd.gmp
 
 from polytri.exact.numbers import coprime
-from polytri.polyhedra.engines import Matrix
+from polytri.polyhedra.hull.engines import Matrix
 
 
 def facets(rays: Matrix, threads: int) -> Matrix:  # noqa: ARG001 (cddlib has one thread)

@@ -12,11 +12,11 @@ from itertools import count
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import dyadic
-from polytri.mip.solution import Solution
-from polytri.mip.solver import Solver
-from polytri.mip.surfaces import Axes
-from polytri.mip.tables import FINEST_STEP, Table, build_tables
-from polytri.mip.zoom import zoom
+from polytri.piecewise.surfaces import Axes
+from polytri.piecewise.tables import FINEST_STEP, Table, build_tables
+from polytri.solving.solution import Solution
+from polytri.solving.solver import Solver
+from polytri.solving.zoom import zoom
 
 GAP = 0.005
 ABSOLUTE_GAP = 1e-4

@@ -2,7 +2,7 @@
 
 import PyNormaliz_cpp as normaliz
 
-from polytri.polyhedra.engines import Matrix
+from polytri.polyhedra.hull.engines import Matrix
 
 
 def facets(rays: Matrix, threads: int) -> Matrix:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from polytri.gas.bounds import Bounds, Infeasible
 from polytri.gas.interval import Interval
-from polytri.mip.solution import Solution
-from polytri.mip.solver import Solver
-from polytri.mip.tables import build_tables, even_grids
+from polytri.piecewise.tables import build_tables, even_grids
+from polytri.solving.solution import Solution
+from polytri.solving.solver import Solver
 
 _PENALTY = 100.0
 """MW per bar by which a law is missed. It lets the window move towards a feasible state."""

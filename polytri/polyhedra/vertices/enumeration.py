@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from polytri.errors import TooManyVertices
-from polytri.polyhedra import flow_vertices
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.levels import Levels
 from polytri.polyhedra.points import Vertices
+from polytri.polyhedra.vertices import flow_vertices
+from polytri.polyhedra.vertices.levels import Levels
 
 VERTEX_LIMIT = 5_000_000
 _KEPT_BATCHES = 200_000

@@ -1,0 +1,1 @@
+"""Arcs as tables of points and cells. Nothing here knows a solver."""

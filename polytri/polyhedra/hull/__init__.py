@@ -1,0 +1,1 @@
+"""The facets of a convex hull, and the engines that compute them."""

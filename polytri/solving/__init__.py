@@ -1,0 +1,1 @@
+"""Solving a network: tightening its bounds, running SCIP models, refining them, and the `Solution`."""
