@@ -21,6 +21,7 @@ from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices.algorithm2 import algorithm_2
 from polytri.polyhedra.vertices.bounds import example_10, lemma_12_bound, lemma_16_bound
 from polytri.polyhedra.vertices.enumeration import count_vertices, enumerate_vertices
+from polytri.progress import show_progress
 
 if TYPE_CHECKING:
     from polytri.gas.check import check_state
@@ -68,6 +69,7 @@ __all__ = [
     "read_grid",
     "read_junction",
     "read_network",
+    "show_progress",
     "solve",
     "stand_in_network",
     "write_junction",

@@ -13,7 +13,7 @@ class TooManyVertices(InputError):
 
 
 class TimeLimitReached(TimeoutError):
-    """Facet enumeration did not finish within its time limit."""
+    """A computation did not finish within its time limit."""
 
 
 class VerificationError(ValueError):

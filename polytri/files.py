@@ -2,10 +2,10 @@
 
 import codecs
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from polytri.errors import InputError, naming, unknown
+from polytri.errors import InputError, TimeLimitReached, naming, unknown
 
 FilePath = str | os.PathLike[str]
 PICTURES = (".png", ".svg", ".pdf")
@@ -65,19 +65,25 @@ def checked_suffix(path: FilePath, known: Collection[str]) -> str:
     return suffix
 
 
-def write_atomically(path: FilePath, content: str | bytes) -> None:
-    """Replace the file in one step: a reader, or a crash, sees the old content or the new."""
+def write_atomically(path: FilePath, content: str | bytes | Iterable[str | bytes]) -> None:
+    """Replace the file in one step: a reader, or a crash, sees the old content or the new.
+
+    Content that is too large to hold in memory may come piece by piece.
+    """
     check_writable(path)
     target = Path(path).resolve()
     draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as stream:
-            stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            for piece in [content] if isinstance(content, str | bytes) else content:
+                stream.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except TimeLimitReached:  # an OSError too, but no fault of the file
+        raise
     except OSError as error:
         raise InputError(f"{path}: cannot write ({error.strerror}); choose another place") from None
     finally:

@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from polytri.exact.basis import Basis, Program
+from polytri.exact.highs import Highs
 from polytri.exact.linalg import ONE, ZERO
 
 ZOOMS = 6
@@ -52,8 +53,7 @@ def _load(program: Program) -> highspy.Highs:
     lp.a_matrix_.start_ = list(accumulate(map(len, program.columns), initial=0))
     lp.a_matrix_.index_ = [index for column in program.columns for index in column]
     lp.a_matrix_.value_ = [_float(value) for column in program.columns for value in column.values()]
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    highs = Highs()
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex
     highs.setOptionValue("simplex_iteration_limit", 1000 + 100 * lp.num_row_)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import highspy
 
+from polytri.exact.highs import Highs
 from polytri.gas import physics
 from polytri.gas.bounds import Bounds, tighten, total_width
 from polytri.gas.interval import Interval
@@ -75,8 +76,7 @@ def _under(flow: Interval) -> Iterator[tuple[float, float]]:
 
 
 def _relaxation(network: Network, bounds: Bounds) -> tuple[highspy.Highs, dict[str, int]]:
-    lp = highspy.Highs()
-    lp.setOptionValue("output_flag", False)
+    lp = Highs()
     lp.setOptionValue("simplex_strategy", 4)  # primal: only the objective changes between solves
 
     def variable(low: float, high: float) -> int:
