@@ -3,11 +3,12 @@
 from typing import Any
 
 from polytri.markup import csv_table
-from polytri.solving.solution import Solution
+from polytri.solving.solution import COLUMNS, Solution
 
 _FIELDS = (
     *("status", "method", "is_relaxation", "objective", "bound", "root_bound", "true_objective", "max_pressure_error"),
     *("seconds", "nodes", "solver_cuts", "user_cuts", "pressure", "flow", "state", "broken_pipes", "notes"),
+    *("max_flow_error", "triangle_violation", "warning"),
 )
 
 
@@ -20,10 +21,11 @@ def solution_json(solution: Solution) -> dict[str, Any]:
         "max_imbalance": check and check.max_imbalance,
         "max_bound_violation": check and check.max_bound_violation,
         "pressure_error": check and check.pressure_error,
+        "flow_error": check and check.flow_error,
     }
 
 
 def solution_csv(solution: Solution, table: str) -> str:
     """The `arcs` or the `nodes`."""
     records = solution.records(table)
-    return csv_table(list(records[0]) if records else [], (list(record.values()) for record in records))
+    return csv_table(list(COLUMNS[table]), (list(record.values()) for record in records))

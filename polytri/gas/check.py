@@ -1,11 +1,13 @@
 """Checking a state of the network against the nonlinear laws. It shares no code with the models but the physics."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from polytri.gas import physics
 from polytri.gas.interval import BACKWARD, FORWARD, Interval
 from polytri.gas.network import Arc, ControlValve, Network, Pipe, Regulated, Resistor, Station, Valve, inflow_sign
+
+_DIRECTIONS = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD}
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,11 +24,21 @@ class Check:
     """Per arc: how far, in bar, the pressures miss its law and limits."""
     power: Mapping[str, float]
     """Per station, in MW."""
+    flow_error: Mapping[str, float] = field(default_factory=dict)
+    """Per arc: how far, in kg/s, the flow is from the one that its end pressures drive.
+
+    It is 0 except at pipes and drag resistors. A short, wide pipe can be off by kg/s here and by nothing in bar.
+    """
 
     @property
     def max_pressure_error(self) -> float:
         """The worst of `pressure_error`."""
         return max(self.pressure_error.values(), default=0.0)
+
+    @property
+    def max_flow_error(self) -> float:
+        """The worst of `flow_error`."""
+        return max(self.flow_error.values(), default=0.0)
 
     @property
     def max_imbalance(self) -> float:
@@ -43,41 +55,80 @@ class Check:
         """The total power."""
         return sum(self.power.values(), 0.0)
 
-    def __repr__(self) -> str:
-        worst = max(self.pressure_error, key=self.pressure_error.__getitem__, default="no arc")
+    def describe(self) -> str:
+        """The worst errors and the true power, in one line."""
         return (
-            f"<Check: pressure error {self.max_pressure_error:.2g} bar (at {worst}), imbalance "
-            f"{self.max_imbalance:.1g} kg/s, bounds missed by {self.max_bound_violation:.1g}, "
-            f"true power {self.true_objective:.4f} MW>"
+            f"pressure error {self.max_pressure_error:.2g} bar (at {_worst(self.pressure_error)}), "
+            f"flow error {self.max_flow_error:.2g} kg/s (at {_worst(self.flow_error)}), "
+            f"imbalance {self.max_imbalance:.1g} kg/s, bounds missed by {self.max_bound_violation:.1g}, "
+            f"true power {self.true_objective:.4f} MW"
         )
+
+    def __repr__(self) -> str:
+        return f"<Check: {self.describe()}>"
+
+
+def _worst(errors: Mapping[str, float]) -> str:
+    return max(errors, key=errors.__getitem__, default="no arc")
 
 
 def check_state(
     network: Network, pressure: Mapping[str, float], flow: Mapping[str, float], state: Mapping[str, str]
 ) -> Check:
     """Evaluate the true laws at these pressures (bar), flows (kg/s) and states. An arc without a state is open."""
-    imbalance, flow_excess, error, power = {}, {}, {}, {}
+    imbalance, pressure_excess = {}, {}
     for name, node in network.nodes.items():
-        imbalance[name] = node.supply.distance(
-            -sum(inflow_sign(a, name) * flow[a.name] for a in network.incident[name])
-        )
+        inflow = sum(inflow_sign(arc, name) * flow[arc.name] for arc in network.incident[name])
+        imbalance[name] = node.supply.distance(-inflow)
+        pressure_excess[name] = node.pressure.distance(pressure[name])
+
+    flow_excess, pressure_error, flow_error, power = {}, {}, {}, {}
     for name, arc in network.arcs.items():
-        start, end, q, mode = pressure[arc.start], pressure[arc.end], flow[name], state.get(name, "open")
-        direction = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD}.get(mode, arc.flow)
-        flow_excess[name] = abs(q) if mode in ("closed", "still") else arc.flow.meet(direction).distance(q)
-        if isinstance(arc, Station):
-            power[name] = 0.0
+        start, end, q = pressure[arc.start], pressure[arc.end], flow[name]
+        mode = state.get(name, "open")
+        flow_excess[name] = _flow_excess(arc, mode, q)
+        flow_error[name] = _flow_error(network, arc, start, end, q)
         if isinstance(arc, Regulated) and mode == "active":
-            inlet = physics.downstream(network.gas, arc.inlet_loss, start, q)
-            outlet = physics.upstream(network.gas, arc.outlet_loss, end, q)
-            allowed = arc.reduction if isinstance(arc, ControlValve) else BACKWARD
-            error[name] = max(arc.min_inlet - inlet, outlet - arc.max_outlet, allowed.distance(inlet - outlet))
-            if isinstance(arc, Station) and outlet > inlet > 0:
-                power[name] = physics.compression_power(network.gas, arc, inlet, outlet / inlet, max(q, 0.0))
+            pressure_error[name] = _active_error(network, arc, start, end, q)
         else:
-            error[name] = _passive_error(network, arc, mode, start, end, q)
-    excess = {name: node.pressure.distance(pressure[name]) for name, node in network.nodes.items()}
-    return Check(imbalance, excess, flow_excess, error, power)
+            pressure_error[name] = _passive_error(network, arc, mode, start, end, q)
+        if isinstance(arc, Station):
+            power[name] = _power(network, arc, start, end, q) if mode == "active" else 0.0
+    return Check(imbalance, pressure_excess, flow_excess, pressure_error, power, flow_error)
+
+
+def _flow_excess(arc: Arc, mode: str, q: float) -> float:
+    if mode in ("closed", "still"):
+        return abs(q)
+    return arc.flow.meet(_DIRECTIONS.get(mode, arc.flow)).distance(q)
+
+
+def _flow_error(network: Network, arc: Arc, start: float, end: float, q: float) -> float:
+    if isinstance(arc, Pipe):
+        return abs(q - physics.pipe_law(network, arc).flow(start, end))
+    if isinstance(arc, Resistor) and arc.loss.drag:
+        return abs(q - physics.drag_flow(network.gas, arc.loss, start, end))
+    return 0.0
+
+
+def _inside(network: Network, arc: Regulated, start: float, end: float, q: float) -> tuple[float, float]:
+    """The pressures at the machine's own inlet and outlet, inside the losses."""
+    inlet = physics.downstream(network.gas, arc.inlet_loss, start, q)
+    outlet = physics.upstream(network.gas, arc.outlet_loss, end, q)
+    return inlet, outlet
+
+
+def _active_error(network: Network, arc: Regulated, start: float, end: float, q: float) -> float:
+    inlet, outlet = _inside(network, arc, start, end, q)
+    allowed_drop = arc.reduction if isinstance(arc, ControlValve) else BACKWARD
+    return max(arc.min_inlet - inlet, outlet - arc.max_outlet, allowed_drop.distance(inlet - outlet))
+
+
+def _power(network: Network, station: Station, start: float, end: float, q: float) -> float:
+    inlet, outlet = _inside(network, station, start, end, q)
+    if not outlet > inlet > 0:
+        return 0.0
+    return float(physics.compression_power(network.gas, station, inlet, outlet / inlet, max(q, 0.0)))
 
 
 def _passive_error(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> float:

@@ -29,6 +29,10 @@ class PipeLaw(NamedTuple):
         """Negative if the pipe cannot carry this flow."""
         return self.gain * start * start - self.resistance * flow * abs(flow)
 
+    def flow(self, start: float, end: float) -> float:
+        """The flow that these end pressures drive."""
+        return signed_root((self.gain * start * start - end * end) / self.resistance)
+
 
 def pipe_law(network: Network, pipe: Pipe) -> PipeLaw:
     """With Nikuradse's friction, and z at the middle of the pressures that both ends allow."""
@@ -59,6 +63,12 @@ def upstream(gas: Gas, loss: Loss, pressure: float, flow: float) -> float:
     k = drag_coefficient(gas, loss) * flow**2
     half = (pressure + k * (float(compressibility(gas, 1.0)) - 1)) / 2
     return half + math.sqrt(half * half + k)
+
+
+def drag_flow(gas: Gas, loss: Loss, start: float, end: float) -> float:
+    """The flow that these end pressures drive through a drag loss; negative from `end` to `start`."""
+    higher = max(start, end)
+    return signed_root((start - end) * higher / (drag_coefficient(gas, loss) * float(compressibility(gas, higher))))
 
 
 def compression_power(gas: Gas, station: Station, inlet: Any, ratio: Any, flow: Any) -> Any:

@@ -1,19 +1,38 @@
 """The result of a solve."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, unknown
+from polytri.gas.bounds import file_bounds
 from polytri.gas.check import Check
 from polytri.gas.network import Network
 from polytri.markup import html_table, text_table
 from polytri.mip.settings import RELAXATIONS
+from polytri.piecewise.junctions import build_junction
+from polytri.piecewise.tables import Table
+from polytri.polyhedra.junction import Junction
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+
+_ARC_COLUMNS = (
+    *("arc", "kind", "from", "to", "state", "flow", "pressure_from", "pressure_to"),
+    *("pressure_error", "power", "flow_error"),
+)
+COLUMNS = {"arcs": _ARC_COLUMNS, "nodes": ("node", "kind", "pressure", "pressure_min", "pressure_max", "imbalance")}
+"""The columns of the two tables."""
+
+_ROUGH_BAR = 0.1
+"""A state that misses a law by more than this gets a warning."""
+
+_ROUGH_SHARE = 0.05
+"""So does one whose flow error is over this share of the throughput, or whose power is off by this share."""
+
+_NEGLIGIBLE_MW = 0.01
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -38,6 +57,8 @@ class Solution:
     user_cuts: int = 0
     cut_nonzeros: int = 0
     """Over all user cuts."""
+    cuts: tuple[Any, ...] = ()
+    """The junction cuts that were added, each with its `node`, `junction`, `coefficients` and `rhs`."""
     pressure: Mapping[str, float] = field(default_factory=dict)
     """Node → bar."""
     flow: Mapping[str, float] = field(default_factory=dict)
@@ -46,6 +67,10 @@ class Solution:
     """For the arcs that have more than one."""
     weights: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """Arc → its λ."""
+    tables: Mapping[str, Table] = field(default_factory=dict, compare=False)
+    """Arc → the grid points and cells that its λ refer to. Internal: use `junction` and `point`."""
+    triangle_violation: Mapping[str, float] = field(default_factory=dict)
+    """Pipe → the weight of its λ outside the best cell, which is 0 if the triangle condition holds."""
     broken_pipes: tuple[str, ...] = ()
     """Those whose λ break the triangle condition."""
     check: Check | None = None
@@ -62,67 +87,116 @@ class Solution:
         return self.check.max_pressure_error if self.check else None
 
     @property
+    def max_flow_error(self) -> float | None:
+        """The most, in kg/s, by which an arc's flow differs from the one that its end pressures drive."""
+        return self.check.max_flow_error if self.check else None
+
+    @property
     def true_objective(self) -> float | None:
         """The power, in MW, that these pressures and flows truly take."""
         return self.check.true_objective if self.check else None
 
+    @property
+    def warning(self) -> str | None:
+        """A sentence for a state that misses the true laws by much, with the remedy; None for any other."""
+        miss = self._large_miss()
+        return miss and f"this state misses the true laws by {miss}; solve with --tolerance 0.01 for one that holds"
+
+    def _large_miss(self) -> str | None:
+        if self.check is None or self.objective is None:
+            return None
+        if self.check.max_pressure_error > _ROUGH_BAR:
+            return f"{self.check.max_pressure_error:.2g} bar"
+        power_error = abs(self.objective - self.check.true_objective)
+        if power_error > max(_ROUGH_SHARE * self.objective, _NEGLIGIBLE_MW):
+            return f"{power_error:.2g} MW"
+        if self.tables and self.check.max_flow_error > _ROUGH_SHARE * self.network.throughput > 0:
+            return f"{self.check.max_flow_error:.3g} kg/s"
+        return None
+
+    def junction(self, node: str, flow_balance: bool = False) -> Junction:
+        """The junction of the solved model at this node, exactly. `flow_balance` adds the flow row."""
+        self._check_has_weights(node)
+        supply = file_bounds(self.network).supply[node] if flow_balance else None
+        if supply and supply.width:
+            raise InputError(f"the supply at {node} is a range, so the flow row does not hold; leave it out")
+        return build_junction(self.network, self.tables, node, supply)
+
+    def point(self, node: str) -> tuple[float, ...]:
+        """The solution's λ at this node, in the order of `junction(node)`.
+
+        They are the solver's floats, so give `Separator.separate` a tolerance.
+        """
+        self._check_has_weights(node)
+        return tuple(weight for arc in self.network.incident[node] for weight in self.weights[arc.name])
+
+    def _check_has_weights(self, node: str) -> None:
+        if not self.network.incident.get(node):
+            raise InputError(
+                f"{self.network.name} has no node {node!r} with arcs; `polytri network --nodes` lists them"
+            )
+        if self.check is None:
+            raise InputError(f"the solve ended as {self.status} without a solution, so there are no λ")
+        if not self.tables:
+            raise InputError(
+                "this state does not come from a grid, so it has no λ; "
+                "solve with a piecewise-linear method such as relaxed, and without a tolerance"
+            )
+
     def records(self, table: str) -> list[Row]:
         """The rows of `to_pandas`, as dicts."""
-        if table not in ("arcs", "nodes"):
-            raise unknown("table", table, ("arcs", "nodes"))
-        if (check := self.check) is None:
+        if table not in COLUMNS:
+            raise unknown("table", table, COLUMNS)
+        if self.check is None:
             raise InputError(f"the solve ended as {self.status} without a solution, so there is no table")
-        if table == "nodes":
-            return [
-                {"node": name, "kind": node.kind, "pressure": self.pressure[name]}
-                | {
-                    "pressure_min": node.pressure.low,
-                    "pressure_max": node.pressure.high,
-                    "imbalance": check.imbalance[name],
-                }
-                for name, node in self.network.nodes.items()
-            ]
-        return [
-            {"arc": name, "kind": arc.kind, "from": arc.start, "to": arc.end, "state": self.state.get(name, "")}
-            | {
-                "flow": self.flow[name],
-                "pressure_from": self.pressure[arc.start],
-                "pressure_to": self.pressure[arc.end],
-            }
-            | {"pressure_error": check.pressure_error[name], "power": check.power.get(name, 0.0)}
-            for name, arc in self.network.arcs.items()
-        ]
+        rows = self._node_rows(self.check) if table == "nodes" else self._arc_rows(self.check)
+        return [dict(zip(COLUMNS[table], row, strict=True)) for row in rows]
+
+    def _node_rows(self, check: Check) -> Iterator[tuple[Any, ...]]:
+        for name, node in self.network.nodes.items():
+            yield name, node.kind, self.pressure[name], *node.pressure, check.imbalance[name]
+
+    def _arc_rows(self, check: Check) -> Iterator[tuple[Any, ...]]:
+        for name, arc in self.network.arcs.items():
+            given = name, arc.kind, arc.start, arc.end
+            found = self.state.get(name, ""), self.flow[name], self.pressure[arc.start], self.pressure[arc.end]
+            checked = check.pressure_error[name], check.power.get(name, 0.0), check.flow_error[name]
+            yield *given, *found, *checked
 
     def to_pandas(self, table: str = "arcs") -> "pd.DataFrame":
         """The `arcs` or the `nodes`, in bar, kg/s and MW. Errors and power are those of the true physics."""
         import pandas as pd
 
-        return pd.DataFrame(self.records(table)).set_index(table[:-1])
+        records = self.records(table)
+        return pd.DataFrame(records, columns=COLUMNS[table]).set_index(COLUMNS[table][0])
 
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", {self.objective:.4f} MW"
-        return f"<Solution by {self.method}: {self.status}{value}{' (a relaxation)' * self.is_relaxation}>"
+        relaxation = " (a relaxation)" if self.is_relaxation else ""
+        warning = f"; {self.warning}" if self.warning else ""
+        return f"<Solution by {self.method}: {self.status}{value}{relaxation}{warning}>"
 
     def _facts(self) -> list[tuple[str, str]]:
+        """The labelled lines that open the printed and the displayed solution."""
         facts = [("status", f"{self.status} ({self.method}{', a relaxation' * self.is_relaxation})")]
-        facts += [
-            (name, f"{mw:.4f} MW")
-            for name, mw in (("objective", self.objective), ("bound", self.bound))
-            if mw is not None
-        ]
+        if self.warning:
+            facts.append(("warning", self.warning))
+        for name, power in (("objective", self.objective), ("bound", self.bound)):
+            if power is not None:
+                facts.append((name, f"{power:.4f} MW"))
         cuts = f"{self.solver_cuts:,} solver cuts, {self.user_cuts:,} user cuts"
         facts.append(("work", f"{self.seconds:.2f} s, {self.nodes:,} nodes, {cuts}"))
         if self.check:
-            facts.append(("true physics", repr(self.check).removeprefix("<Check: ")[:-1]))
-            if self.is_relaxation:
-                facts.append(("broken triangles", ", ".join(self.broken_pipes) or "none"))
+            facts.append(("true physics", self.check.describe()))
+        if self.check and self.is_relaxation:
+            facts.append(("broken triangles", ", ".join(self.broken_pipes) or "none"))
         return facts + [("note", note) for note in self.notes]
 
     def __str__(self) -> str:
         lines = [f"{name:<17}{value}" for name, value in [("network", self.network.name), *self._facts()]]
         if self.check:
-            header = ["arc", "state", "kg/s", "bar from", "bar to", "error (bar)", "true MW"]
-            numbers = ("flow", "pressure_from", "pressure_to", "pressure_error", "power")
+            header = ["arc", "state", "kg/s", "bar from", "bar to", "error (bar)", "error (kg/s)", "true MW"]
+            numbers = ("flow", "pressure_from", "pressure_to", "pressure_error", "flow_error", "power")
             rows = ([row["arc"], row["state"], *(f"{row[key]:.4f}" for key in numbers)] for row in self.records("arcs"))
             lines += ["", text_table(header, rows)]
         return "\n".join(lines)
