@@ -1,11 +1,16 @@
-"""Conversions to and from exact rationals."""
+"""Conversions to and from exact rationals. One rule holds for every container and every type of number."""
 
+import array
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
-from decimal import Decimal
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
+from decimal import Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -18,6 +23,9 @@ _QUOTIENT = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _REMEDY = 'write an integer, a decimal or a fraction such as "7/20"'
 
+_SHORT_FRACTION = 7
+"""A fraction of up to this many characters, such as 151/300, is read at a glance."""
+
 
 def rational(value: object) -> Fraction:
     """The exact value of an int, Fraction, Decimal, str, float, sympy or numpy number.
@@ -28,19 +36,27 @@ def rational(value: object) -> Fraction:
     >>> rational(0.1), rational("7/20"), rational("1e-3")
     (Fraction(1, 10), Fraction(7, 20), Fraction(1, 1000))
     """
-    if type(value) is Fraction:
+    if type(value) is Fraction and type(value.numerator) is int and type(value.denominator) is int:
         return value
+    if type(value) is int:
+        return Fraction(value)
+    if isinstance(value, float):
+        return _parse(float.__repr__(value)) if value else Fraction(0)
     if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
+    if (numpy := sys.modules.get("numpy")) is not None:
+        if isinstance(value, numpy.floating):  # unlike str(), this does not depend on numpy's print options
+            return _parse(numpy.format_float_scientific(value))
+        if isinstance(value, numpy.ndarray) and value.ndim == 0 and value is not numpy.ma.masked:
+            return rational(value[()])
+    is_sympy_float = getattr(value, "is_Float", False)
+    if is_sympy_float or (isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool)):
         return _parse(str(value).strip().replace("−", "-"))
-    if getattr(value, "is_Float", False):  # sympy
-        return _parse(str(value))
     raise InputError(f"{brief(value)} is not a rational number; {_REMEDY}")
 
 
 def _parse(text: str) -> Fraction:
-    if len(text) > MAX_DIGITS:
+    if len(text) > MAX_DIGITS and any(len(part.strip("+- ")) > MAX_DIGITS for part in text.split("/", 1)):
         raise InputError(f"{brief(text)} has more than {MAX_DIGITS:,} digits; round it")
     if match := _QUOTIENT.fullmatch(text):
         numerator, denominator = map(_integer, match.groups())
@@ -52,29 +68,79 @@ def _parse(text: str) -> Fraction:
         exponent = _integer(power or "0")
         if abs(exponent) > MAX_EXPONENT:
             raise InputError(f"{brief(text)} has an exponent beyond ±{MAX_EXPONENT}; rescale the data")
-        return _integer(sign + whole + decimals) * Fraction(10) ** (exponent - len(decimals))
+        mantissa = _integer(sign + whole + decimals)
+        shift = exponent - len(decimals)
+        return Fraction(mantissa * 10**shift) if shift >= 0 else Fraction(mantissa, 10**-shift)
     raise InputError(f"{brief(text)} is not a finite number; {_REMEDY}")
 
 
-def _integer(digits: str) -> int:
-    return int(fmpz(digits.lstrip("+")))  # int() alone refuses more than 4,300 digits
+def _integer(text: str) -> int:
+    return int(fmpz(text.lstrip("+")))  # int() alone refuses more than 4,300 digits
+
+
+def whole_number(value: object, item: str, least: int | None = None) -> int:
+    """A size, seed or count as an `int`, from any type of number with a whole value. `item` names it in the error.
+
+    >>> whole_number(5e6, "limit")
+    5000000
+    """
+    remedy = "give a whole number" if least is None else f"give a whole number, {least} or more"
+    try:
+        number = rational(value)
+    except InputError:
+        raise InputError(f"{item} is {brief(value)}; {remedy}") from None
+    if number.denominator != 1 or (least is not None and number < least):
+        raise InputError(f"{item} is {brief(value)}; {remedy}")
+    return number.numerator
+
+
+def real_number(value: object, item: str, least: float | None = None) -> float:
+    """A time limit, tolerance or factor as a `float`, from any type of number. It may be infinite, but not NaN."""
+    remedy = "give a number" if least is None else f"give a number, {least:g} or more"
+    try:
+        is_infinite = isinstance(value, numbers.Real) and abs(value) == math.inf
+        number = float(value if is_infinite else rational(value))  # type: ignore[arg-type]
+    except (InputError, OverflowError):
+        raise InputError(f"{item} is {brief(value)}; {remedy}") from None
+    if least is not None and number < least:
+        raise InputError(f"{item} is {brief(value)}; {remedy}")
+    return number
 
 
 def as_list(values: object, item: str) -> list[object]:
-    """The entries of a list, tuple, array or series; `item` names it in the error."""
-    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+    """The entries of a list, tuple, array or series, or the rows of a frame; `item` names it in the error.
+
+    Entries keep their own type. Iterating over a series of float32 would widen them, and 50.2 would
+    then read as 50.20000076293945.
+    """
+    if isinstance(values, list | tuple):
+        return list(values)
+    container: Any = values
+    if hasattr(container, "columns") and hasattr(container, "items"):  # a pandas frame
+        columns = [column.to_numpy() for _, column in container.items()]
+        return list(zip(*columns, strict=True))
+    if hasattr(container, "to_numpy"):
+        container = container.to_numpy()
+    if isinstance(container, array.array | memoryview) or type(container).__name__ == "matrix":
+        import numpy
+
+        container = numpy.asarray(container)
+    is_scalar = getattr(container, "ndim", None) == 0
+    if is_scalar or isinstance(container, str | bytes | Mapping | Set) or not isinstance(container, Iterable):
         raise InputError(f"{item} is {brief(values)}; give a list")
-    return list(values)
+    return list(container)
 
 
 def rationals(values: object, item: str) -> tuple[Fraction, ...]:
     """`rational` of each entry; an error names the entry as `item[index]`."""
-    result = []
-    for index, value in enumerate(as_list(values, item)):
-        if type(value) is not Fraction:
-            with naming(f"{item}[{index}]"):
-                value = rational(value)
-        result.append(value)
+    result: list[Fraction] = []
+    entries = as_list(values, item)
+    try:
+        for value in entries:
+            result.append(rational(value))
+    except InputError:
+        with naming(f"{item}[{len(result)}]"):
+            raise
     return tuple(result)
 
 
@@ -99,3 +165,64 @@ def coprime(values: Sequence[Fraction | int]) -> list[int]:
     integers, _ = scale_to_integers(values)
     divisor = math.gcd(*integers) or 1
     return [value // divisor for value in integers]
+
+
+def digits(value: Fraction | int) -> str:
+    """The number in full, as `str` gives it, however long. Python's own `str` refuses over 4,300 digits."""
+    return str(to_flint(value))
+
+
+def decimal(value: Fraction | int, places: int = 6) -> str:
+    """The number rounded to this many significant digits, also beyond the range of floats.
+
+    >>> decimal(Fraction(2, 3)), decimal(Fraction(1, 10**400))
+    ('0.666667', '1e-400')
+    """
+    value = Fraction(value)
+    if not value or 1e-300 < abs(value) < 1e300:
+        return f"{float(value):.{places}g}"
+    context = Context(prec=places, Emin=-(10**9), Emax=10**9)
+    quotient = context.divide(Decimal(digits(value.numerator)), Decimal(digits(value.denominator)))
+    return f"{context.normalize(quotient):e}"
+
+
+def is_long(value: Fraction | int) -> bool:
+    """Whether this is a fraction whose size a reader cannot see at a glance."""
+    return value.denominator != 1 and len(digits(value).lstrip("-")) > _SHORT_FRACTION
+
+
+def readable(value: Fraction | int) -> str:
+    """The exact number, with a decimal beside it if it is a long fraction.
+
+    >>> readable(Fraction(151, 300)), readable(Fraction(50560532505, 1073741824))
+    ('151/300', '50560532505/1073741824 (≈ 47.0882)')
+    """
+    return f"{digits(value)} (≈ {decimal(value)})" if is_long(value) else digits(value)
+
+
+class _DigitLimit:
+    """Python's limit on the digits of `str(integer)`, which one setting governs for all threads."""
+
+    lock = threading.Lock()
+    users = 0
+    original = 0
+
+
+@contextmanager
+def all_digits() -> Iterator[None]:
+    """Let `str`, `json` and sympy print integers of any length inside the block. It also serves as a decorator."""
+    if not hasattr(sys, "set_int_max_str_digits"):  # before Python 3.10.7 there is no limit
+        yield
+        return
+    with _DigitLimit.lock:
+        if _DigitLimit.users == 0:
+            _DigitLimit.original = sys.get_int_max_str_digits()
+            sys.set_int_max_str_digits(0)
+        _DigitLimit.users += 1
+    try:
+        yield
+    finally:
+        with _DigitLimit.lock:
+            _DigitLimit.users -= 1
+            if _DigitLimit.users == 0:
+                sys.set_int_max_str_digits(_DigitLimit.original)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from polytri.errors import InputError, brief, unknown
+from polytri.exact.numbers import digits
 from polytri.files import FilePath, read_text
 
 _LONGEST_INTEGER = 18
@@ -60,4 +61,4 @@ def fields(value: Any, required: Sequence[str], optional: Sequence[str] = ()) ->
 
 def json_number(value: Fraction) -> int | str:
     """An integer as itself, any other rational as a string."""
-    return value.numerator if value.denominator == 1 else str(value)
+    return value.numerator if value.denominator == 1 else digits(value)

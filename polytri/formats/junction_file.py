@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from polytri.errors import naming
-from polytri.exact.numbers import as_list
+from polytri.exact.numbers import all_digits, as_list
 from polytri.files import FilePath, write_atomically
 from polytri.formats.json_values import fields, json_number, read_json
 from polytri.polyhedra.junction import Junction
@@ -36,6 +36,12 @@ def read_point(path: FilePath, junction: Junction) -> tuple[Fraction, ...]:
 
 def write_junction(junction: Junction, path: FilePath) -> None:
     """Save the junction so that `read_junction` returns an equal one."""
+    write_atomically(path, junction_text(junction))
+
+
+@all_digits()
+def junction_text(junction: Junction) -> str:
+    """The content of a junction file, with a line per segment."""
 
     def line(segment: Segment) -> str:
         data: dict[str, object] = {} if segment.name is None else {"name": segment.name}
@@ -49,4 +55,4 @@ def write_junction(junction: Junction, path: FilePath) -> None:
     if junction.withdrawal:
         parts.append(f'"withdrawal": {json.dumps(json_number(junction.withdrawal))}')
     parts += [f'"{side}": [{",".join(map(line, getattr(junction, side)))}]' for side in _SIDES]
-    write_atomically(path, "{" + ",\n ".join(parts) + "}\n")
+    return "{" + ",\n ".join(parts) + "}\n"

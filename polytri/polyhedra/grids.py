@@ -69,7 +69,7 @@ def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", nam
     rows, columns = len(table), len(table[0])
     flows = None
     if flow is not None:
-        given = _entries(flow, "flow")
+        given = as_list(flow, "flow")
         nested = any(isinstance(entry, Iterable) and not isinstance(entry, str) for entry in given)
         flow_table = _table(given, "flow") if nested else [rationals(given, "flow")] * rows
         if (len(flow_table), len(flow_table[0])) != (rows, columns):
@@ -78,15 +78,8 @@ def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", nam
     return Segment([value for row in table for value in row], triangle_cells(rows, columns, diagonal), flows, name)
 
 
-def _entries(values: Any, item: str) -> list[object]:
-    # Going through a frame's columns keeps integers and float32 from being widened to float64.
-    if hasattr(values, "columns"):
-        return list(zip(*(column.to_numpy() for _, column in values.items()), strict=True))
-    return as_list(values, item)
-
-
 def _table(values: Any, item: str) -> list[tuple[Fraction, ...]]:
-    table = [rationals(row, f"{item}[{r}]") for r, row in enumerate(_entries(values, item))]
+    table = [rationals(row, f"{item}[{r}]") for r, row in enumerate(as_list(values, item))]
     if not table:
         raise InputError(f"{item} has no rows; give a table of grid values")
     for r, row in enumerate(table):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from polytri.exact.numbers import digits, readable
 from polytri.markup import SHOWN
 
 
@@ -42,8 +43,9 @@ class Layout:
 def latex_number(value: Fraction | int) -> str:
     """An integer or a fraction, for mathematics mode."""
     if value.denominator == 1:
-        return str(value)
-    return ("-" if value < 0 else "") + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+        return digits(value)
+    sign = "-" if value < 0 else ""
+    return rf"{sign}\frac{{{digits(abs(value.numerator))}}}{{{digits(value.denominator)}}}"
 
 
 def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
@@ -52,7 +54,7 @@ def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool
     for value, name in zip(coefficients, layout.latex if latex else layout.labels, strict=True):
         if value:
             size = -value if value < 0 else value
-            factor = "" if size == 1 else f"{latex_number(size) if latex else size} "
+            factor = "" if size == 1 else f"{latex_number(size) if latex else readable(size)} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
 
@@ -67,7 +69,7 @@ def short_latex(coefficients: Sequence[Fraction | int], layout: Layout) -> str:
 
 def assignment(entries: Iterable[tuple[int, Fraction]], layout: Layout) -> str:
     """A sparse point as `in1[0] = 1, out1[2] = 1/2`."""
-    return ", ".join(f"{layout.labels[index]} = {value}" for index, value in entries)
+    return ", ".join(f"{layout.labels[index]} = {readable(value)}" for index, value in entries)
 
 
 def relation(coefficients: Sequence[Fraction | int], sense: str, rhs: Fraction | int, layout: Layout) -> Any:

@@ -1,12 +1,13 @@
 """Sparse rational points, and lists of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, overload
 
+from polytri.deadline import check_deadline
 from polytri.errors import InputError
-from polytri.exact.numbers import rationals
+from polytri.exact.numbers import as_list, rationals
 from polytri.markup import html_table
 from polytri.polyhedra.notation import Layout, assignment
 
@@ -59,22 +60,23 @@ class Vertices(Sequence[Vertex]):
     layout: Layout
 
     @classmethod
-    def of(cls, points: Iterable[Iterable[Any]]) -> "Vertices":
-        """Any rational points of one length, without repeats."""
+    def of(cls, points: Iterable[Iterable[Any]], *, repeats: bool = False) -> "Vertices":
+        """Any rational points of one length. A point that occurs again is dropped, unless `repeats` is true."""
         if isinstance(points, Vertices):
             return points
-        if hasattr(points, "columns"):  # a pandas frame
-            points = points.itertuples(index=False)  # type: ignore[attr-defined]
-        elif hasattr(points, "tolist") and hasattr(points, "rows"):  # a sympy matrix
+        if hasattr(points, "tolist") and hasattr(points, "rows"):  # a sympy matrix
             points = points.tolist()
-        given = list(points)
-        dense = [rationals(point, f"points[{index}]") for index, point in enumerate(given)]
-        size = len(dense[0]) if dense else 0
-        for index, point in enumerate(dense):
-            if len(point) != size:
-                raise InputError(f"points[{index}] has length {len(point)} but points[0] has {size}; make them equal")
+        given = list(points) if isinstance(points, Set) else as_list(points, "points")
+        entries, size = [], 0
+        for index, point in enumerate(given):
+            check_deadline("reading the points")
+            dense = rationals(point, f"points[{index}]")
+            if index and len(dense) != size:
+                raise InputError(f"points[{index}] has length {len(dense)} but points[0] has {size}; make them equal")
+            size = len(dense)
+            entries.append(sparse(dense))
         layout = given[0].layout if given and isinstance(given[0], Vertex) else Layout.plain(size)
-        return cls(list(dict.fromkeys(map(sparse, dense))), layout)
+        return cls(entries if repeats else list(dict.fromkeys(entries)), layout)
 
     def __len__(self) -> int:
         return len(self.entries)
