@@ -2,6 +2,7 @@
 
 import polytri
 from polytri.polyhedra.separation.separator import METHODS
+from polytri.studies.cases import shifted_geometric_mean
 
 from support import sweep
 from support.root_gap import closed, root
@@ -56,7 +57,7 @@ def main() -> None:
         row["root cuts"] = round(cuts / len(some))
         row["nonzeros per cut"] = round(sum(r["nonzeros"] for r in some) / cuts, 1) if cuts else None
         for key, shift in (("root seconds", 1), ("seconds", 1), ("nodes", 10)):
-            row[key] = round(sweep.shifted_geometric_mean((r[key] for r in some), shift), 2)
+            row[key] = round(shifted_geometric_mean((r[key] for r in some), shift), 2)
         rows.append(row)
     run.table("cut_comparison", rows, [f"Means over {len(seeds)} networks. {NOTE}"])
 

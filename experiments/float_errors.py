@@ -7,12 +7,23 @@ from fractions import Fraction
 import cdd
 
 import polytri
+from polytri.studies.table import Column, Table
 
 from support import baselines, sweep
 from support.run import Record, Run, launch, parser
 from support.samples import lp_point, random_pipes
 
 GRIDS = {"3×3": (3, 3), "3×4": (3, 4), "2×6": (2, 6), "5×3": (5, 3)}
+COLUMNS = (
+    Column("decimals"),
+    Column("junctions"),
+    Column("cddlib gave up"),
+    Column("wrong count"),
+    Column("largest miscount"),
+    Column("float cuts"),
+    Column("invalid", "invalid cuts"),
+    Column("worst excess", decimals=1, scientific=True),
+)
 
 
 def trial(seed: str, grid: str, decimals: int) -> Record:
@@ -61,12 +72,14 @@ def main() -> None:
         row |= {"float cuts": sum(r["cuts"] for r in some), "invalid": sum(r["invalid"] for r in some)}
         rows.append(row | {"worst excess": max(r["worst excess"] for r in some)})
     note = (
-        "Seeded pairs of pipes, with pressures rounded to the decimals shown. cddlib in floats gives up when it "
-        "notices an inconsistency; a wrong count comes without any warning. A float cut (HiGHS, |a_j| at most 1) is "
-        "invalid if, taking its doubles exactly, some vertex exceeds its right-hand side; the last column says by "
-        "how much."
+        "Seeded pairs of pipes, grouped by their grid, with pressures rounded to the decimals shown. cddlib in floats "
+        "gives up when it notices an inconsistency; a wrong count comes without any warning. A float cut (HiGHS, "
+        "coefficients within ±1) is invalid if, taking its doubles exactly, some vertex exceeds its right-hand side; "
+        "the last column says by how much."
     )
-    run.table("float_errors", rows, [note])
+    run.table(
+        Table("float_errors", "What goes wrong in floating-point arithmetic", COLUMNS, rows, [note], group="grid")
+    )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from statistics import median_low
 import polytri
 from polytri.mip.settings import JUNCTION_KINDS
 from polytri.piecewise.junctions import junction_kind
+from polytri.studies.table import Column, Table
 
 from support import gaslib, sweep
 from support.root_gap import closed, root
@@ -14,6 +15,28 @@ from support.run import Record, Run, launch, parser
 GRID = (3, 5)
 MOST_VERTICES = 20_000
 """The flow row's vertices are counted where the junction has at most this many without it."""
+
+SIZE_COLUMNS = (
+    Column("kind"),
+    Column("degree", "arcs"),
+    Column("junctions"),
+    Column("median vertices"),
+    Column("most", "most vertices"),
+    Column("counted with flow row"),
+    Column("their median"),
+    Column("their most"),
+)
+GAP_COLUMNS = (
+    Column("flow row"),
+    Column("root", "root LP", "MW", 3),
+    Column("optimum", "optimum", "MW", 3),
+    *(Column(kind, kind, "%", 1, scale=100) for kind in (*JUNCTION_KINDS, "all")),
+)
+
+
+def title(name: str, load: float) -> str:
+    """The heading of a network's rows."""
+    return name if name.startswith("stand-in") else f"GasLib-{name} at load {load:g}"
 
 
 def sizes(folder: str, name: str, load: float) -> Record:
@@ -29,6 +52,7 @@ def sizes(folder: str, name: str, load: float) -> Record:
     rows = []
     for (kind, degree), counts in sorted(groups.items()):
         row: Record = {"network": name, "load": load, "kind": kind, "degree": degree, "junctions": len(counts)}
+        row["instance"] = title(name, load)
         without, flows = [a for a, _ in counts], [b for _, b in counts if b is not None]
         row |= {"median vertices": median_low(without), "most": max(without), "counted with flow row": len(flows)}
         rows.append(
@@ -49,15 +73,13 @@ def gaps(folder: str, name: str, load: float, tighten: bool, flow_row: str) -> R
         "flow row": flow_row,
         "root": before,
         "optimum": optimum,
+        "instance": title(name, load) + ("" if tighten else ", not tightened"),
     }
     for label, kinds in {**{kind: (kind,) for kind in JUNCTION_KINDS}, "all": JUNCTION_KINDS}.items():
-        if closed(before, before, optimum) is None:
-            row[label] = "no gap" if optimum is not None else "no optimum"
-        else:
-            share = closed(
-                before, root(network, "cuts", cut_junctions=kinds, flow_row=flow_row, **settings).bound, optimum
-            )
-            row[label] = None if share is None else f"{share:.1%}"
+        row[label] = None
+        if closed(before, before, optimum) is not None:
+            after = root(network, "cuts", cut_junctions=kinds, flow_row=flow_row, **settings).bound
+            row[label] = closed(before, after, optimum)
     return row
 
 
@@ -77,7 +99,9 @@ def main() -> None:
         f"Pipes {GRID[0]}×{GRID[1]}, compressors 3×3×7, after tightening. Vertices with the flow row are counted where "
         f"it is valid and the junction has at most {MOST_VERTICES:,} without it."
     )
-    run.table("gaslib_junctions", [row for network in found for row in network["rows"]], [note, gaslib.CREDIT])
+    rows = [row for network in found for row in network["rows"]]
+    caption = "The junctions of GasLib networks, and their numbers of vertices"
+    run.table(Table("gaslib_junctions", caption, SIZE_COLUMNS, rows, [note, gaslib.CREDIT], group="instance"))
     cases = [
         {"folder": folder, "name": name, "load": load, "tighten": tighten, "flow_row": flow_row}
         for name, load, tighten in with_gap[:keep]
@@ -86,9 +110,12 @@ def main() -> None:
     note = (
         "The share of the gap from the root LP to the piecewise-linear optimum (MW) that the method cuts closes at the "
         "root, by kind of junction. auto adds the flow row where it is valid and listing is cheap. As nominated, "
-        "GasLib-24, -39, -40 and -Integration have the optimum 0 and so no gap."
+        "GasLib-24, -39, -40 and -Integration have the optimum 0 and so no gap. A dash means that there is no gap "
+        f"or no optimum. Pipes have {GRID[0]}×{GRID[1]} grids, and stations 3×3×7."
     )
-    run.table("gaslib_root_gap", sweep.sweep(run, gaps, cases), [note, gaslib.CREDIT])
+    rows = sweep.sweep(run, gaps, cases)
+    caption = "The share of the root gap that junction cuts close, by kind of junction"
+    run.table(Table("gaslib_root_gap", caption, GAP_COLUMNS, rows, [note, gaslib.CREDIT], group="instance"))
 
 
 if __name__ == "__main__":

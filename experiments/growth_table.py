@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 import polytri
 from polytri.plots.style import BLUE, GREEN, ORANGE
+from polytri.studies.paper import GROWTH, GrowthRow
 
 from support import growth, sweep
-from support.paper import GROWTH, GrowthRow
 from support.run import RESULTS, ROOT, Record, Run, launch, parser
 from support.samples import random_pipes
 

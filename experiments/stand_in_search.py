@@ -13,8 +13,8 @@ from itertools import pairwise
 
 import polytri
 from polytri.polyhedra.grids import triangle_cells
+from polytri.studies.paper import GROWTH, GrowthRow
 
-from support.paper import GROWTH, GrowthRow
 from support.run import Run, launch, parser, progress
 
 Pressures = tuple[tuple[int, ...], tuple[int, ...]]

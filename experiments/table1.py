@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 import polytri
 from polytri import plots
 from polytri.mip.settings import METHODS, RELAXATIONS
+from polytri.studies.cases import shifted_geometric_mean
+from polytri.studies.paper import TABLE_1
 
 from support import sweep
-from support.paper import TABLE_1
 from support.run import Record, Run, launch, parser
-from support.sweep import shifted_geometric_mean
 
 TIME_LIMIT = 90
 KEPT = ("status", "objective", "root_bound", "true_objective", "nodes", "solver_cuts", "user_cuts")

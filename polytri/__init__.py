@@ -22,6 +22,7 @@ from polytri.polyhedra.vertices.algorithm2 import algorithm_2
 from polytri.polyhedra.vertices.bounds import example_10, lemma_12_bound, lemma_16_bound
 from polytri.polyhedra.vertices.enumeration import count_vertices, enumerate_vertices
 from polytri.progress import show_progress
+from polytri.studies.examples import example
 
 if TYPE_CHECKING:
     from polytri.gas.check import check_state
@@ -55,6 +56,7 @@ __all__ = [
     "convex_hull",
     "count_vertices",
     "enumerate_vertices",
+    "example",
     "example_10",
     "export",
     "export_model",

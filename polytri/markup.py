@@ -4,9 +4,13 @@ import csv
 import html
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 
 Rows = Iterable[Sequence[object]]
+
+Group = tuple[str, Sequence[Sequence[str]]]
+"""A heading, which may be empty, and the rows under it."""
 
 SHOWN = 12
 """Rows or terms that a notebook displays before it shortens the rest."""
@@ -25,6 +29,20 @@ _LATEX = {
     "λ": r"$\lambda$",
     "×": r"$\times$",
     "–": "--",
+    "—": "---",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "…": r"\ldots{}",
+    '"': r"\texttt{\char34}",
+    **{
+        character: f"${command}$"
+        for character, command in zip(
+            "−≤≥≈±·→σΔ²³",
+            ("-", r"\le", r"\ge", r"\approx", r"\pm", r"\cdot", r"\to", r"\sigma", r"\Delta", "^2", "^3"),
+            strict=True,
+        )
+    },
 }
 _LATEX_LETTERS = set("ÀÁÂÄÅÆÇÈÉÊËÍÎÏÑÓÔÖØÚÜßàáâäåæçèéêëíîïñóôöøùúûü")
 _NUMBER = re.compile(r"[+-]?(\d+(/\d+)?|\d*\.\d+)(e[+-]?\d+)?%?", re.IGNORECASE)
@@ -40,7 +58,8 @@ def latex_text(text: object) -> str:
             return character
         return " " if character.isspace() else f"(U+{ord(character):04X})"
 
-    return "".join(map(escape, str(text)))
+    escaped = [escape(part) if part != "--" else "-{}-" for part in re.findall(r"--|.", str(text), re.DOTALL)]
+    return "".join(escaped)  # two hyphens, as in an option, would otherwise be set as a dash
 
 
 def text_table(header: Sequence[str], rows: Rows) -> str:
@@ -52,25 +71,45 @@ def text_table(header: Sequence[str], rows: Rows) -> str:
     )
 
 
-def markdown_table(header: Sequence[str], rows: Rows) -> str:
-    """A pipe table."""
+def grouped_text_table(header: Sequence[str], groups: Sequence[Group], numeric: Sequence[bool]) -> str:
+    """Aligned columns for a terminal, with numbers on the right and a line for each group's heading."""
+    every_row = [header, *(row for _, rows in groups for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*every_row, strict=True)]
 
-    def line(row: Sequence[object]) -> str:
-        cells = (re.sub(r"([\\|*<`\[])", r"\\\1", " ".join(str(cell).split())) for cell in row)
+    def line(row: Sequence[str]) -> str:
+        cells = zip(row, widths, numeric, strict=True)
+        return "  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip()
+
+    lines = [line(header)]
+    for heading, rows in groups:
+        if heading:
+            lines.append(f"-- {heading}")
+        lines += map(line, rows)
+    return "\n".join(lines)
+
+
+def wrapped(paragraph: str) -> str:
+    """A paragraph in lines that fit a terminal."""
+    return textwrap.fill(paragraph, 100)
+
+
+def markdown_text(text: str) -> str:
+    """Escape for Markdown, on one line."""
+    return re.sub(r"([\\|*<`\[$]|\b_|_\b)", r"\\\1", " ".join(text.split()))
+
+
+def markdown_table(header: Sequence[str], groups: Sequence[Group], numeric: Sequence[bool]) -> str:
+    """A pipe table, with numbers on the right and a bold row for each group's heading."""
+
+    def line(cells: Iterable[str]) -> str:
         return "| " + " | ".join(cells) + " |"
 
-    return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
-
-
-def latex_table(header: Sequence[str], rows: Rows) -> str:
-    """A `tabular` that needs no package."""
-
-    def line(row: Sequence[object]) -> str:
-        return " & ".join(map(latex_text, row)) + r" \\"
-
-    opening = r"\begin{tabular}{l" + "r" * (len(header) - 1) + "}"
-    body = [r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"]
-    return "\n".join([opening, *body, r"\end{tabular}"])
+    lines = [line(map(markdown_text, header)), line("---:" if right else ":---" for right in numeric)]
+    for heading, rows in groups:
+        if heading:
+            lines.append(line([f"**{markdown_text(heading)}**", *[""] * (len(header) - 1)]))
+        lines += [line(map(markdown_text, row)) for row in rows]
+    return "\n".join(lines)
 
 
 def html_table(caption: str, header: Sequence[str], rows: Rows, total: int) -> str:

@@ -6,10 +6,10 @@ import sys
 import pytest
 
 import polytri
+from polytri.studies.paper import GROWTH
 
 from helpers import ROOT, needs_gaslib
 from support import growth, sweep
-from support.paper import GROWTH
 from support.run import Run
 
 SCRIPTS = [
@@ -27,7 +27,8 @@ def script(name, *arguments):
 
 
 def run_in(folder, **options):
-    return Run("trial", argparse.Namespace(**{"out": folder, "quick": False, "jobs": 1, "scheduler": None} | options))
+    usual = {"out": folder, "quick": False, "jobs": 1, "scheduler": None, "keep_cases": False}
+    return Run("trial", argparse.Namespace(**usual | options))
 
 
 @pytest.mark.parametrize("name", SCRIPTS)

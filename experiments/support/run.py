@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import platform
+import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -12,17 +13,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import polytri
-from polytri import markup
+from polytri.cli.common import discard, say
+from polytri.cli.common import say as progress
 from polytri.files import write_atomically
+from polytri.studies.table import Column, Table, records_csv
+from polytri.studies.table import Record as Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+__all__ = ["RESULTS", "ROOT", "Record", "Run", "launch", "parser", "progress"]
+
 ROOT = Path(__file__).resolve().parents[2]
 RESULTS = ROOT / "results"
-Record = dict[str, Any]
 
-_PACKAGES = ("python-flint", "pycddlib", "PyNormaliz", "highspy", "PySCIPOpt", "numpy", "matplotlib")
+_PACKAGES = ("python-flint", "pycddlib", "PyNormaliz", "highspy", "PySCIPOpt", "numba", "numpy", "matplotlib")
+_NOT_RECORDED = ("out", "scheduler", "gaslib", "quiet", "keep_cases")
+"""Options that have no bearing on the results, or that name a place on one machine."""
+
+_RUNS: list["Run"] = []
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
@@ -31,12 +40,9 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     options.add_argument("--quick", action="store_true", help="a small version, by default into results/quick")
     options.add_argument("--out", type=Path, help="the output folder (default: results)")
     options.add_argument("--seed", type=int, default=0, help="the seed of every random choice (default: 0)")
+    options.add_argument("--quiet", action="store_true", help="show no progress bar")
+    options.add_argument("--keep-cases", action="store_true", help="keep the finished cases, for a later run to reuse")
     return options
-
-
-def progress(message: str) -> None:
-    """Progress goes to standard error."""
-    print(message, file=sys.stderr, flush=True)
 
 
 def machine() -> Record:
@@ -65,6 +71,12 @@ class Run:
         self.out: Path = options.out or (RESULTS / "quick" if options.quick else RESULTS)
         self._meta = self.out / f"{name}.meta.json"
         self._files: list[str] = []
+        self.printout: list[str] = []
+        self.cases = self.out / ".cases" / name
+        """The folder of the finished cases of all its sweeps."""
+        _RUNS.append(self)
+        if getattr(options, "quiet", False):
+            polytri.show_progress(False)
         if options.quick and self._meta.exists() and not json.loads(self._meta.read_text())["quick"]:
             raise polytri.InputError(f"{self._meta}: a full run is stored here; give the quick run another --out")
         try:
@@ -72,28 +84,35 @@ class Run:
         except OSError as error:
             raise polytri.InputError(f"{self.out}: cannot make the folder ({error.strerror}); change --out") from None
 
+    def forget_cases(self) -> None:
+        """Remove the stored cases, unless `--keep-cases` is given."""
+        if self.options.keep_cases:
+            return
+        shutil.rmtree(self.cases, ignore_errors=True)
+        with suppress(OSError):  # another experiment is still using it
+            self.cases.parent.rmdir()
+
     def path(self, file: str) -> Path:
         """Where to write `file`. The provenance is recorded first, so no result is ever without it."""
         self._files = sorted({*self._files, file})
-        settings = {
-            key: value for key, value in vars(self.options).items() if key not in ("out", "scheduler", "gaslib")
-        }
+        settings = {key: value for key, value in vars(self.options).items() if key not in _NOT_RECORDED}
         meta = {"experiment": self.name, **settings, "files": self._files, "versions": versions(), "machine": machine()}
         write_atomically(self._meta, json.dumps(meta, indent=1) + "\n")
         return self.out / file
 
     def data(self, name: str, records: Sequence[Mapping[str, Any]]) -> None:
         """Write `name.csv`."""
-        write_atomically(self.path(f"{name}.csv"), markup.csv_table(*_columns(records)))
+        write_atomically(self.path(f"{name}.csv"), records_csv(records))
 
-    def table(self, name: str, records: Sequence[Mapping[str, Any]], notes: Sequence[str]) -> None:
-        """Write a table as CSV and, with its notes, as Markdown and LaTeX; and print it."""
-        header, rows = _columns(records)
-        self.data(name, records)
-        write_atomically(self.path(f"{name}.md"), "\n\n".join([markup.markdown_table(header, rows), *notes]) + "\n")
-        latex = [markup.latex_table(header, rows), *map(markup.latex_text, notes)]
-        write_atomically(self.path(f"{name}.tex"), "\n\n".join(latex) + "\n")
-        print("", markup.text_table(header, rows), "", *notes, sep="\n")
+    def table(self, table: Table | str, records: Sequence[Mapping[str, Any]] = (), notes: Sequence[str] = ()) -> None:
+        """Write the table as CSV, Markdown and LaTeX. It is printed when the script has saved everything."""
+        if isinstance(table, str):  # a name: show every key
+            keys = dict.fromkeys(key for record in records for key in record)
+            columns = [Column(key, decimals=4 * any(isinstance(r.get(key), float) for r in records)) for key in keys]
+            table = Table(table, table, columns, records, notes)
+        for suffix in (".csv", ".md", ".tex"):
+            table.save(self.path(table.name + suffix))
+        self.printout.append(table.text())
 
     def figure(self, name: str, figure: "Figure") -> None:
         """Write `name.png`."""
@@ -102,23 +121,22 @@ class Run:
         save(figure, self.path(f"{name}.png"))
 
 
-def _columns(records: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:
-    def cell(value: Any) -> Any:
-        if isinstance(value, float):
-            return f"{value:.5g}"
-        return "" if value is None else value
-
-    header = list(dict.fromkeys(key for record in records for key in record))
-    return header, [[cell(record.get(key)) for key in header] for record in records]
-
-
 def launch(main: Callable[[], None]) -> None:
-    """Run a script: bad input is exit 2 with one message, and Ctrl-C is no traceback."""
+    """Run a script: bad input is exit 2 with one message, and Ctrl-C is no traceback.
+
+    Only when it has finished are its stored cases removed and its tables printed.
+    """
     try:
         main()
     except polytri.InputError as error:
-        progress(f"error: {error}")
+        say(f"error: {error}")
         sys.exit(2)
     except KeyboardInterrupt:
-        progress("interrupted; a sweep resumes from its finished cases when you run it again")
+        say("interrupted; run it again to resume from the finished cases")
         sys.exit(130)
+    for run in _RUNS:
+        run.forget_cases()
+    try:
+        print("\n".join(text for run in _RUNS for text in run.printout), end="", flush=True)
+    except BrokenPipeError:
+        discard(sys.stdout)

@@ -1,21 +1,22 @@
 """Many cases of one function: stored as they finish, resumable, and optionally parallel."""
 
 import argparse
+import functools
 import hashlib
 import json
-import math
 import multiprocessing
-import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import suppress
 from pathlib import Path
 
 import polytri
+from polytri.cli.common import say
 from polytri.files import write_atomically
+from polytri.progress import task
+from polytri.studies.cases import Runner
 
-from support.run import ROOT, Record, Run, progress
+from support.run import ROOT, Record, Run
 
 
 def add_options(options: argparse.ArgumentParser) -> None:
@@ -24,36 +25,35 @@ def add_options(options: argparse.ArgumentParser) -> None:
     options.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler whose workers have polytri")
 
 
-def shifted_geometric_mean(values: Iterable[float], shift: float) -> float:
-    """The usual average of solver times and node counts."""
-    logs = [math.log(value + shift) for value in values]
-    return math.exp(sum(logs) / len(logs)) - shift
-
-
-def _code_version() -> bytes:
-    """A stored case is reused only by the code that computed it."""
-    sources = (*Path(polytri.__file__).parent.rglob("*.py"), *(ROOT / "experiments").rglob("*.py"))
+@functools.cache
+def _code_version(script: str) -> bytes:
+    """A stored case is reused only by the code that computed it: the package, the support code and the script."""
+    sources = [*Path(polytri.__file__).parent.rglob("*.py"), *Path(__file__).parent.glob("*.py")]
+    sources += (ROOT / "experiments").glob(f"{script}.py")
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()
 
 
 def sweep(run: Run, function: Callable[..., Record], cases: Sequence[Record]) -> list[Record]:
-    """`function(**case)` for each case, in order. The store is removed once all have finished."""
-    store = run.out / ".cases" / f"{run.name}-{function.__name__}"
+    """`function(**case)` for each case, in order. Each result is stored until the whole script has finished."""
+    store = run.cases / function.__name__
     store.mkdir(parents=True, exist_ok=True)
-    version = _code_version()
+    version = _code_version(run.name)
     paths = [store / hashlib.sha256(version + json.dumps(case).encode()).hexdigest() for case in cases]
     waiting = {index: case for index, case in enumerate(cases) if not paths[index].exists()}
+    activity = f"{run.name}: {function.__name__}".replace("_", " ")
     if finished := len(cases) - len(waiting):
-        progress(f"{run.name}: resuming after {finished} finished cases")
-    for count, (index, record) in enumerate(_compute(run.options, function, waiting), finished + 1):
-        write_atomically(paths[index], json.dumps(record))
-        shown = " ".join(f"{key}={value}" for key, value in cases[index].items() if key != "folder")
-        progress(f"{run.name} [{count}/{len(cases)}] {shown}")
-    records = [json.loads(path.read_text()) for path in paths]
-    shutil.rmtree(store)
-    with suppress(OSError):  # another sweep is still using it
-        store.parent.rmdir()
-    return records
+        say(f"{activity}: resuming after {finished} of {len(cases)} cases")
+    with task(activity, len(cases), "cases") as work:
+        work.done = finished
+        for index, record in _compute(run.options, function, waiting):
+            write_atomically(paths[index], json.dumps(record))
+            work.done += 1
+    return [json.loads(path.read_text()) for path in paths]
+
+
+def runner(run: Run) -> Runner:
+    """`sweep` in the form that the functions of `polytri.studies` take."""
+    return functools.partial(sweep, run)
 
 
 def _compute(
@@ -62,7 +62,8 @@ def _compute(
     if options.scheduler:
         yield from _on_cluster(options.scheduler, function, cases)
     elif options.jobs > 1:
-        with futures.ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+        spawn = multiprocessing.get_context("spawn")
+        with futures.ProcessPoolExecutor(options.jobs, spawn, polytri.show_progress, (False,)) as pool:
             running = {pool.submit(function, **case): index for index, case in cases.items()}
             try:
                 yield from ((running[future], future.result()) for future in futures.as_completed(running))

@@ -1,14 +1,15 @@
 """The `polytri` command."""
 
-import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 from polytri import __version__
-from polytri.cli import facets, network, plot, polyhedra, solve
-from polytri.cli.common import Parser, say
+from polytri.cli import example, facets, network, plot, polyhedra, solve
+from polytri.cli.common import Parser, discard, say
 from polytri.errors import DataWarning, InputError
+from polytri.exact.numbers import all_digits
+from polytri.progress import show_progress
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -16,14 +17,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="polytri", description="Exact polyhedra and branch-and-cut for piecewise-linear gas models.")
     parser.add_argument("--version", action="version", version=f"polytri {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (polyhedra, facets, solve, network, plot):
+    for module in (example, polyhedra, facets, solve, network, plot):
         module.register(commands)
     options = parser.parse_args(arguments)
-    sys.set_int_max_str_digits(0)  # exact answers can be long
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    showed_progress = show_progress(False) if options.quiet else None
     try:
-        with warnings.catch_warnings():
+        with all_digits(), warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             code: int = options.run(options) or 0
@@ -35,6 +36,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("polytri: interrupted")
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 0
+    finally:
+        if showed_progress:
+            show_progress(True)
     return code

@@ -3,10 +3,13 @@
 import argparse
 import json
 import math
+import os
 import re
 import sys
+import textwrap
 from collections.abc import Callable
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import Any, NoReturn, TextIO
 
 Options = argparse.Namespace
 Commands = Any
@@ -19,18 +22,40 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message}; see `{self.prog} --help`\n")
 
 
-def add_command(commands: Commands, run: Callable[[Options], int | None], *, as_json: bool = True) -> Parser:
-    """A subcommand with the function's name and docstring."""
-    parser: Parser = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+def add_command(
+    commands: Commands, run: Callable[[Options], int | None], *, as_json: bool = True, example: str = ""
+) -> Parser:
+    """A subcommand with the function's name and docstring.
+
+    Its help ends with `example`: commands, one per line, that run in any empty folder.
+    """
+    parser: Parser = commands.add_parser(
+        run.__name__,
+        help=run.__doc__,
+        description=textwrap.fill(run.__doc__ or "", 78),
+        epilog="example:\n" + textwrap.indent(example, "  "),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
     parser.set_defaults(run=run)
     if as_json:
         parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     return parser
 
 
 def say(message: str) -> None:
-    """Progress and diagnostics go to standard error."""
-    print(message, file=sys.stderr, flush=True)
+    """Diagnostics go to standard error. If its reader has gone, the work goes on without them."""
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send all further output on a closed pipe nowhere, so that it causes no second error at exit."""
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def print_json(data: object) -> None:

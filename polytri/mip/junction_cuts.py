@@ -14,6 +14,7 @@ from polytri.errors import TooManyVertices
 from polytri.mip.model import PiecewiseModel
 from polytri.mip.scip import guarded
 from polytri.piecewise.junctions import build_junction, junction_kind
+from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices.enumeration import count_vertices
 
@@ -45,6 +46,16 @@ class Effort:
 class RoundedCut:
     """Σ coefficients[j]·λ_j ≤ rhs in doubles, exactly valid for the junction's polytope."""
 
+    coefficients: dict[int, float]
+    rhs: float
+
+
+@dataclass(frozen=True)
+class AddedCut:
+    """A cut that a solve added: Σ coefficients[j]·λ_j ≤ rhs, where λ belongs to the junction at `node`."""
+
+    node: str
+    junction: Junction
     coefficients: dict[int, float]
     rhs: float
 

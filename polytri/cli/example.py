@@ -1,0 +1,53 @@
+"""The command that hands out the bundled examples."""
+
+import json
+from pathlib import Path
+
+import polytri
+from polytri.cli.common import Commands, Options, add_command, say
+from polytri.errors import InputError
+from polytri.files import checked_suffix, write_atomically
+from polytri.formats.json_values import json_number
+from polytri.formats.junction_file import junction_text
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(commands, example, as_json=False, example="polytri example example-9 -o junction.json")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="without it, the examples are listed")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: print it. A network needs a .net file")
+
+
+def example(options: Options) -> None:
+    """Save one of the paper's examples or of our stand-ins, or list them."""
+    if options.name is None:
+        if options.output:
+            raise InputError(f"{options.output}: no example is named; `polytri example` lists them")
+        for name, description in polytri.example().items():
+            print(f"{name:<18}{description}")
+        return
+    found = polytri.example(options.name)
+    if isinstance(found, polytri.Junction):
+        text = junction_text(found)
+    elif isinstance(found, tuple):
+        text = json.dumps(list(map(json_number, found))) + "\n"
+    else:
+        _save_network(options.output)
+        return
+    if options.output:
+        write_atomically(options.output, text)
+        say(f"wrote {options.output}")
+    else:
+        print(text, end="")
+
+
+def _save_network(output: str | None) -> None:
+    """Write the stand-in network, and its nomination beside it."""
+    from polytri.gas.stand_in import FILES
+
+    if not output:
+        raise InputError("a network comes as two files, N.net and N.scn; give -o N.net")
+    checked_suffix(output, (".net",))
+    for source, target in zip(FILES, (Path(output), Path(output).with_suffix(".scn")), strict=True):
+        write_atomically(target, source.read_bytes())
+        say(f"wrote {target}")

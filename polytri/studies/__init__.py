@@ -1,0 +1,1 @@
+"""The paper's tables as functions, and the bundled examples."""

@@ -1,0 +1,128 @@
+"""Setting a table in LaTeX so that it fits the page of a default `article`.
+
+The widths of the cells are estimated from their characters. Headers are broken into lines, the largest type
+that fits is chosen, and if none does, the widest column of text becomes a paragraph.
+"""
+
+import re
+import textwrap
+from collections.abc import Sequence
+
+from polytri.markup import Group, latex_text
+
+PAGE_WIDTH = 345.0
+"""The text width of a default article, in points."""
+
+_GAP = 7.0
+"""The least space between two columns, in points."""
+
+_SIZES = {r"\small": 9.25, r"\footnotesize": 8.5}
+"""Each size of type, and the width of its em in points."""
+
+_SMALLEST = (r"\scriptsize", 7.97)
+_NARROWEST_PARAGRAPH = 70.0
+_LINES_PER_PAGE = 44
+_NOTE_LINE = 90
+
+
+def _width(text: str) -> float:
+    """About how many em the text takes. It errs on the wide side."""
+
+    def character(letter: str) -> float:
+        if letter in " ,.:;'()-fijlrt":
+            return 0.34
+        if latex_text(letter).startswith("(U+"):  # it is spelt out as its code point
+            return 5.0
+        return 0.8 if letter.isupper() or letter in "mw%×+=<>≤≥≈−" else 0.52
+
+    return sum(map(character, text))
+
+
+def _header_lines(title: str, cells: Sequence[str]) -> list[str]:
+    """The title, broken so that it is hardly wider than its column. A unit in brackets gets a line of its own."""
+    words, unit = re.fullmatch(r"(.*?)(?: (\([^()]*\)))?", title, re.DOTALL).groups()  # type: ignore[union-attr]
+    room = max([8, *map(len, cells)])
+    return textwrap.wrap(words, room, break_long_words=False) + ([unit] if unit else [])
+
+
+def _layout(widths: Sequence[float], numeric: Sequence[bool]) -> tuple[str, str]:
+    """The size of type and the column specification, for columns of these widths in em."""
+    alignments = ["r" if is_number else "l" for is_number in numeric]
+    room = PAGE_WIDTH - _GAP * (len(widths) - 1)
+    for size, em in _SIZES.items():
+        if em * sum(widths) <= room:
+            return size, "".join(alignments)
+    text_columns = [index for index, is_number in enumerate(numeric) if not is_number]
+    if text_columns:
+        widest = max(text_columns, key=widths.__getitem__)
+        for size, em in (*list(_SIZES.items())[1:], _SMALLEST):
+            left = room - em * (sum(widths) - widths[widest])
+            if _NARROWEST_PARAGRAPH <= left < em * widths[widest]:
+                alignments[widest] = f"p{{{left:.0f}pt}}"
+                return size, "".join(alignments)
+    return _SMALLEST[0], "".join(alignments)
+
+
+def _cell(text: str, is_number: bool) -> str:
+    if is_number and text.startswith("-"):
+        return "$-$" + latex_text(text[1:])
+    return latex_text(text)
+
+
+def _row(cells: Sequence[str], numeric: Sequence[bool]) -> str:
+    # \raggedright acts only in a paragraph column. It redefines \\, so rows end in \tabularnewline.
+    parts = [
+        _cell(text, is_number) if is_number or " " not in text else rf"\raggedright {latex_text(text)}"
+        for text, is_number in zip(cells, numeric, strict=True)
+    ]
+    return " & ".join(parts) + r" \tabularnewline"
+
+
+def _head(headers: Sequence[Sequence[str]], numeric: Sequence[bool]) -> list[str]:
+    """One row per line of the headers, which stand on a common last line."""
+    height = max(map(len, headers))
+    padded = [[""] * (height - len(lines)) + list(lines) for lines in headers]
+    return [r"\toprule", *(_row(cells, numeric) for cells in zip(*padded, strict=True)), r"\midrule"]
+
+
+def _body(groups: Sequence[Group], numeric: Sequence[bool]) -> list[str]:
+    lines = []
+    for index, (heading, rows) in enumerate(groups):
+        if index:
+            lines.append(r"\addlinespace")
+        if heading:
+            lines.append(rf"\multicolumn{{{len(numeric)}}}{{@{{}}l@{{}}}}{{\emph{{{latex_text(heading)}}}}} \\*")
+        lines += [_row(row, numeric) for row in rows]
+    return [*lines, r"\bottomrule"]
+
+
+def typeset(
+    caption: str,
+    label: str,
+    titles: Sequence[str],
+    groups: Sequence[Group],
+    numeric: Sequence[bool],
+    notes: Sequence[str],
+) -> str:
+    """A floating table with booktabs rules and the notes below it; or a longtable, if one page is too short."""
+    rows = [row for _, some in groups for row in some]
+    columns = [[row[index] for row in rows] for index in range(len(titles))]
+    headers = [_header_lines(title, cells) for title, cells in zip(titles, columns, strict=True)]
+    widths = [max(map(_width, [*lines, *cells])) for lines, cells in zip(headers, columns, strict=True)]
+    size, specification = _layout(widths, numeric)
+    captioned = rf"\caption{{{latex_text(caption)}}}\label{{{label}}}"
+    style = rf"{size}\setlength{{\tabcolsep}}{{{_GAP / 2}pt}}"
+    spread = rf"{{@{{\extracolsep{{\fill}}}}{specification}@{{}}}}"
+    head, body = _head(headers, numeric), _body(groups, numeric)
+    footnotes = [r"\footnotesize\raggedright", *(latex_text(note) + r"\par\smallskip" for note in notes)]
+    height = len(head) + len(body) + sum(len(note) // _NOTE_LINE + 1 for note in notes)
+    if height <= _LINES_PER_PAGE:
+        lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}[htbp]", captioned, r"\smallskip", style]
+        lines += [rf"\begin{{tabular*}}{{\linewidth}}{spread}", *head, *body, r"\end{tabular*}", r"\par\medskip"]
+        lines += [*footnotes, r"\end{table}"]
+    else:
+        lines = [r"% Needs \usepackage{booktabs,longtable}.", r"\begingroup", style]
+        lines.append(r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}\setlength{\LTcapwidth}{\linewidth}")
+        lines += [rf"\begin{{longtable}}{spread}", captioned + r"\\", *head, r"\endfirsthead", *head, r"\endhead"]
+        lines += [*body, r"\end{longtable}", *footnotes, r"\endgroup"]
+    return "\n".join(lines) + "\n"
