@@ -10,11 +10,11 @@ import pytest
 
 import polytri
 from polytri.gas.interval import Interval
-from polytri.mip import junction_cuts, scip, set_branching
+from polytri.mip import clock, junction_cuts, set_branching
 from polytri.piecewise import dichotomies
 from polytri.piecewise.junctions import junction_kind
 from polytri.piecewise.tables import GridPoint, Patch, axis
-from polytri.polyhedra.grids import box_cells, triangle_cells
+from polytri.polyhedra.grids import DIAGONALS, box_cells, triangle_cells
 
 from helpers import arc, node, write_network
 
@@ -34,6 +34,14 @@ def test_exact_methods_reach_one_optimum(seed, presolve, method):
     assert (solution.status, solution.broken_pipes) == ("optimal", ())
     assert solution.objective == pytest.approx(optimum(seed).objective, rel=1e-5)
     assert (solution.user_cuts > 0) == (method == "branch-cut")
+
+
+@pytest.mark.parametrize("diagonal", ["main", "anti"])
+def test_parallel_diagonals(diagonal):
+    binary, log, branch = (polytri.solve(method=m, diagonal=diagonal, **SMALL) for m in ("binary", "log", "branch"))
+    assert log.objective == pytest.approx(binary.objective, rel=1e-5) == branch.objective
+    assert max(branch.triangle_violation.values()) < 1e-5
+    assert binary.objective != pytest.approx(optimum(0).objective, rel=1e-4)
 
 
 def test_set_branching_without_linear_programs():
@@ -97,11 +105,14 @@ def test_the_flow_row_is_not_used_at_a_supply_range(tmp_path):
     assert polytri.solve(network, method="cuts", flow_row="always", tighten=False).notes[1:] == ()
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (3, 4), (4, 7), (1, 6), (3, 2, 4)])
-def test_logarithmic_dichotomies_leave_exactly_the_cells(shape):
-    cells = triangle_cells(*shape, "union-jack") if len(shape) == 2 else box_cells(shape)
+@pytest.mark.parametrize(
+    ("shape", "diagonal"), [*product([(2, 2), (3, 4), (4, 7), (1, 6)], DIAGONALS), ((3, 2, 4), None), ((6, 2), None)]
+)
+def test_logarithmic_dichotomies_leave_exactly_the_cells(shape, diagonal):
+    cells = triangle_cells(*shape, diagonal) if diagonal else box_cells(shape)
     size = max(map(max, cells)) + 1
-    patch = Patch("open", [GridPoint(0, 0, 0)] * size, cells, tuple(tuple(range(n)) for n in shape))
+    axes = tuple(tuple(range(n)) for n in shape)
+    patch = Patch("open", [GridPoint(0, 0, 0)] * size, cells, axes, diagonal=diagonal)
     left = {frozenset(range(size)).difference(*sides) for sides in product(*dichotomies.logarithmic(patch))}
     assert left - {a for pair in combinations(left, 2) for a, b in (pair, pair[::-1]) if a < b} == set(
         map(frozenset, cells)
@@ -121,7 +132,7 @@ def test_an_exception_in_a_callback_reaches_the_caller(target, monkeypatch):
 
 
 def test_ctrl_c_keeps_the_incumbent(monkeypatch):
-    monkeypatch.setattr(scip, "_PROGRESS_SECONDS", 0)
+    monkeypatch.setattr(clock, "_LINE_SECONDS", 0)
     lines = []
 
     def press_once(line):

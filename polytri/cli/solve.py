@@ -11,10 +11,11 @@ import polytri
 from polytri.cli.common import Commands, Options, Parser, add_command, amount, grid, print_json, say
 from polytri.cli.network import chosen_network, on_network
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
-from polytri.mip.settings import FLOW_ROWS, METHODS, Settings
+from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, Settings
+from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
-_PASSED_ON = ("method", "tolerance", "time_limit", "cut_method", "flow_row", "solver_cuts")
+_PASSED_ON = ("method", "tolerance", "time_limit", "cut_method", "cut_rounds", "flow_row", "solver_cuts")
 
 
 def register(commands: Commands) -> None:
@@ -26,6 +27,9 @@ def register(commands: Commands) -> None:
     parser.add_argument("--cut-method", choices=CUT_METHODS, default=Settings.cut_method, help="default: %(default)s")
     parser.add_argument(
         "--flow-row", choices=FLOW_ROWS, default=Settings.flow_row, help="in junction cuts; default: auto"
+    )
+    parser.add_argument(
+        "--cut-rounds", choices=CUT_ROUNDS, default=Settings.cut_rounds, help="for the method cuts; default: limited"
     )
     parser.add_argument("--no-presolve", action="store_true", help="turn SCIP's presolving off")
     parser.add_argument("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
@@ -51,6 +55,9 @@ def _with_grids(parser: Parser) -> Parser:
     parser.add_argument(
         "--compressor-grid", type=grid, default=Settings.compressor_grid, metavar="PxPxQ", help="default: 3x3x7"
     )
+    parser.add_argument(
+        "--diagonal", choices=DIAGONALS, default=Settings.diagonal, help="of a pipe's rectangles; default: union-jack"
+    )
     parser.add_argument("--no-tighten", action="store_true", help="lay the grids over the files' bounds")
     return parser
 
@@ -59,6 +66,7 @@ def _grid_settings(options: Options) -> dict[str, Any]:
     return {
         "pipe_grid": options.pipe_grid,
         "compressor_grid": options.compressor_grid,
+        "diagonal": options.diagonal,
         "tighten": not options.no_tighten,
     }
 

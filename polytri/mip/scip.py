@@ -1,24 +1,20 @@
 """One SCIP solve: common settings, progress, Ctrl-C, and exceptions from callbacks."""
 
 import functools
-import math
-import os
-import threading
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
-from polytri.errors import InputError
+from polytri.errors import InputError, TimeLimitReached
+from polytri.mip.clock import Clock
 from polytri.mip.settings import Settings
+from polytri.mip.threads import in_background
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PROGRESS_SECONDS = 3
 _STATUSES = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -27,37 +23,6 @@ _STATUSES = {
     "timelimit": "time_limit",
     "userinterrupt": "interrupted",
 }
-
-
-@functools.cache
-def _threads(process: int) -> ThreadPoolExecutor:  # noqa: ARG001 (a forked child needs threads of its own)
-    """Threads must be reused: SCIP crashes in the 64th thread of a process that solves a nonlinear model."""
-    return ThreadPoolExecutor(max_workers=32, thread_name_prefix="scip")
-
-
-class Clock:
-    """The time of a whole call to `solve`, over all of its SCIP solves."""
-
-    def __init__(self, settings: Settings) -> None:
-        self._started = self._reported = time.monotonic()
-        self._limit = math.inf if settings.time_limit is None else settings.time_limit
-        self._progress = settings.progress
-
-    @property
-    def elapsed(self) -> float:
-        """Seconds since the start."""
-        return time.monotonic() - self._started
-
-    @property
-    def left(self) -> float:
-        """Seconds until the time limit."""
-        return max(self._limit - self.elapsed, 0.0)
-
-    def report(self, message: Callable[[], str]) -> None:
-        """Pass on a line of progress, unless the last one is recent."""
-        if self._progress and time.monotonic() - self._reported >= _PROGRESS_SECONDS:
-            self._reported = time.monotonic()
-            self._progress(f"{self.elapsed:6.1f} s  {message()}")
 
 
 def guarded(**fallback: Any) -> Callable[[F], F]:
@@ -96,6 +61,8 @@ class Run:
     def __init__(self, settings: Settings, clock: Clock) -> None:
         self.settings, self.clock = settings, clock
         self.user_cuts = self.cut_nonzeros = 0
+        self.cuts: list[Any] = []
+        """Records of the junction cuts that were added, for `Solution.cuts`."""
         self._error: BaseException | None = None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
@@ -104,8 +71,7 @@ class Run:
             scip.setPresolve(SCIP_PARAMSETTING.OFF)
         if not settings.solver_cuts:
             scip.setSeparating(SCIP_PARAMSETTING.OFF)
-        if settings.progress:
-            scip.includeEventhdlr(_Progress(self), "progress", "reports progress")
+        scip.includeEventhdlr(_Progress(self), "progress", "reports progress")
 
     def fail(self, error: BaseException) -> None:
         """Stop the solve; `optimise` then raises the error."""
@@ -122,8 +88,17 @@ class Run:
         return f"{self.scip.getNTotalNodes():,} nodes, best {best}, bound {max(self.scip.getDualbound(), 0):.4f} MW"
 
     def optimise(self) -> str:
-        """Solve, and return our name for the status. SCIP runs in a thread, so that Ctrl-C is heard at once."""
+        """Solve, and return our name for the status."""
         self.scip.setParam("limits/time", min(self.clock.left, 1e20))
+        self._apply_user_parameters()
+        interrupted = self._solve_in_background()
+        if isinstance(self._error, TimeLimitReached):
+            return "time_limit"
+        if self._error:
+            raise self._error
+        return "interrupted" if interrupted else _STATUSES.get(self.scip.getStatus(), "limit")
+
+    def _apply_user_parameters(self) -> None:
         for name, value in self.settings.scip_parameters.items():
             try:
                 self.scip.setParam(name, value)
@@ -131,17 +106,18 @@ class Run:
                 raise InputError(
                     f"SCIP has no parameter {name} that takes {value!r}; see its list of parameters"
                 ) from None
-        done, interrupted = threading.Event(), False
+
+    def _solve_in_background(self) -> bool:
+        """Wait for SCIP in this thread, where signals are heard at once. True if the user pressed Ctrl-C."""
 
         def work() -> None:
             try:
                 self.scip.optimizeNogil()
             except BaseException as error:
                 self._error = self._error or error
-            finally:
-                done.set()
 
-        _threads(os.getpid()).submit(work)
+        done = in_background(work)
+        interrupted = False
         while not done.is_set():
             try:
                 if not done.wait(0.1) and (interrupted or self._error):
@@ -150,6 +126,4 @@ class Run:
                 interrupted = True
             except BaseException as error:  # raised by another signal's handler
                 self.fail(error)
-        if self._error:
-            raise self._error
-        return "interrupted" if interrupted else _STATUSES.get(self.scip.getStatus(), "limit")
+        return interrupted

@@ -17,8 +17,8 @@ TOLERANCE = 2e-6
 """Just above what SCIP lets a variable that is fixed to 0 be."""
 
 Split = tuple[int, int]
-"""An axis and a grid line on it; or `_PARITY`."""
-_PARITY = (2, 0)
+"""A family of parallel lines and one of its lines; or `_PARITY`."""
+_PARITY = (-1, 0)
 
 
 @dataclass
@@ -30,29 +30,28 @@ class _Grid:
     def splits(self, support: dict[int, float]) -> list[tuple[float, float, Split]]:
         """Dichotomies that the weights break, each after the weight on its two sides.
 
-        Per axis that is the grid line nearest their mean. Parity comes only once they lie in one box.
+        Per family that is the line nearest their mean. Parity comes only once they lie in one box.
         """
         found: list[tuple[float, float, Split]] = []
-        coordinates = self.patch.coordinates
-        for axis in (0, 1):
+        for family, places in enumerate(self.patch.families):
             sums: dict[int, float] = {}
             for j, weight in support.items():
-                line = coordinates[j][axis]
-                sums[line] = sums.get(line, 0.0) + weight
+                sums[places[j]] = sums.get(places[j], 0.0) + weight
             first, last = min(sums, default=0), max(sums, default=0)
             if last - first > 1:
                 mean = sum(line * weight for line, weight in sums.items()) / sum(sums.values())
                 line = min(max(round(mean), first + 1), last - 1)
                 before = sum(weight for other, weight in sums.items() if other < line)
-                found.append((before, sum(weight for other, weight in sums.items() if other > line), (axis, line)))
+                after = sum(weight for other, weight in sums.items() if other > line)
+                found.append((before, after, (family, line)))
+        if found or not self.patch.is_union_jack:
+            return found
         sides = [0.0, 0.0]
         for j, weight in support.items():
-            row, column = coordinates[j]
+            row, column = self.patch.coordinates[j]
             if (row + column) % 2:
                 sides[row % 2] += weight
-        if min(sides) > 0 and not found:
-            found.append((sides[0], sides[1], _PARITY))
-        return found
+        return [(sides[0], sides[1], _PARITY)] if min(sides) > 0 else []
 
     def dichotomy(self, split: Split) -> Dichotomy:
         return dichotomies.parity(self.patch) if split == _PARITY else dichotomies.across(self.patch, *split)

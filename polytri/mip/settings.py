@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from polytri.errors import InputError, brief, unknown
+from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
 METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut", "minlp")
@@ -14,6 +15,7 @@ METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut", "minlp")
 
 RELAXATIONS = ("relaxed", "cuts")
 FLOW_ROWS = ("auto", "always", "never")
+CUT_ROUNDS = ("limited", "exhaustive")
 JUNCTION_KINDS = ("pipe-pipe", "compressor", "multiway", "other")
 
 _MOST_GRID_POINTS = 100_000
@@ -28,6 +30,8 @@ class Settings:
     """Grid lines for p_in and q."""
     compressor_grid: tuple[int, int, int] = (3, 3, 7)
     """Grid lines for p_in, p_out and q."""
+    diagonal: str = "union-jack"
+    """How the rectangles of a pipe's grid are cut into triangles."""
     tighten: bool = True
     """Derive bounds first, and lay the grids over what remains."""
     tolerance: float | None = None
@@ -36,6 +40,8 @@ class Settings:
     cut_method: str = "deepest"
     cut_junctions: tuple[str, ...] = JUNCTION_KINDS
     """The kinds of junction that give cuts."""
+    cut_rounds: str = "limited"
+    """With `exhaustive`, the method `cuts` separates at every LP until no cut is violated, as in the paper."""
     flow_row: str = "auto"
     """Where it is valid, use the flow row in junctions `always`, `never`, or where listing is cheap (`auto`)."""
     presolve: bool = True
@@ -50,6 +56,8 @@ class Settings:
         for kind, values, choices in (
             ("method", [self.method], METHODS),
             ("cut method", [self.cut_method], CUT_METHODS),
+            ("cut_rounds", [self.cut_rounds], CUT_ROUNDS),
+            ("diagonal", [self.diagonal], DIAGONALS),
             ("flow_row", [self.flow_row], FLOW_ROWS),
             ("junction kind", self.cut_junctions, JUNCTION_KINDS),
         ):

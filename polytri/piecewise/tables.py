@@ -42,6 +42,8 @@ class Patch:
     axes: Axes = ()
     limits: Sequence[Sequence[float]] = ()
     """Rows a with a·λ ≥ 0."""
+    diagonal: str | None = None
+    """How the rectangles of a grid with two axes are cut into triangles; None if they are whole cells."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -52,6 +54,21 @@ class Patch:
     def coordinates(self) -> list[tuple[int, ...]]:
         """Each point's grid line on each axis."""
         return list(product(*map(range, self.shape))) * (len(self.points) // math.prod(self.shape))
+
+    @cached_property
+    def families(self) -> list[list[int]]:
+        """Per family of parallel lines, the line of each point: the axes, and then the diagonals if they are parallel."""
+        found = [list(places) for places in zip(*self.coordinates, strict=True)]
+        if self.diagonal == "main" and min(self.shape) > 1:
+            found.append([column - row + self.shape[0] - 1 for row, column in self.coordinates])
+        if self.diagonal == "anti" and min(self.shape) > 1:
+            found.append([column + row for row, column in self.coordinates])
+        return found
+
+    @property
+    def is_union_jack(self) -> bool:
+        """Whether the cells are triangles whose diagonals alternate."""
+        return self.diagonal == "union-jack" and min(self.shape) > 1
 
 
 @dataclass(frozen=True)
@@ -123,7 +140,7 @@ def even_grids(network: Network, bounds: Bounds, pipe: Sequence[int], station: S
 
 
 def build_tables(
-    network: Network, bounds: Bounds, grids: Mapping[str, Axes], *, banded: bool = False
+    network: Network, bounds: Bounds, grids: Mapping[str, Axes], *, banded: bool = False, diagonal: str = "union-jack"
 ) -> dict[str, Table]:
     """Interpolate the laws on the grids or, if `banded`, enclose them, which gives a relaxation of the true model."""
     tables = {}
@@ -135,7 +152,7 @@ def build_tables(
             elif isinstance(arc, Station):
                 patches.append(_boxes(network, arc, grids[name], banded))
             else:
-                patches.append(_triangles(network, arc, mode, grids[name], banded))
+                patches.append(_triangles(network, arc, mode, grids[name], banded, diagonal))
         tables[name] = Table(arc, patches)
     return tables
 
@@ -151,9 +168,9 @@ def _polytope(mode: Mode) -> Patch:
     return Patch(mode.state, points, [tuple(range(len(points)))])
 
 
-def _triangles(network: Network, arc: Arc, mode: Mode, axes: Axes, banded: bool) -> Patch:
+def _triangles(network: Network, arc: Arc, mode: Mode, axes: Axes, banded: bool, diagonal: str) -> Patch:
     law, grid = surfaces.end_pressure(network, arc), list(product(*axes))
-    cells = triangle_cells(len(axes[0]), len(axes[1]), "union-jack")
+    cells = triangle_cells(len(axes[0]), len(axes[1]), diagonal)
     ends = [law(*point) for point in grid]
     # Interpolating towards a point that cannot carry its flow would cut off feasible states, so that takes a band too.
     if banded or min(ends) <= 0:
@@ -162,7 +179,11 @@ def _triangles(network: Network, arc: Arc, mode: Mode, axes: Axes, banded: bool)
         cells = [(*cell, *(j + len(grid) for j in cell)) for cell in cells]
         grid *= 2
     return Patch(
-        mode.state, [GridPoint(p, dyadic(end), q) for (p, q), end in zip(grid, ends, strict=True)], cells, axes
+        mode.state,
+        [GridPoint(p, dyadic(end), q) for (p, q), end in zip(grid, ends, strict=True)],
+        cells,
+        axes,
+        diagonal=diagonal,
     )
 
 

@@ -9,7 +9,7 @@ from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.gas.bounds import Bounds, Infeasible
 from polytri.gas.network import Network
 from polytri.piecewise.junctions import build_junction
-from polytri.piecewise.tables import Table, build_tables
+from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
 from polytri.solving.solver import Solver, new_solver
 
@@ -17,7 +17,7 @@ from polytri.solving.solver import Solver, new_solver
 def _tables(solver: Solver) -> tuple[Bounds, dict[str, Table]]:
     try:
         bounds = solver.bounds()
-        return bounds, build_tables(solver.network, bounds, solver.grids(bounds))
+        return bounds, solver.tables(bounds)
     except Infeasible as reason:
         raise InputError(f"{solver.network.name} is infeasible, so it has no model: {reason}; lower the load") from None
 

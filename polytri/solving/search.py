@@ -18,7 +18,7 @@ def search(solver: Solver, bounds: Bounds) -> Solution:
     if tolerance is not None:
         return solver.finish(Refinement(solver, bounds, tolerance).run())
     grids = solver.grids(bounds)
-    result = solver.run(solver.piecewise(bounds, build_tables(solver.network, bounds, grids), method))
+    result = solver.run(solver.piecewise(bounds, solver.tables(bounds), method))
     notes = ["the value is a relaxation's: pipes need not obey the triangle condition"] * (method in RELAXATIONS)
     if result.status != "infeasible":
         return solver.finish(result, *notes)

@@ -12,24 +12,26 @@ from polytri.gas.modes import modes
 from polytri.gas.network import Network
 from polytri.gas.stand_in import stand_in_network
 from polytri.mip import methods
+from polytri.mip.clock import Clock
 from polytri.mip.methods.minlp import NonlinearModel
 from polytri.mip.model import NetworkModel, PiecewiseModel
-from polytri.mip.scip import Clock, Run
+from polytri.mip.scip import Run
 from polytri.mip.set_branching import TOLERANCE
 from polytri.mip.settings import Settings
 from polytri.piecewise.surfaces import Axes
-from polytri.piecewise.tables import Table, even_grids
+from polytri.piecewise.tables import Table, build_tables, even_grids
 from polytri.solving.solution import Solution
 
 
 class Solver:
-    """The clock starts when it is made."""
+    """Builds and solves models of one network with one set of settings, and adds up their time and work."""
 
     def __init__(self, network: Network, settings: Settings) -> None:
         if not network.nominated:
             raise InputError(f"the network {network.name} has no nomination; give its .scn file too")
         self.network, self.settings, self.clock = network, settings, Clock(settings)
         self._work: Counter[str] = Counter()
+        self._cuts: list[Any] = []
 
     def bounds(self) -> Bounds:
         """The files' bounds, tightened unless the settings say otherwise. Raises `Infeasible`."""
@@ -43,6 +45,10 @@ class Solver:
     def grids(self, bounds: Bounds) -> dict[str, Axes]:
         """The grids that the settings ask for."""
         return even_grids(self.network, bounds, self.settings.pipe_grid, self.settings.compressor_grid)
+
+    def tables(self, bounds: Bounds) -> dict[str, Table]:
+        """The laws, interpolated on the grids that the settings ask for."""
+        return build_tables(self.network, bounds, self.grids(bounds), diagonal=self.settings.diagonal)
 
     def piecewise(self, bounds: Bounds, tables: Mapping[str, Table], method: str, penalty: float = 0) -> PiecewiseModel:
         """A model that is ready for `run`."""
@@ -64,6 +70,7 @@ class Solver:
         applied = scip.getNCutsApplied() if scip.getStageName() in ("SOLVING", "SOLVED") else 0
         self._work.update(nodes=scip.getNTotalNodes(), solver_cuts=max(applied - run.user_cuts, 0))
         self._work.update(user_cuts=run.user_cuts, cut_nonzeros=run.cut_nonzeros)
+        self._cuts += run.cuts
         result = self.without_state(status)
         if status != "infeasible":
             bound = max(scip.getDualbound(), 0.0)
@@ -84,14 +91,20 @@ class Solver:
         if not isinstance(model, PiecewiseModel):
             return result
         weights = {name: tuple(model.values(variables)) for name, variables in model.weights.items()}
-        broken = [
-            t.arc.name for t in model.triangulated if t.outside_best_cell(weights[t.arc.name], TOLERANCE) > TOLERANCE
-        ]
-        return replace(result, weights=weights, broken_pipes=tuple(broken))
+        violation = {
+            name: table.outside_best_cell(weights[name], TOLERANCE)
+            for name, table in model.tables.items()
+            if table.is_triangulated
+        }
+        broken = tuple(name for name, outside in violation.items() if outside > TOLERANCE)
+        return replace(result, weights=weights, tables=model.tables, triangle_violation=violation, broken_pipes=broken)
 
     def finish(self, result: Solution, *notes: str) -> Solution:
         """The result with the total work and these further notes."""
-        return replace(result, seconds=self.clock.elapsed, notes=(*result.notes, *notes), **self._work)  # type: ignore[arg-type]
+        work: dict[str, Any] = dict(self._work)
+        return replace(
+            result, seconds=self.clock.elapsed, cuts=tuple(self._cuts), notes=(*result.notes, *notes), **work
+        )
 
 
 def new_solver(network: Network | None, settings: dict[str, Any]) -> Solver:

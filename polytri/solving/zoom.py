@@ -46,7 +46,9 @@ def zoom(solver: Solver, bounds: Bounds, start: Solution, tolerance: float) -> S
             break
     if current is start or current.check is None or current.check.max_pressure_error > min(tolerance, 10 * _ACCURACY):
         return None
-    return replace(current, objective=current.check.true_objective, weights={}, broken_pipes=())
+    return replace(
+        current, objective=current.check.true_objective, weights={}, tables={}, triangle_violation={}, broken_pipes=()
+    )
 
 
 def _window(solver: Solver, bounds: Bounds, centre: Solution, radius: float) -> Bounds:
