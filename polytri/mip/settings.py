@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 from polytri.errors import InputError, brief, unknown
+from polytri.exact.numbers import as_list, real_number, whole_number
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
@@ -19,6 +19,7 @@ CUT_ROUNDS = ("limited", "exhaustive")
 JUNCTION_KINDS = ("pipe-pipe", "compressor", "multiway", "other")
 
 _MOST_GRID_POINTS = 100_000
+_FINEST_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,32 @@ class Settings:
     """Called with a line of text every few seconds."""
 
     def __post_init__(self) -> None:
+        vars(self).update(self._in_plain_types())
+        self._check_names()
+        if self.tolerance is not None and self.tolerance < _FINEST_TOLERANCE:
+            raise InputError(f"the tolerance is {self.tolerance}; give 0.00001 bar or more, as SCIP computes in floats")
+        if self.tolerance is not None and self.method in RELAXATIONS:
+            raise InputError(f"the method {self.method} is a relaxation and cannot meet a tolerance; use branch-cut")
+        if self.time_limit is not None and self.time_limit < 0:
+            raise InputError(f"the time limit is {self.time_limit}; give a number of seconds, 0 or more")
+
+    def _in_plain_types(self) -> dict[str, Any]:
+        """The settings that may come as numpy's numbers or arrays, converted to Python's own."""
+        plain: dict[str, Any] = {
+            "pipe_grid": _grid("pipe", self.pipe_grid, 2),
+            "compressor_grid": _grid("compressor", self.compressor_grid, 3),
+            "cut_junctions": tuple(self.cut_junctions),
+            "scip_parameters": {
+                name: value.item() if hasattr(value, "item") else value for name, value in self.scip_parameters.items()
+            },
+        }
+        if self.tolerance is not None:
+            plain["tolerance"] = real_number(self.tolerance, "the tolerance")
+        if self.time_limit is not None:
+            plain["time_limit"] = real_number(self.time_limit, "the time limit")
+        return plain
+
+    def _check_names(self) -> None:
         for kind, values, choices in (
             ("method", [self.method], METHODS),
             ("cut method", [self.cut_method], CUT_METHODS),
@@ -64,22 +91,16 @@ class Settings:
             for value in values:
                 if value not in choices:
                     raise unknown(kind, value, choices)
-        _check_grid("pipe", self.pipe_grid, 2)
-        _check_grid("compressor", self.compressor_grid, 3)
-        if self.tolerance is not None and not self.tolerance >= 1e-5:
-            raise InputError(f"the tolerance is {self.tolerance}; give 0.00001 bar or more, as SCIP computes in floats")
-        if self.tolerance is not None and self.method in RELAXATIONS:
-            raise InputError(f"the method {self.method} is a relaxation and cannot meet a tolerance; use branch-cut")
-        if self.time_limit is not None and not self.time_limit >= 0:
-            raise InputError(f"the time limit is {self.time_limit}; give a number of seconds, 0 or more")
 
 
-def _check_grid(kind: str, grid: Any, axes: int) -> None:
-    if (
-        not isinstance(grid, tuple | list)
-        or len(grid) != axes
-        or not all(isinstance(n, Integral) and int(n) >= 2 for n in grid)
-    ):
-        raise InputError(f"the {kind} grid is {brief(grid)}; give {axes} whole numbers, each 2 or more")
-    if math.prod(grid) > _MOST_GRID_POINTS:
+def _grid(kind: str, given: object, axes: int) -> tuple[int, ...]:
+    """The numbers of grid lines."""
+    try:
+        sizes = tuple(whole_number(size, "a size", least=2) for size in as_list(given, "the grid"))
+    except InputError:
+        sizes = ()
+    if len(sizes) != axes:
+        raise InputError(f"the {kind} grid is {brief(given)}; give {axes} whole numbers, each 2 or more")
+    if math.prod(sizes) > _MOST_GRID_POINTS:
         raise InputError(f"the {kind} grid has over {_MOST_GRID_POINTS:,} points; use a tolerance instead")
+    return sizes

@@ -57,7 +57,7 @@ class Patch:
 
     @cached_property
     def families(self) -> list[list[int]]:
-        """Per family of parallel lines, the line of each point: the axes, and then the diagonals if they are parallel."""
+        """Per family of parallel lines, the line of each point: the axes, then any parallel diagonals."""
         found = [list(places) for places in zip(*self.coordinates, strict=True)]
         if self.diagonal == "main" and min(self.shape) > 1:
             found.append([column - row + self.shape[0] - 1 for row, column in self.coordinates])
