@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from polytri.errors import DataWarning, InputError, TimeLimitReached, TooManyVertices, VerificationError
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
-from polytri.formats.grid_csv import read_grid
+from polytri.formats.grid_file import read_grid
 from polytri.formats.junction_file import read_junction, write_junction
+from polytri.formats.points_file import read_points
 from polytri.polyhedra.grids import box_segment, grid_segment, pipe_junction, pipe_segment
 from polytri.polyhedra.hull.hull import Hull, convex_hull
 from polytri.polyhedra.junction import Junction
@@ -71,6 +72,7 @@ __all__ = [
     "read_grid",
     "read_junction",
     "read_network",
+    "read_points",
     "show_progress",
     "solve",
     "stand_in_network",

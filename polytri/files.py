@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -17,6 +18,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook",
+    b"\xd0\xcf\x11\xe0": "an old Office file, such as .xls",
+    b"\x1f\x8b": "a compressed file",
+    b"%PDF": "a PDF file",
+    b"\x89PNG": "a picture",
+    b"\x93NUMPY": "a numpy array",
+    b"PAR1": "a Parquet file",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -25,26 +36,47 @@ def read_bytes(path: FilePath) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read the file ({error.strerror}); check the path") from None
+    except (TypeError, ValueError):
+        raise InputError("this is no file name; give the path of a file") from None
 
 
-def decode(data: bytes, declared: str = "utf-8") -> str:
-    """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or the `declared` encoding."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+def decode(data: bytes, declared: str = "utf-8", fallback: str | None = None) -> str:
+    """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or the `declared` encoding; failing that, the `fallback`."""
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"this is {kind}, not text; save it as UTF-8 text")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_encoding(data)
+    if encoding is None and b"\0" in data:
+        raise InputError("this is a binary file, not text; save it as UTF-8 text")
     try:
         text = data.decode(encoding or declared)
-    except LookupError:
-        raise InputError(f"unknown encoding {declared!r}; save the file as UTF-8") from None
     except UnicodeDecodeError as error:
+        if fallback and not encoding:
+            return decode(data, fallback)
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not {error.encoding} text; save the file as UTF-8") from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {declared!r}; save the file as UTF-8") from None
+    if len(_CONTROL.findall(text, 0, 1000)) > 2:
+        raise InputError("this is a binary file, not text; save it as UTF-8 text")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_text(path: FilePath) -> str:
+def _unmarked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a byte-order mark, which the zero bytes of its first two characters give away."""
+    zeros = [byte == 0 for byte in data[:4]]
+    patterns = {
+        "utf-32-le": [False, True, True, True],
+        "utf-32-be": [True, True, True, False],
+        "utf-16-le": [False, True, False, True],
+        "utf-16-be": [True, False, True, False],
+    }
+    return next((name for name, pattern in patterns.items() if zeros == pattern), None)
+
+
+def read_text(path: FilePath, fallback: str | None = None) -> str:
     """The file's text; see `decode`."""
-    return decode(read_bytes(path))
+    return decode(read_bytes(path), fallback=fallback)
 
 
 def check_writable(path: FilePath) -> None:

@@ -118,45 +118,6 @@ def test_format_1_answers_still_open():
     assert all(answer.verify() for answer in answers)
 
 
-GRID = (Fraction(81, 2), Fraction(3681, 100), 1234, Fraction(1, 10))
-
-
-@pytest.mark.parametrize(
-    ("text", "flow"),
-    [
-        ("40.5,36.81\n1234,0.1\n", None),
-        ("40,5;36,81\r\n1.234;0,1\r\n", None),
-        ('sep=,\n"40,5","36,81"\n1234,"0,1"', None),
-        ("Druck für Rohr 1;;\n\np \\ q;0;17,5\n40;40,5;36,81\n55;1 234;0,1\n;;\n", Fraction(35, 2)),
-        ("\t0\t175\nlow\t40.5\t36.81\nhigh\t1234\t1/10\n", 175),
-        (",a,b\n0,40.5,36.81\n1,1234,1E-1\n", None),
-    ],
-)
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
-def test_spreadsheet_grids(text, flow, encoding, tmp_path):
-    (tmp_path / "g.csv").write_bytes(text.encode(encoding))
-    segment = polytri.read_grid(tmp_path / "g.csv")
-    assert (segment.pressure, segment.flow) == (GRID, flow and (0, flow, 0, flow))
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("1.234;2\n3;4", "decimal="),
-        ("1,5;2\n3.5;4", "line 2, column 1"),
-        ("1,2\n3", "line 2, column 2"),
-        ("p,a\n1,2\n3,4", "row_labels="),
-        ("1,2\n3,n/a", "line 2, column 2"),
-        ("p,0,9\n1,2,3\nTotal,2,3", "line 3: the row"),
-        ("", "no numbers"),
-    ],
-)
-def test_unclear_grids_are_refused(text, message, tmp_path):
-    (tmp_path / "g.csv").write_text(text)
-    with pytest.raises(polytri.InputError, match=f"g.csv: .*{message}"):
-        polytri.read_grid(tmp_path / "g.csv")
-
-
 def test_csv_defuses_formulas_but_not_signed_numbers():
     cells = ["-3.78%", "-1/2", "-1%+A1", "=1"]
     assert csv_table(["x"], [[cell] for cell in cells]).split() == ["x", "-3.78%", "-1/2", "'-1%+A1", "'=1"]

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from polytri.errors import InputError, naming, unknown
-from polytri.exact.numbers import as_list, rational, rationals
+from polytri.errors import InputError, brief, naming, unknown
+from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, readable, whole_number
+from polytri.polyhedra.grid_table import Grid, Reading, find_grid, first_disorder
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
+from polytri.polyhedra.sheet import frame_rows, is_frame
 
 Cells = list[tuple[int, ...]]
 DIAGONALS = ("main", "anti", "union-jack")
@@ -53,29 +56,49 @@ def triangle_cells(rows: int, columns: int, diagonal: str = "main") -> Cells:
 
 def evenly(low: Any, high: Any, count: int) -> list[Fraction]:
     """`count` exact, equally spaced values from `low` to `high`."""
-    start, stop = rational(low), rational(high)
+    start, stop, count = rational(low), rational(high), whole_number(count, "count")
     return [start + (stop - start) * Fraction(step, max(count - 1, 1)) for step in range(count)]
 
 
 def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", name: str | None = None) -> Segment:
     """A triangulated segment from a table of pressures: nested lists, an array or a pandas frame.
 
-    `flow` is a table of the same shape, or one value per column.
+    `flow` is a table of the same shape, or one value per column. A frame is read by the rules of
+    `read_grid`, so it may be a long table, and numbers as its column labels are the flows.
 
     >>> grid_segment([[24, 12, 4], [28, 18, 14]], flow=[0, 10, 20])
     <Segment: 6 points, 4 cells>
     """
+    if is_frame(pressure):
+        with naming("the frame"):
+            grid = frame_grid(pressure, Reading(source="read_grid(frame)", flow_is_given=flow is not None))
+        pressure, flow = grid.pressure, grid.flow if flow is None else flow
     table = _table(pressure, "pressure")
     rows, columns = len(table), len(table[0])
     flows = None
     if flow is not None:
         given = as_list(flow, "flow")
-        nested = any(isinstance(entry, Iterable) and not isinstance(entry, str) for entry in given)
-        flow_table = _table(given, "flow") if nested else [rationals(given, "flow")] * rows
+        is_table = any(isinstance(entry, Iterable) and not isinstance(entry, str) for entry in given)
+        flow_table = _table(given, "flow") if is_table else [sorted_axis(given, "flow")] * rows
         if (len(flow_table), len(flow_table[0])) != (rows, columns):
             raise InputError(f"flow does not fit the {rows}×{columns} pressures; give one per point or per column")
         flows = [value for row in flow_table for value in row]
     return Segment([value for row in table for value in row], triangle_cells(rows, columns, diagonal), flows, name)
+
+
+def frame_grid(frame: Any, reading: Reading) -> Grid:
+    """The grid in a pandas frame. Unlike a file, a frame leaves no doubt about its header and its index."""
+    return find_grid(frame_rows(frame), replace(reading, header=True, row_labels=True))
+
+
+def sorted_axis(values: Any, item: str) -> tuple[Fraction, ...]:
+    """The exact grid lines of one axis. They must rise or fall throughout, or else cells would overlap."""
+    axis = rationals(values, item)
+    if (index := first_disorder(axis)) is not None:
+        raise InputError(
+            f"{item}[{index}] is {readable(axis[index])}, so the axis is not sorted and cells would overlap; sort it"
+        )
+    return axis
 
 
 def _table(values: Any, item: str) -> list[tuple[Fraction, ...]]:
@@ -83,6 +106,8 @@ def _table(values: Any, item: str) -> list[tuple[Fraction, ...]]:
     if not table:
         raise InputError(f"{item} has no rows; give a table of grid values")
     for r, row in enumerate(table):
+        if not row:
+            raise InputError(f"{item}[{r}] is empty; give a value per column")
         if len(row) != len(table[0]):
             raise InputError(f"{item}[{r}] has {len(row)} entries but row 0 has {len(table[0])}; make the rows equal")
     return table
@@ -98,7 +123,7 @@ def box_segment(
 ) -> Segment:
     """A compressor with boxes over (p_in, p_out, q). `end` is the one at the junction: `inlet` or `outlet`."""
     _check_end(end)
-    axes = [rationals(inlet, "inlet"), rationals(outlet, "outlet"), rationals(flow, "flow")]
+    axes = [sorted_axis(inlet, "inlet"), sorted_axis(outlet, "outlet"), sorted_axis(flow, "flow")]
     points = list(product(*axes))
     pressure = [p_in if end == "inlet" else p_out for p_in, p_out, _ in points]
     return Segment(pressure, box_cells([len(axis) for axis in axes]), [q for _, _, q in points], name)
@@ -125,15 +150,21 @@ def pipe_segment(
     _check_end(end)
     with naming("friction"):
         factor = rational(friction)
-    flows, unit = rationals(flow, "flow"), Fraction(10) ** -decimals
+    flows = sorted_axis(flow, "flow")
+    if abs(places := whole_number(decimals, "decimals")) > MAX_DIGITS:
+        raise InputError(f"decimals is {brief(decimals)}; give {MAX_DIGITS:,} at most")
+    unit = Fraction(10) ** -places
 
     def pressure(p: Fraction, q: Fraction) -> Fraction:
         square = p * p - (factor * q * abs(q) if end == "outlet" else 0)
         if p < 0 or square < 0:
-            raise InputError(f"the pipe cannot carry flow {q} from pressure {p}; raise the one or lower the other")
+            raise InputError(
+                f"the pipe cannot carry flow {readable(q)} from pressure {readable(p)}; "
+                "lower the one or raise the other"
+            )
         return (math.isqrt(math.floor(4 * square / unit**2)) + 1) // 2 * unit
 
-    table = [[pressure(p, q) for q in flows] for p in rationals(inlet, "inlet")]
+    table = [[pressure(p, q) for q in flows] for p in sorted_axis(inlet, "inlet")]
     return grid_segment(table, flows, diagonal=diagonal, name=name)
 
 
@@ -154,7 +185,8 @@ def pipe_junction(
     >>> pipe_junction(3, 3)
     <Junction: 1 in, 1 out, 18 λ, 16 cells, no flow row>
     """
-    axes = evenly(40, 70, rows), evenly(0, 350, columns)
+    axes = evenly(40, 70, whole_number(rows, "rows", 1)), evenly(0, 350, whole_number(columns, "columns", 1))
+    ingoing, outgoing = whole_number(ingoing, "ingoing", 0), whole_number(outgoing, "outgoing", 0)
     return Junction(
         [
             pipe_segment(*axes, rational(friction) / (1 + Fraction(i, 10)), end="outlet", decimals=decimals)

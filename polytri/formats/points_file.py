@@ -1,0 +1,121 @@
+"""Lists of points, as cdd, lrs, PORTA, polytri and people write them."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from polytri.errors import DataWarning, InputError, brief, naming, unknown
+from polytri.exact.numbers import as_list, rational, whole_number
+from polytri.files import FilePath, read_text
+from polytri.formats.json_values import fields, read_json
+from polytri.formats.points_text import ext_points, poi_points
+from polytri.formats.sheet_file import read_sheet
+from polytri.polyhedra.notation import Layout
+from polytri.polyhedra.points import Entries, Vertices, sparse
+from polytri.polyhedra.sheet import Rows, is_numbering
+
+SUFFIXES = (".ext", ".poi", ".csv", ".json")
+_SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+_MOST_COORDINATES = 10_000_000
+
+
+def read_points(path: FilePath, *, header: bool | None = None, decimal: str | None = None) -> Vertices:
+    """The points in a cdd or lrs `.ext`, a PORTA `.poi`, a `.csv` or a `.json` file, exactly and in their order.
+
+    Rays and lines are refused, as `convex_hull` is for polytopes. For a CSV file, `header` says whether the
+    first row holds names and `decimal` is the decimal mark; both are detected.
+    """
+    with naming(path):
+        suffix = Path(path).suffix.lower()
+        if suffix == ".ext":
+            return ext_points(read_text(path, fallback="latin-1"))
+        if suffix == ".poi":
+            return poi_points(read_text(path, fallback="latin-1"))
+        if suffix == ".json":
+            return _json_points(read_json(path))
+        if suffix in _SHEETS:
+            return _sheet_points(read_sheet(path, decimal), header, path)
+        if suffix in (".ine", ".ieq"):
+            raise InputError(f"a {suffix} file holds inequalities; give points, in a {' or '.join(SUFFIXES)} file")
+        raise unknown("extension", suffix, SUFFIXES)
+
+
+def holds_points(path: FilePath) -> bool:
+    """Whether the file is for `read_points` rather than for `read_junction`."""
+    if Path(path).suffix.lower() in (".ext", ".poi", ".ine", ".ieq", *_SHEETS):
+        return True
+    with naming(path):
+        data = read_json(path)
+    return Path(path).suffix.lower() == ".json" and (
+        isinstance(data, list) or (isinstance(data, dict) and "vertices" in data)
+    )
+
+
+def _json_points(data: Any) -> Vertices:
+    """A list of dense points, or the object that `polytri vertices --json` prints."""
+    if isinstance(data, list):
+        return Vertices.of(data, repeats=True)
+    if isinstance(data, dict) and "ingoing" in data:
+        raise InputError("this is a junction, not a list of points; use read_junction and enumerate_vertices")
+    fields(data, ("vertices",), ("count", "size"))
+    points = as_list(data["vertices"], "vertices")
+    if whole_number(data.get("count", len(points)), "count") != len(points):
+        raise InputError(f"count is {brief(data['count'])}, but there are {len(points)} vertices; correct it")
+    if points and not any(isinstance(point, dict) for point in points):
+        return Vertices.of(points, repeats=True)  # type: ignore[arg-type]
+    entries = []
+    for index, point in enumerate(points):
+        with naming(f"vertices[{index}]"):
+            entries.append(_sparse_point(point))
+    needed = max((index + 1 for point in points for index in map(int, point)), default=0)  # type: ignore[call-overload]
+    size = whole_number(data.get("size", needed), "size", least=needed)
+    if size > _MOST_COORDINATES:
+        raise InputError(f"the points have over {_MOST_COORDINATES:,} coordinates; check size and the indices")
+    return Vertices(entries, Layout.plain(size))
+
+
+def _sparse_point(point: object) -> Entries:
+    if not isinstance(point, dict):
+        raise InputError(f'found {brief(point)}; give a sparse point such as {{"0": "1", "3": "1/2"}}')
+    entries = []
+    for key, value in point.items():
+        if not re.fullmatch(r"0|[1-9][0-9]{0,17}", key):
+            raise InputError(f"the index {brief(key)} is no whole number; count the coordinates from 0")
+        entries.append((int(key), rational(value)))
+    return tuple(sorted(entry for entry in entries if entry[1]))
+
+
+def _sheet_points(rows: Rows, header: bool | None, path: FilePath) -> Vertices:
+    """A point per row, below a header if there is one, and beside pandas' numbering if there is that."""
+    if not rows:
+        raise InputError("there are no numbers; give one point per row")
+    top = rows[0]
+    if [top[0].text, top[-1].text] == ["kind", "rhs"]:
+        raise InputError("this file holds facets, not points; give the vertices")
+    if header is None:
+        header = all(cell.is_label for cell in top) or (top[0].is_unnamed and is_numbering(top[1:]))
+        if not header and len(top) > 1 and is_numbering(top):
+            warnings.warn(
+                f"{path}: {top[0].row} is read as a point, but may only number the columns; "
+                "name the columns, or pass header=True or header=False",
+                DataWarning,
+                stacklevel=3,
+            )
+    body = rows[1:] if header else rows
+    has_row_names = bool(body) and all(row[0].text and row[0].is_label for row in body)
+    skip = int(bool(header) and len(top) > 1 and (top[0].is_unnamed or has_row_names))
+    points: list[list[Fraction]] = [[cell.number() for cell in row[skip:]] for row in body]
+    layout = _layout([cell.text for cell in top[skip:]]) if header else None
+    return Vertices(list(map(sparse, points)), layout or Layout.plain(len(top) - skip))
+
+
+def _layout(labels: Sequence[str]) -> Layout | None:
+    """The segments behind labels such as `in1[0]`, `in1[1]`, `out1[0]`; None for other labels."""
+    labels = [re.sub(r"^'(?=\s*[=+@-])", "", label) for label in labels]  # the guard against formulas
+    blocks = [(name, len(list(block))) for name, block in groupby(label.rpartition("[")[0] for label in labels)]
+    layout = Layout(tuple(name for name, _ in blocks), tuple(size for _, size in blocks))
+    return layout if layout.labels == labels else None

@@ -1,0 +1,106 @@
+"""A spreadsheet's cells, whether they come from a file or from a pandas frame."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from polytri.errors import InputError, brief
+from polytri.exact.numbers import as_list, rational
+
+_MISSING = re.compile(r"(?i)|-?nan|na|n/a|n\.a\.|#n/a|<na>|nat|null|none|[-+]?inf(inity)?|#[a-z/0]+[!?]")
+_UNNAMED = re.compile(r"|Unnamed: \d+|index|level_\d+")
+"""What pandas calls a column that had no name."""
+
+
+def marks_missing(text: str) -> bool:
+    """Whether the text is empty, or one of the ways in which programs write a missing value."""
+    return bool(_MISSING.fullmatch(text))
+
+
+class Cell(NamedTuple):
+    """One cell, and where to find it."""
+
+    text: str
+    value: Fraction | None
+    """None unless the text is a number."""
+    row: str
+    """Such as "line 3"."""
+    column: str
+    problem: str = ""
+    """Why the text is no number, if there is more to say than that."""
+
+    @property
+    def place(self) -> str:
+        """Its row and column, for a message."""
+        return f"{self.row}, column {self.column}"
+
+    @property
+    def is_missing(self) -> bool:
+        """Whether it is empty or holds a mark for a missing value, such as NaN."""
+        return self.value is None and marks_missing(self.text)
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether, as a header, it gives its column no name."""
+        return self.value is None and bool(_UNNAMED.fullmatch(self.text))
+
+    @property
+    def is_label(self) -> bool:
+        """Whether it is empty or holds words, so that it is not meant as a number."""
+        return self.value is None and not self.problem and not (self.text and self.is_missing)
+
+    def number(self) -> Fraction:
+        """Its value, or an error that names the cell."""
+        if self.value is not None:
+            return self.value
+        if self.is_missing:
+            content = f"holds {brief(self.text)}" if self.text else "is empty"
+            raise InputError(f"{self.place}: the cell {content}, so a value is missing; fill it in")
+        problem = self.problem or f"{brief(self.text)} is not a number; write an integer, a decimal or a fraction"
+        raise InputError(f"{self.place}: {problem}")
+
+
+Rows = list[list[Cell]]
+"""A rectangle of cells."""
+
+
+def values(cells: Sequence[Cell]) -> list[Fraction] | None:
+    """The cells' values, or None unless all of them are numbers."""
+    found = [cell.value for cell in cells if cell.value is not None]
+    return found if len(found) == len(cells) else None
+
+
+def is_numbering(cells: Sequence[Cell]) -> bool:
+    """Whether the cells just count up, as the default labels of pandas do."""
+    return all(cell.value == index for index, cell in enumerate(cells))
+
+
+def is_frame(table: object) -> bool:
+    """Whether this is a pandas frame, or a series with two levels of labels, which is a long table."""
+    levels = getattr(getattr(table, "index", None), "nlevels", 0)
+    return levels >= 2 or (levels == 1 and hasattr(table, "columns"))
+
+
+def frame_rows(frame: Any) -> Rows:
+    """The cells that the frame's `to_csv` would write: the header first, and the index on the left."""
+    if not hasattr(frame, "columns"):
+        frame = frame.to_frame(frame.name or "value")
+    index_levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    names = [*(level.name for level in index_levels), *as_list(frame.columns.get_level_values(-1), "the columns")]
+    columns = [as_list(column, "the frame") for column in (*index_levels, *(column for _, column in frame.items()))]
+    rows = [[_cell(name, "the header", brief(str(name))) for name in names]]
+    for r, (label, entries) in enumerate(zip(frame.index, zip(*columns, strict=True), strict=True)):
+        row = []
+        for c, (name, entry) in enumerate(zip(names, entries, strict=True), -len(index_levels)):
+            column = f"{brief(str(name))}, that is pressure[{r}][{c}]" if c >= 0 else "of labels"
+            row.append(_cell(entry, f"row {brief(str(label))}", column))
+        rows.append(row)
+    return rows
+
+
+def _cell(entry: object, row: str, column: str) -> Cell:
+    try:
+        return Cell(brief(entry), rational(entry), row, column)
+    except InputError:
+        return Cell("" if entry is None else str(entry).strip(), None, row, column)
