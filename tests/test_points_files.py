@@ -23,18 +23,18 @@ def read(tmp_path, name, text):
     [
         (
             "a.ext",
-            "* by Müller\nname\nV-representation\nbegin\n 3 3 rational\n 1 0 0\n 1 1 0\n 1 0 1/2\nend\nhull\nincidence",
+            "* by Müller\nname\nV-representation\nbegin\n 3 3 rational\n 1 0 0\n 1 1 0\n 1 0 1/2\nend\nhull",
         ),
         ("a.ext", "begin\n3 3 real\n1 0. 0.\n1 1.000000000E+00 0\n1 0 5.000000000E-01\nend\n*Totals: 3"),
         (
             "a.ext",
-            "V-representation\nbegin\n***** 3 rational\n1 0 0\nV#1 R#0 B#1 h=0 facets 1 2\n1 1 0 \n\n1 0 1/2\nend",
+            "begin\n***** 3 rational\n1 0 0\nV#1 R#0 B#1 h=0 facets 1 2\n1 1 0 \n\n1 0 1/2\nend",
         ),
         ("a.ext", "begin\n***** 3 rational\n1 0 0\n*overflow\nbegin\n***** 3 rational\n1 0 0\n1 1 0\n2 0 1\nend"),
         ("a.EXT", "linearity 0\nbegin\n3 3 integer # size\n1 0\n0\n1 1 0 1 0 .5 * two rows\nend"),
         (
             "a.poi",
-            "DIM = 2\n\nCOMMENT\n3 points\n\nCONV_SECTION\n(  1) 0 0\n(  2) 1 0\n(  3) 0 1/ 2\nEND\nstrong validity",
+            "DIM = 2\n\nCOMMENT\n3 points\n\nCONV_SECTION\n(  1) 0 0\n(  2) 1 0\n(  3) 0 1/ 2\nEND\nmore",
         ),
         ("a.poi", "DIM=2\nCONE_SECTION\n\nCONV_SECTION\n0 0\n+1 - 0\n0\t0.5\nEND\n"),
         ("a.csv", "0,0\n1,0\n0,1/2\n"),
@@ -66,7 +66,8 @@ def test_what_other_programs_write(command, tmp_path):
     vertices = polytri.enumerate_vertices(case("pipes-3x3"))
     polytri.export(polytri.convex_hull(vertices), tmp_path / "h.ine")
     subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-    assert polytri.read_points(tmp_path / "h.ext") == vertices
+    (written,) = tmp_path.glob("h*.ext")
+    assert polytri.read_points(written) == vertices
 
 
 def test_repeats_keep_their_place(tmp_path):

@@ -48,11 +48,11 @@ def holds_points(path: FilePath) -> bool:
     """Whether the file is for `read_points` rather than for `read_junction`."""
     if Path(path).suffix.lower() in (".ext", ".poi", ".ine", ".ieq", *_SHEETS):
         return True
+    if Path(path).suffix.lower() != ".json":
+        return False
     with naming(path):
         data = read_json(path)
-    return Path(path).suffix.lower() == ".json" and (
-        isinstance(data, list) or (isinstance(data, dict) and "vertices" in data)
-    )
+    return isinstance(data, list) or (isinstance(data, dict) and "vertices" in data)
 
 
 def _json_points(data: Any) -> Vertices:
