@@ -1,21 +1,24 @@
 """Bounds on pressures and flows, from bridges and by propagation. No feasible state is lost."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
-from polytri.gas import physics
-from polytri.gas.interval import ZERO, Interval
+from polytri.deadline import check_deadline
+from polytri.gas.interval import ZERO, Interval, only
+from polytri.gas.law_ranges import MARGIN, law_ranges
 from polytri.gas.modes import Mode, modes
-from polytri.gas.network import Arc, Network, Pipe, Resistor, inflow_sign, other_end
+from polytri.gas.network import Arc, Network, Pipe, inflow_sign, other_end
 
 LOWEST_PRESSURE = 2.0**-7
 """The laws divide by the pressure, so a lower bound of 0 bar is raised to this."""
 
-_MARGIN = 1e-5
-"""Added around every bound that comes from a nonlinear law, against rounding."""
+_MOST_SWEEPS = 200
+_LEAST_PROGRESS = 1e-3
+"""Propagation stops when a sweep takes less than this off all intervals together."""
 
-_ROUNDS = 200
+_MOST_ARCS_IN_FILE_ORDER = 1000
+"""Larger networks are swept along a spanning tree, so that one sweep carries a bound from end to end."""
 
 
 class Infeasible(Exception):
@@ -35,6 +38,10 @@ class Bounds:
         """Changes to the copy leave the original alone."""
         return Bounds(dict(self.pressure), dict(self.flow), self.supply, dict(self.modes))
 
+    def narrow_flow(self, name: str, flow: Interval) -> None:
+        """Cut the arc's flow down to this interval. Raises `Infeasible` if nothing remains."""
+        self.flow[name] = _common(self.flow[name], flow, f"flow on {name}")
+
     def possible(self, arc: Arc) -> list[Mode]:
         """The arc's modes, cut down to the bounds."""
         ranges = self.pressure[arc.start], self.pressure[arc.end], self.flow[arc.name]
@@ -44,74 +51,43 @@ class Bounds:
         return found
 
 
-def file_bounds(network: Network) -> Bounds:
-    """The bounds as given. Rounded fixed supplies still sum to exactly 0 in each component."""
+def rounded_supplies(network: Network) -> dict[str, Interval]:
+    """Dyadic supplies, of which the fixed ones still sum to exactly 0 in each component."""
     supply = {name: node.supply.rounded() for name, node in network.nodes.items()}
     for component in network.forest:
-        total = ZERO.plus(*(supply[name] for name in component))
-        if 0 < abs(excess := total.clamp(0.0)) < _MARGIN:
+        excess = ZERO.plus(*(supply[name] for name in component)).clamp(0.0)
+        if 0 < abs(excess) < MARGIN:
             largest = max(component, key=lambda name: abs(supply[name].middle))
-            supply[largest] = supply[largest].plus(Interval(-excess, -excess))
+            supply[largest] = supply[largest].minus(only(excess))
+    return supply
+
+
+def file_bounds(network: Network) -> Bounds:
+    """The bounds as given."""
     pressure = {name: node.pressure.meet(Interval(LOWEST_PRESSURE)).rounded() for name, node in network.nodes.items()}
     all_modes = {name: modes(arc) for name, arc in network.arcs.items()}
     flow = {name: Interval.join(*(mode.flow for mode in found)) for name, found in all_modes.items()}
     for arc in network.arcs.values():
         if isinstance(arc, Pipe):
             for node in (arc.start, arc.end):
-                _narrow(pressure, node, all_modes[arc.name][0].start, "pressure at node")
-    return Bounds(pressure, flow, supply, all_modes)
-
-
-def bridges(network: Network) -> set[str]:
-    """The arcs on no cycle."""
-    found = set()
-    for tree in network.forest:
-        found |= (spanning := {arc.name for arc in tree.values() if arc})
-        for chord in {arc for node in tree for arc in network.incident[node] if arc.name not in spanning}:
-            found -= set(_path_to_root(tree, chord.start)) ^ set(_path_to_root(tree, chord.end))
-    return found
-
-
-def _path_to_root(tree: dict[str, Arc | None], node: str) -> Iterator[str]:
-    while arc := tree[node]:
-        yield arc.name
-        node = other_end(arc, node)
+                pressure[node] = _common(pressure[node], all_modes[arc.name][0].start, f"pressure at node {node}")
+    return Bounds(pressure, flow, rounded_supplies(network), all_modes)
 
 
 def tighten(network: Network, given: Bounds) -> Bounds:
-    """A bridge carries what is supplied on its one side; then each law narrows its variables in turn."""
-    bounds, cut_arcs = given.copy(), bridges(network)
-    for tree in network.forest:
-        below = {node: bounds.supply[node] for node in tree}
-        total = ZERO.plus(*below.values())
-        for node, arc in reversed(tree.items()):
-            if arc:
-                parent = other_end(arc, node)
-                below[parent] = below[parent].plus(below[node])
-                if arc.name in cut_arcs:
-                    taken = Interval(below[node].high - total.high, below[node].low - total.low)
-                    _narrow(bounds.flow, arc.name, below[node].meet(taken).times(inflow_sign(arc, parent)), "flow on")
-    laws = {name: physics.pipe_law(network, arc) for name, arc in network.arcs.items() if isinstance(arc, Pipe)}
-    arcs = list(network.arcs.values())
-    for _ in range(_ROUNDS):
-        before = total_width(bounds)
-        for node in network.nodes:
-            _balance(network, bounds, node)
-        for arc in arcs:
-            possible = bounds.possible(arc)
-            _narrow_arc(
-                bounds,
-                arc,
-                *(Interval.join(*side) for side in zip(*((m.start, m.end, m.flow) for m in possible), strict=True)),
-            )
-            if isinstance(arc, Pipe):
-                _pipe(bounds, arc, laws[arc.name])
-            elif isinstance(arc, Resistor) and arc.loss.drag:
-                _resistor(network, bounds, arc)
-        arcs.reverse()
-        if before - total_width(bounds) < 1e-3:
-            break
+    """A bridge carries what is supplied on its one side; then each balance and each law narrows its variables.
+
+    Raises `Infeasible`. The time is about linear in the size of the network.
+    """
+    bounds = given.copy()
+    _narrow_bridges(network, bounds)
+    propagate(network, bounds, network.nodes, _sweep_order(network))
     return bounds
+
+
+def propagate(network: Network, bounds: Bounds, nodes: Collection[str], arcs: Iterable[Arc]) -> None:
+    """Narrow the bounds in place, by the flow balance at these nodes and by the laws of these arcs."""
+    _Propagation(network, bounds, nodes, list(arcs)).run()
 
 
 def total_width(bounds: Bounds) -> float:
@@ -119,52 +95,100 @@ def total_width(bounds: Bounds) -> float:
     return sum(interval.width for interval in (*bounds.pressure.values(), *bounds.flow.values()))
 
 
-def _narrow(intervals: dict[str, Interval], name: str, new: Interval, what: str) -> None:
-    old = intervals[name]
-    if (met := old.meet(new.rounded())).width < 0:
+def _common(old: Interval, new: Interval, what: str) -> Interval:
+    common = old.meet(new.rounded())
+    if common.width < 0:
         raise Infeasible(
-            f"the {what} {name} must lie both in [{old.low:.6g}, {old.high:.6g}] and in [{new.low:.6g}, {new.high:.6g}]"
+            f"the {what} must lie both in [{old.low:.6g}, {old.high:.6g}] and in [{new.low:.6g}, {new.high:.6g}]"
         )
-    intervals[name] = met
+    return common
 
 
-def _narrow_arc(bounds: Bounds, arc: Arc, start: Interval, end: Interval, flow: Interval) -> None:
-    _narrow(bounds.flow, arc.name, flow, "flow on")
-    _narrow(bounds.pressure, arc.start, start, "pressure at node")
-    _narrow(bounds.pressure, arc.end, end, "pressure at node")
+def _narrow_bridges(network: Network, bounds: Bounds) -> None:
+    for tree in network.forest:
+        below = {node: bounds.supply[node] for node in tree}
+        total = ZERO.plus(*below.values())
+        for node, arc in reversed(tree.items()):
+            if arc is None:
+                continue
+            parent = other_end(arc, node)
+            below[parent] = below[parent].plus(below[node])
+            if arc.name in network.bridges:
+                taken_above = Interval(below[node].high - total.high, below[node].low - total.low)
+                carried = below[node].meet(taken_above).times(inflow_sign(arc, parent))
+                bounds.narrow_flow(arc.name, carried)
 
 
-def _balance(network: Network, bounds: Bounds, node: str) -> None:
-    for arc in network.incident[node]:
-        others = (bounds.flow[a.name].times(inflow_sign(a, node)) for a in network.incident[node] if a is not arc)
-        _narrow(bounds.flow, arc.name, bounds.supply[node].plus(*others).times(-inflow_sign(arc, node)), "flow on")
+def _sweep_order(network: Network) -> list[Arc]:
+    if len(network.arcs) <= _MOST_ARCS_IN_FILE_ORDER:
+        return list(network.arcs.values())
+    along_trees = {arc.name: arc for tree in network.forest for node in tree for arc in network.incident[node]}
+    return list(along_trees.values())
 
 
-def _pipe(bounds: Bounds, pipe: Pipe, law: physics.PipeLaw) -> None:
-    def squares(interval: Interval, factor: float) -> Interval:
-        return Interval(*(factor * value * abs(value) for value in interval))
+class _Propagation:
+    """Sweeps over nodes and arcs, forwards and backwards in turn, that skip whatever has not changed."""
 
-    def roots(interval: Interval, factor: float) -> Interval:
-        return Interval(*(physics.signed_root(value / factor) for value in interval)).widened(_MARGIN)
+    def __init__(self, network: Network, bounds: Bounds, nodes: Collection[str], arcs: list[Arc]) -> None:
+        self._network, self._bounds, self._nodes, self._arcs = network, bounds, nodes, arcs
+        self._unbalanced = set(nodes)
+        self._last_seen: dict[str, tuple[Interval, Interval, Interval]] = {}
+        self._progress = 0.0
 
-    start, end = squares(bounds.pressure[pipe.start], law.gain), squares(bounds.pressure[pipe.end], 1)
-    loss = squares(bounds.flow[pipe.name], law.resistance)
-    flow = roots(start.plus(end.times(-1)), law.resistance)
-    _narrow_arc(bounds, pipe, roots(end.plus(loss), law.gain), roots(start.plus(loss.times(-1)), 1), flow)
+    def run(self) -> None:
+        for _ in range(_MOST_SWEEPS):
+            check_deadline("tightening bounds")
+            self._progress = 0.0
+            for node in self._nodes:
+                if node in self._unbalanced:
+                    self._balance(node)
+                    self._unbalanced.remove(node)
+            for arc in self._arcs:
+                ranges = self._ranges(arc)
+                if ranges != self._last_seen.get(arc.name):
+                    self._last_seen[arc.name] = ranges
+                    self._apply_law(arc)
+            self._arcs.reverse()
+            if self._progress < _LEAST_PROGRESS:
+                break
 
+    def _ranges(self, arc: Arc) -> tuple[Interval, Interval, Interval]:
+        bounds = self._bounds
+        return bounds.pressure[arc.start], bounds.pressure[arc.end], bounds.flow[arc.name]
 
-def _resistor(network: Network, bounds: Bounds, arc: Resistor) -> None:
-    def across(pressure: float, flow: float) -> float:
-        return (physics.downstream if flow > 0 else physics.upstream)(network.gas, arc.loss, pressure, flow)
+    def _balance(self, node: str) -> None:
+        """Each arc carries off what the supply and the other arcs bring."""
+        arcs = self._network.incident[node]
+        inflows = [self._bounds.flow[arc.name].times(inflow_sign(arc, node)) for arc in arcs]
+        before = list(accumulate(inflows, Interval.plus, initial=self._bounds.supply[node]))
+        after = list(accumulate(reversed(inflows), Interval.plus, initial=ZERO))[::-1]
+        for index, arc in enumerate(arcs):
+            brought = before[index].plus(after[index + 1])
+            self._narrow_flow(arc, brought.times(-inflow_sign(arc, node)))
 
-    def most(high: float, low: float) -> float:
-        k = physics.drag_coefficient(network.gas, arc.loss) * physics.compressibility(network.gas, high)
-        return math.sqrt(max(high - low, 0) * high / k)
+    def _apply_law(self, arc: Arc) -> None:
+        possible = self._bounds.possible(arc)
+        start = Interval.join(*(mode.start for mode in possible))
+        end = Interval.join(*(mode.end for mode in possible))
+        flow = Interval.join(*(mode.flow for mode in possible))
+        self._narrow_arc(arc, start, end, flow)
+        if derived := law_ranges(self._network, arc, *self._ranges(arc)):
+            self._narrow_arc(arc, *derived)
 
-    start, end, flow = bounds.pressure[arc.start], bounds.pressure[arc.end], bounds.flow[arc.name]
-    derived = (
-        Interval(across(end.low, -flow.low), across(end.high, -flow.high)),
-        Interval(across(start.low, flow.high), across(start.high, flow.low)),
-        Interval(-most(end.high, start.low), most(start.high, end.low)),
-    )
-    _narrow_arc(bounds, arc, *(interval.widened(_MARGIN) for interval in derived))
+    def _narrow_arc(self, arc: Arc, start: Interval, end: Interval, flow: Interval) -> None:
+        self._narrow_flow(arc, flow)
+        self._narrow(self._bounds.pressure, arc.start, start, "pressure at node")
+        self._narrow(self._bounds.pressure, arc.end, end, "pressure at node")
+
+    def _narrow_flow(self, arc: Arc, flow: Interval) -> None:
+        if self._narrow(self._bounds.flow, arc.name, flow, "flow on"):
+            self._unbalanced.update((arc.start, arc.end))
+
+    def _narrow(self, intervals: dict[str, Interval], name: str, new: Interval, what: str) -> bool:
+        """Cut the interval down to `new`, and say whether that changed it."""
+        old = intervals[name]
+        if new.holds(old):
+            return False
+        intervals[name] = _common(old, new, f"{what} {name}")
+        self._progress += old.width - intervals[name].width
+        return intervals[name] != old

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field
 
 from polytri.gas import physics
 from polytri.gas.interval import BACKWARD, FORWARD, Interval
-from polytri.gas.network import Arc, ControlValve, Network, Pipe, Regulated, Resistor, Station, Valve, inflow_sign
+from polytri.gas.network import (
+    AnyPressureArc,
+    Arc,
+    ControlValve,
+    Network,
+    Pipe,
+    Regulated,
+    Resistor,
+    Station,
+    Valve,
+    inflow_sign,
+)
 
 _DIRECTIONS = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD}
 
@@ -140,6 +151,8 @@ def _passive_error(network: Network, arc: Arc, mode: str, start: float, end: flo
             return Interval(-arc.loss.fixed, arc.loss.fixed).distance(start - end)
         high, low = (end, start) if mode == "backward" or (mode == "open" and q < 0) else (start, end)
         return abs(physics.downstream(network.gas, arc.loss, high, q) - low)
+    if isinstance(arc, AnyPressureArc):
+        return 0.0
     if mode == "closed":
         return max(abs(start - end) - arc.max_difference, 0.0) if isinstance(arc, Valve) else 0.0
     return abs(start - end)

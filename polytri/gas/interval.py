@@ -30,19 +30,40 @@ class Interval(NamedTuple):
 
     def meet(self, *others: "Interval") -> "Interval":
         """The intersection."""
-        return Interval(max(i.low for i in (self, *others)), min(i.high for i in (self, *others)))
+        low, high = self
+        for other_low, other_high in others:
+            low = other_low if other_low > low else low
+            high = other_high if other_high < high else high
+        return Interval(low, high)
 
     def join(self, *others: "Interval") -> "Interval":
         """The smallest interval that holds all."""
-        return Interval(min(i.low for i in (self, *others)), max(i.high for i in (self, *others)))
+        low, high = self
+        for other_low, other_high in others:
+            low = other_low if other_low < low else low
+            high = other_high if other_high > high else high
+        return Interval(low, high)
 
     def plus(self, *others: "Interval") -> "Interval":
         """All sums."""
-        return Interval(sum(i.low for i in (self, *others)), sum(i.high for i in (self, *others)))
+        low, high = self
+        for other_low, other_high in others:
+            low += other_low
+            high += other_high
+        return Interval(low, high)
+
+    def minus(self, other: "Interval") -> "Interval":
+        """All differences."""
+        return Interval(self.low - other.high, self.high - other.low)
 
     def times(self, factor: float) -> "Interval":
         """All multiples."""
-        return Interval(*sorted((self.low * factor, self.high * factor)))
+        first, second = self.low * factor, self.high * factor
+        return Interval(second, first) if second < first else Interval(first, second)
+
+    def holds(self, other: "Interval") -> bool:
+        """Whether the other interval lies inside this one."""
+        return self.low <= other.low and other.high <= self.high
 
     def widened(self, margin: float) -> "Interval":
         """Wider by `margin` at both ends."""
@@ -59,6 +80,11 @@ class Interval(NamedTuple):
     def distance(self, value: float) -> float:
         """How far the value lies outside."""
         return max(self.low - value, value - self.high, 0.0)
+
+
+def only(value: float) -> Interval:
+    """The interval of one value."""
+    return Interval(value, value)
 
 
 ANY = Interval()

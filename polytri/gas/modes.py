@@ -1,9 +1,9 @@
 """The states an arc can be in, and the linear conditions of each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from polytri.gas.interval import ANY, BACKWARD, FORWARD, ZERO, Interval
-from polytri.gas.network import Arc, ControlValve, Pipe, Regulated, Resistor, Station, Valve
+from polytri.gas.network import AnyPressureArc, Arc, ControlValve, Pipe, Regulated, Resistor, Station, Valve
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Mode:
         """The mode cut down to these bounds; None if nothing remains."""
         start, end = self.start.meet(start), self.end.meet(end)
         start, end = start.meet(end.plus(self.drop)), end.meet(start.plus(self.drop.times(-1)))
-        mode = replace(self, flow=self.flow.meet(flow), start=start, end=end)
+        mode = Mode(self.state, self.flow.meet(flow), self.drop, start, end, self.nonlinear)
         return mode if min(mode.flow.width, start.width, end.width) >= 0 else None
 
 
@@ -46,6 +46,8 @@ def _modes(arc: Arc) -> list[Mode]:
             Mode("backward", arc.flow.meet(BACKWARD), Interval(-loss, -loss)),
             Mode("still", arc.flow.meet(ZERO), Interval(-loss, loss)),
         ]
+    if isinstance(arc, AnyPressureArc):
+        return [Mode("open", arc.flow, ANY)]
     if isinstance(arc, Valve):
         return [Mode("open", arc.flow), Mode("closed", ZERO, ZERO.widened(arc.max_difference))]
     if isinstance(arc, Regulated):

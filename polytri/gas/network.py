@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
+import networkx as nx
+
 from polytri.gas.interval import ZERO, Interval
 from polytri.markup import html_table
 
@@ -67,6 +69,27 @@ class Pipe(Arc):
     diameter: float
     roughness: float
     max_pressure: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquivalentPipe(Pipe):
+    """A pipe that is given by its law, p_end² = gain·p_start² − resistance·q|q|, and not by its dimensions.
+
+    It stands for one or more pipes in a network that was derived from another.
+    """
+
+    gain: float
+    resistance: float
+    length: float = math.nan
+    diameter: float = math.nan
+    roughness: float = math.nan
+
+
+@dataclass(frozen=True)
+class AnyPressureArc(Arc):
+    """Carries gas within its flow bounds, whatever the pressures at its ends."""
+
+    kind = "anyPressureArc"
 
 
 @dataclass(frozen=True)
@@ -142,17 +165,37 @@ class Network:
     @cached_property
     def forest(self) -> list[dict[str, Arc | None]]:
         """Per component, its nodes in breadth-first order, each with the arc that first reached it."""
+        neighbours = nx.DiGraph()
+        neighbours.add_nodes_from(self.nodes)
+        for node, arcs in self.incident.items():
+            for arc in arcs:
+                if not neighbours.has_edge(node, other_end(arc, node)):
+                    neighbours.add_edge(node, other_end(arc, node), arc=arc)
         trees: list[dict[str, Arc | None]] = []
+        reached: set[str] = set()
         for root in self.nodes:
-            if not any(root in tree for tree in trees):
-                trees.append({root: None})
-                queue = [root]
-                for node in queue:
-                    for arc in self.incident[node]:
-                        if (other := other_end(arc, node)) not in trees[-1]:
-                            trees[-1][other] = arc
-                            queue.append(other)
+            if root not in reached:
+                steps = nx.bfs_edges(neighbours, root)
+                trees.append({root: None} | {child: neighbours[parent][child]["arc"] for parent, child in steps})
+                reached.update(trees[-1])
         return trees
+
+    @cached_property
+    def blocks(self) -> list[list[Arc]]:
+        """The arcs of each biconnected component. Blocks meet at articulation points, and every cycle lies in one."""
+        graph = nx.Graph()
+        for arc in self.arcs.values():
+            graph.add_edge(arc.start, arc.end)
+            graph[arc.start][arc.end].setdefault("arcs", []).append(arc)
+        return [
+            [arc for start, end in edges for arc in graph[start][end]["arcs"]]
+            for edges in nx.biconnected_component_edges(graph)
+        ]
+
+    @cached_property
+    def bridges(self) -> set[str]:
+        """The names of the arcs that lie on no cycle."""
+        return {block[0].name for block in self.blocks if len(block) == 1}
 
     @property
     def throughput(self) -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from polytri.gas.network import Gas, Loss, Network, Pipe, Station
+from polytri.gas.network import EquivalentPipe, Gas, Loss, Network, Pipe, Station
 
 GRAVITY = 9.81
 _PASCAL = 1e5
@@ -36,12 +36,21 @@ class PipeLaw(NamedTuple):
 
 def pipe_law(network: Network, pipe: Pipe) -> PipeLaw:
     """With Nikuradse's friction, and z at the middle of the pressures that both ends allow."""
+    if isinstance(pipe, EquivalentPipe):
+        return PipeLaw(pipe.gain, pipe.resistance)
     start, end = network.nodes[pipe.start], network.nodes[pipe.end]
     energy = gas_constant(network.gas) * compressibility(network.gas, start.pressure.meet(end.pressure).middle)
     friction = (2 * math.log10(pipe.diameter / pipe.roughness) + 1.138) ** -2
     resistance = 16 * friction * pipe.length * energy / (math.pi**2 * pipe.diameter**5) / _PASCAL**2
     slope = 2 * GRAVITY * (end.height - start.height) / energy
     return PipeLaw(math.exp(-slope), resistance * (-math.expm1(-slope) / slope if slope else 1))
+
+
+def with_fixed_law(network: Network, pipe: Pipe) -> EquivalentPipe:
+    """The same pipe, with a law that no longer depends on its ends' heights and pressure bounds."""
+    gain, resistance = pipe_law(network, pipe)
+    ends = pipe.name, pipe.start, pipe.end
+    return EquivalentPipe(*ends, pipe.flow, max_pressure=pipe.max_pressure, gain=gain, resistance=resistance)
 
 
 def drag_coefficient(gas: Gas, loss: Loss) -> float:

@@ -5,51 +5,95 @@ envelope over the current bounds. Each round's narrower bounds give the next a c
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import highspy
 
 from polytri.exact.highs import Highs
 from polytri.gas import physics
-from polytri.gas.bounds import Bounds, tighten, total_width
+from polytri.gas.blocks import meshes
+from polytri.gas.bounds import Bounds, file_bounds, tighten, total_width
+from polytri.gas.circulation import without_circulation
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network, Pipe, inflow_sign
-from polytri.mip.scip import Clock
+from polytri.mip.clock import Clock
+from polytri.progress import task
 
 _ROUNDS = 12
-_MOST_PROGRAMS = 3000
 _MARGIN = 1e-3
+_MOST_PROGRAMS = 3000
+_MOST_WORK = 2_000_000
+"""LPs times arcs. A large network gets fewer LPs, so the time does not grow with the square of its size."""
+
 _BREATHING_ROOM = 0.01
 """As a share of the throughput. Interpolated laws shift a cycle's flows a little, so the grids leave them room."""
 
+_RESERVE = 0.75
+"""The share of the remaining time that the LPs leave for the solve."""
+
 
 def tighten_with_lps(network: Network, propagated: Bounds, clock: Clock) -> Bounds:
-    """Narrower bounds, within a quarter of the time that is left."""
-    bounds, reserve, programs = propagated, 0.75 * clock.left, 0
-    free = [name for name, flow in bounds.flow.items() if flow.width > 0]
+    """Bounds for a grid: they hold every feasible state, with some room around the flows. Raises `Infeasible`."""
+    free = [name for name, flow in propagated.flow.items() if flow.width > 0]
     if not free:
-        return bounds
+        return propagated
+    bounds, programs = propagated, _Programs(network, clock)
     for _ in range(_ROUNDS):
         before, bounds = total_width(bounds), bounds.copy()
-        lp, column = _relaxation(network, bounds)
-        for name in free:
-            if clock.left < reserve or programs >= _MOST_PROGRAMS:
-                break
-            if bounds.flow[name].width > _BREATHING_ROOM * network.throughput:
-                programs += 2
-                clock.report(lambda: "tightening bounds")
-                reach = Interval(_least(lp, column[name], 1), -_least(lp, column[name], -1))
-                bounds.flow[name] = Interval(*map(bounds.flow[name].clamp, reach.widened(_MARGIN).rounded()))
-                lp.changeColBounds(column[name], *bounds.flow[name])
+        programs.narrow_flows(bounds, bounds.supply)
         bounds = tighten(network, bounds)
         if total_width(bounds) > 0.98 * before:
             break
     roomy = propagated.copy()
     for name in free:
-        roomy.flow[name] = propagated.flow[name].meet(
-            bounds.flow[name].widened(_BREATHING_ROOM * network.throughput).rounded()
-        )
+        roomy.narrow_flow(name, bounds.flow[name].widened(_BREATHING_ROOM * network.throughput))
     return tighten(network, roomy)
+
+
+def bounds_for_optimum(network: Network, clock: Clock) -> Bounds:
+    """Bounds that hold an optimal state, but no needless circulation. Raises `Infeasible`.
+
+    Each block has LPs of its own, which keeps them small.
+    """
+    with task("tightening bounds"):
+        bounds = tighten(network, file_bounds(network))
+        blocks = [_Programs(mesh, clock) for mesh in meshes(network)]
+        for _ in range(_ROUNDS if blocks else 0):
+            before = total_width(bounds)
+            bounds = tighten(network, without_circulation(network, bounds))
+            for programs in blocks:
+                programs.narrow_flows(bounds, {name: node.supply for name, node in programs.network.nodes.items()})
+            bounds = tighten(network, bounds)
+            if total_width(bounds) > 0.9 * before:
+                break
+        return bounds
+
+
+class _Programs:
+    """The LPs of one network, within a budget of work and time."""
+
+    def __init__(self, network: Network, clock: Clock) -> None:
+        self.network, self._clock = network, clock
+        self._narrow_enough = _BREATHING_ROOM * network.throughput
+        self._reserved_seconds = _RESERVE * clock.left
+        self._allowed = min(_MOST_PROGRAMS, _MOST_WORK // len(network.arcs))
+
+    def narrow_flows(self, bounds: Bounds, supply: Mapping[str, Interval]) -> None:
+        """Minimise and maximise each flow, and narrow the bounds in place."""
+        wide = [name for name in self.network.arcs if bounds.flow[name].width > self._narrow_enough]
+        if not wide or self._allowed <= 0:
+            return
+        lp, column = _relaxation(self.network, bounds, supply)
+        with task("tightening bounds", len(wide), "flows") as work:
+            for name in wide:
+                if self._clock.left < self._reserved_seconds or self._allowed <= 0:
+                    break
+                self._allowed -= 2
+                self._clock.report(lambda: "tightening bounds")
+                reach = Interval(_least(lp, column[name], 1), -_least(lp, column[name], -1))
+                bounds.flow[name] = Interval(*map(bounds.flow[name].clamp, reach.widened(_MARGIN).rounded()))
+                lp.changeColBounds(column[name], *bounds.flow[name])
+                work.done += 1
 
 
 def _least(lp: highspy.Highs, column: int, sign: int) -> float:
@@ -75,7 +119,9 @@ def _under(flow: Interval) -> Iterator[tuple[float, float]]:
             yield 2 * q, -q * q
 
 
-def _relaxation(network: Network, bounds: Bounds) -> tuple[highspy.Highs, dict[str, int]]:
+def _relaxation(
+    network: Network, bounds: Bounds, supply: Mapping[str, Interval]
+) -> tuple[highspy.Highs, dict[str, int]]:
     lp = Highs()
     lp.setOptionValue("simplex_strategy", 4)  # primal: only the objective changes between solves
 
@@ -86,10 +132,10 @@ def _relaxation(network: Network, bounds: Bounds) -> tuple[highspy.Highs, dict[s
     def row(entries: dict[int, float], allowed: Interval) -> None:
         lp.addRow(*allowed, len(entries), list(entries), list(entries.values()))
 
-    squared = {name: variable(low**2, high**2) for name, (low, high) in bounds.pressure.items()}
-    flow = {name: variable(*interval) for name, interval in bounds.flow.items()}
+    squared = {name: variable(*(p**2 for p in bounds.pressure[name])) for name in network.nodes}
+    flow = {name: variable(*bounds.flow[name]) for name in network.arcs}
     for node, arcs in network.incident.items():
-        row({flow[arc.name]: -inflow_sign(arc, node) for arc in arcs}, bounds.supply[node])
+        row({flow[arc.name]: -inflow_sign(arc, node) for arc in arcs}, supply[node])
     for name, arc in network.arcs.items():
         if isinstance(arc, Pipe):
             law = physics.pipe_law(network, arc)

@@ -1,0 +1,58 @@
+"""Parts of a network as networks of their own: its components, and its blocks between articulation points."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import networkx as nx
+
+from polytri.gas.interval import ZERO, Interval
+from polytri.gas.network import Arc, Network, Node
+
+
+def components(network: Network) -> list[Network]:
+    """The connected components, smallest first."""
+    part_of = {node: index for index, tree in enumerate(network.forest) for node in tree}
+    nodes: list[dict[str, Node]] = [{} for _ in network.forest]
+    arcs: list[dict[str, Arc]] = [{} for _ in network.forest]
+    for name, node in network.nodes.items():
+        nodes[part_of[name]][name] = node
+    for name, arc in network.arcs.items():
+        arcs[part_of[arc.start]][name] = arc
+    parts = [replace(network, nodes=own_nodes, arcs=own_arcs) for own_nodes, own_arcs in zip(nodes, arcs, strict=True)]
+    return sorted(parts, key=lambda part: len(part.arcs))
+
+
+def subnetwork(network: Network, arcs: Iterable[Arc], supply: Mapping[str, Interval]) -> Network:
+    """The network of these arcs, on the nodes that `supply` gives new supplies for."""
+    nodes = {name: replace(network.nodes[name], supply=entering) for name, entering in supply.items()}
+    return replace(network, nodes=nodes, arcs={arc.name: arc for arc in arcs})
+
+
+def meshes(network: Network) -> list[Network]:
+    """The blocks that have a cycle. A node's supply is what enters the block there, from however far beyond."""
+    if len(network.bridges) == len(network.arcs):
+        return []
+    supplied = zip(network.blocks, _block_supplies(network), strict=True)
+    return [subnetwork(network, block, supply) for block, supply in supplied if len(block) > 1]
+
+
+def _block_supplies(network: Network) -> list[dict[str, Interval]]:
+    tree = nx.Graph()  # blocks, by their numbers, joined to their nodes
+    for index, block in enumerate(network.blocks):
+        tree.add_edges_from((index, node) for arc in block for node in (arc.start, arc.end))
+    found: list[dict[str, Interval]] = [{} for _ in network.blocks]
+    for component in network.forest:
+        root = next(iter(component))
+        if root not in tree:
+            continue
+        below: dict[str | int, Interval] = {node: network.nodes[node].supply for node in component}
+        total = ZERO.plus(*below.values())
+        for parent, child in reversed(list(nx.bfs_edges(tree, root))):
+            below[parent] = below.get(parent, ZERO).plus(below[child])
+            taken_above = Interval(below[child].high - total.high, below[child].low - total.low)
+            rising = Interval(*map(below[child].clamp, taken_above))
+            if isinstance(parent, int):
+                found[parent][child] = rising
+            else:
+                found[child][parent] = rising.times(-1)
+    return found

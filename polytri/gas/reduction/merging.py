@@ -1,0 +1,80 @@
+"""Merging the ends of short pipes, and of other arcs that always join two equal pressures."""
+
+from dataclasses import replace
+
+from polytri.gas.interval import ZERO, Interval
+from polytri.gas.modes import modes
+from polytri.gas.network import Arc, EquivalentPipe, inflow_sign, other_end
+from polytri.gas.reduction.draft import Draft, State
+
+_Signs = list[tuple[str, int]]
+"""Arcs at a node, each with the sign that makes its flow an inflow."""
+
+
+def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
+    """Make one node of the arc's ends if their pressures are always equal.
+
+    The arc's flow bounds are lost by that. So it must be a bridge with a known flow, or allow all `usual_flows`.
+    Only forced circulation can exceed those, which the check of the restored state would show.
+    """
+    if isinstance(arc, EquivalentPipe):
+        return False
+    mode, *other_modes = draft.possible_modes(arc)
+    if other_modes or mode.nonlinear or mode.drop != ZERO:
+        return False
+    is_settled = arc.name in draft.bridges and draft.known_flow(arc) is not None
+    if not is_settled and (mode.state in ("active", "closed") or not arc.flow.holds(usual_flows)):
+        return False
+    gone, kept = sorted((arc.start, arc.end), key=lambda node: len(draft.arcs_at(node)))
+    parallel = [other for other in draft.arcs_at(gone) if other is not arc and other_end(other, gone) == kept]
+    idle_states = [_idle_state(other) for other in parallel]
+    if None in idle_states:
+        return False
+
+    for other, state in zip(parallel, idle_states, strict=True):
+        draft.detach(other, 0.0, state or "open")
+    draft.require(kept, draft.pressure[gone])
+    draft.require(kept, mode.start)
+    draft.remove_arc(arc)
+    draft.merged.add(arc.name)
+    _move_arcs(draft, arc, mode.state, gone, kept)
+    return True
+
+
+def _idle_state(arc: Arc) -> str | None:
+    """A state in which the arc carries nothing between any two equal pressures, if it has one."""
+    if isinstance(arc, EquivalentPipe) and arc.gain != 1:
+        return None
+    for mode in reversed(modes(arc)):
+        if mode.state != "active" and mode.flow.holds(ZERO) and mode.drop.holds(ZERO):
+            return mode.state
+    return None
+
+
+def _move_arcs(draft: Draft, link: Arc, state: str, gone: str, kept: str) -> None:
+    """Hand the arcs and the supply of `gone` to `kept`. On the way back, `link` balances the two."""
+    gone_supply, kept_supply = draft.supply[gone], draft.supply[kept]
+    gone_arcs = _signs(draft, gone)
+    kept_arcs = _signs(draft, kept) if gone_supply.width else []
+    for arc in list(draft.arcs_at(gone)):
+        draft.add_arc(replace(arc, start=kept) if arc.start == gone else replace(arc, end=kept))
+    draft.supply[kept] = kept_supply.plus(gone_supply)
+    draft.remove_node(gone)
+
+    def restore(found: State) -> None:
+        gone_inflow, kept_inflow = _inflow(found, gone_arcs), _inflow(found, kept_arcs)
+        joint_supply = -gone_inflow - kept_inflow
+        own_supply = gone_supply.clamp(joint_supply - kept_supply.clamp(-kept_inflow))
+        found.flow[link.name] = inflow_sign(link, kept) * (gone_inflow + own_supply)
+        found.state[link.name] = state
+        found.pressure[gone] = found.pressure[kept]
+
+    draft.on_restore(restore)
+
+
+def _signs(draft: Draft, node: str) -> _Signs:
+    return [(arc.name, inflow_sign(arc, node)) for arc in draft.arcs_at(node)]
+
+
+def _inflow(found: State, arcs: _Signs) -> float:
+    return sum(sign * found.flow[name] for name, sign in arcs)

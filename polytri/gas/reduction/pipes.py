@@ -1,0 +1,122 @@
+"""Joining parallel and serial pipes into one, where that is exact."""
+
+import math
+
+from polytri.gas.interval import ZERO, Interval, only
+from polytri.gas.network import EquivalentPipe, inflow_sign, other_end
+from polytri.gas.reduction.draft import SLACK, Draft, State, leaving
+from polytri.gas.reduction.trees import pressure_across
+
+SAME_GAIN = 1e-12
+"""Gains that differ by a smaller share differ through rounding."""
+
+
+def join_parallel(draft: Draft, node: str) -> bool:
+    """Join the pipes from this node that have the same far end and the same gain."""
+    first_to: dict[str, EquivalentPipe] = {}
+    joined = False
+    for pipe in list(draft.arcs_at(node)):
+        if isinstance(pipe, EquivalentPipe):
+            first = first_to.setdefault(other_end(pipe, node), pipe)
+            if first is not pipe and math.isclose(first.gain, leaving(pipe, first.start).gain, rel_tol=SAME_GAIN):
+                first_to[other_end(pipe, node)] = _join_pair(draft, first, pipe)
+                joined = True
+    return joined
+
+
+def _join_pair(draft: Draft, first: EquivalentPipe, second: EquivalentPipe) -> EquivalentPipe:
+    """Both lose the same, so they share the flow in proportion to 1/√resistance."""
+    aligned = leaving(second, first.start)
+    second_sign = inflow_sign(second, first.end)
+    share = 1 / (1 + math.sqrt(first.resistance / aligned.resistance))
+    flow = first.flow.times(1 / share).meet(aligned.flow.times(1 / (1 - share)))
+    resistance = first.resistance * share**2
+    joint = EquivalentPipe(first.name, first.start, first.end, flow, gain=first.gain, resistance=resistance)
+    draft.remove_arc(first)
+    draft.remove_arc(second)
+    draft.add_arc(joint)
+
+    def restore(found: State) -> None:
+        total = found.flow[joint.name]
+        found.flow[first.name] = share * total
+        found.flow[second.name] = second_sign * (1 - share) * total
+
+    draft.on_restore(restore)
+    return joint
+
+
+def join_serial(draft: Draft, middle: str) -> bool:
+    """Remove a node between two pipes, if its supply and its pressure bounds can be accounted for elsewhere."""
+    first, second = draft.arcs_at(middle)
+    if not (isinstance(first, EquivalentPipe) and isinstance(second, EquivalentPipe)):
+        return False
+    if other_end(first, middle) == other_end(second, middle):
+        return False
+    first_flow, second_flow = draft.known_flow(first), draft.known_flow(second)
+    if first_flow is not None and second_flow is not None:
+        _join_with_known_flows(draft, middle, (first, first_flow), (second, second_flow))
+        return True
+    return draft.supply[middle] == ZERO and _join_with_one_flow(draft, middle, first, second)
+
+
+def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second: EquivalentPipe) -> bool:
+    """The middle's squared pressure is a weighted mean of the ends'. Their ranges must keep it within its bounds."""
+    start, end = other_end(first, middle), other_end(second, middle)
+    into, onward = leaving(first, start), leaving(second, middle)
+    resistance = onward.gain * into.resistance + onward.resistance
+
+    def between(start_pressure: float, end_pressure: float) -> float:
+        weighted = onward.resistance * into.gain * start_pressure**2 + into.resistance * end_pressure**2
+        return math.sqrt(weighted / resistance)
+
+    starts, ends = draft.pressure_range(start), draft.pressure_range(end)
+    reach = Interval(between(starts.low, ends.low), between(starts.high, ends.high))
+    if not draft.pressure[middle].widened(SLACK).holds(reach):
+        return False
+    draft.require(start, starts)
+    draft.require(end, ends)
+    draft.remove_arc(first)
+    draft.remove_arc(second)
+    draft.remove_node(middle)
+    flow = into.flow.meet(onward.flow)
+    draft.add_arc(EquivalentPipe(first.name, start, end, flow, gain=into.gain * onward.gain, resistance=resistance))
+
+    def restore(found: State) -> None:
+        through = found.flow[first.name]
+        found.flow[first.name] = inflow_sign(first, middle) * through
+        found.flow[second.name] = inflow_sign(second, end) * through
+        found.pressure[middle] = between(found.pressure[start], found.pressure[end])
+
+    draft.on_restore(restore)
+    return True
+
+
+def _join_with_known_flows(
+    draft: Draft, middle: str, first: tuple[EquivalentPipe, float], second: tuple[EquivalentPipe, float]
+) -> None:
+    """Each pipe takes a constant off the squared pressure, so the middle's bounds can move to the start."""
+    (first_pipe, first_flow), (second_pipe, second_flow) = first, second
+    start, end, bounds = other_end(first_pipe, middle), other_end(second_pipe, middle), draft.pressure[middle]
+    into, onward = leaving(first_pipe, start), leaving(second_pipe, middle)
+    inflow = inflow_sign(first_pipe, middle) * first_flow
+    outflow = inflow_sign(second_pipe, end) * second_flow
+    loss = onward.gain * into.resistance * inflow * abs(inflow) + onward.resistance * outflow * abs(outflow)
+
+    # The joint pipe carries one of the two flows, in the direction of the loss. The ends supply the difference.
+    flow = max(inflow, outflow) if loss > 0 else min(inflow, outflow) if loss < 0 else 0.0
+    resistance = abs(loss) / flow**2 if flow else into.resistance
+    joint = EquivalentPipe(into.name, start, end, only(flow), gain=into.gain * onward.gain, resistance=resistance)
+
+    draft.require(start, pressure_across(draft, into, inflow, middle, bounds))
+    draft.detach(first_pipe, first_flow)
+    draft.detach(second_pipe, second_flow)
+    draft.remove_node(middle)
+    draft.add_arc(joint)
+    draft.carry(joint, -flow)
+    draft.learn_flow(joint, flow)
+
+    def restore(found: State) -> None:
+        pressure = pressure_across(draft, into, inflow, start, only(found.pressure[start]))
+        found.pressure[middle] = bounds.clamp(pressure.low)
+
+    draft.on_restore(restore)

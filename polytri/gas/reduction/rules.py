@@ -1,0 +1,76 @@
+"""Applying all reductions for as long as any of them makes the network smaller."""
+
+from collections.abc import Collection
+
+from polytri.deadline import check_deadline
+from polytri.gas.bounds import file_bounds, tighten
+from polytri.gas.interval import ZERO, Interval
+from polytri.gas.network import Network
+from polytri.gas.reduction.draft import Draft, common
+from polytri.gas.reduction.merging import merge_ends
+from polytri.gas.reduction.meshes import open_meshes
+from polytri.gas.reduction.pipes import join_parallel, join_serial
+from polytri.gas.reduction.trees import cut_loose_arc, drop_lone_node, fold_leaf
+from polytri.progress import task
+
+_MOST_PASSES = 8
+"""Each pass takes time about linear in what is left. GasLib's networks are done after four."""
+
+
+def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Draft:
+    """A smaller network with the same optimum. The arcs named in `unmerged` keep their two ends apart.
+
+    Raises `Infeasible` if the bounds conflict on the way.
+    """
+    with task("reducing the network") as work:
+        draft = Draft(network)
+        _settle_supplies(draft, network)
+        _apply_local_rules(draft, unmerged)
+        for _ in range(_MOST_PASSES):
+            size = len(draft.arcs)
+            work.note = f"{size:,} arcs left"
+            open_meshes(draft)
+            current = draft.network()
+            _settle_supplies(draft, current)
+            draft.learn(current, tighten(current, file_bounds(current)))
+            _apply_local_rules(draft, unmerged)
+            if len(draft.arcs) == size:
+                break
+    return draft
+
+
+def _settle_supplies(draft: Draft, network: Network) -> None:
+    """Where only one supply of a component is a range, it makes up for all the others."""
+    for component in network.forest:
+        flexible = [node for node in component if draft.supply[node].width]
+        if len(flexible) == 1:
+            (node,) = flexible
+            others = ZERO.plus(*(draft.supply[other] for other in component if other != node))
+            draft.supply[node] = common(others.times(-1), draft.supply[node], f"supply at {node}")
+
+
+def _apply_local_rules(draft: Draft, unmerged: Collection[str]) -> None:
+    throughput = min(draft.original.throughput, -sum(min(n.supply.low, 0.0) for n in draft.original.nodes.values()))
+    usual_flows = Interval(-throughput, throughput)
+    while draft.touched:
+        check_deadline("reducing the network")
+        # A node with many arcs is touched again and again. It waits for the next batch, to be looked at seldom.
+        batch = sorted(filter(draft.pressure.__contains__, draft.touched), key=lambda node: len(draft.arcs_at(node)))
+        draft.touched = {}
+        for node in batch:
+            if node in draft.pressure:
+                _reduce_at(draft, node, usual_flows, unmerged)
+
+
+def _reduce_at(draft: Draft, node: str, usual_flows: Interval, unmerged: Collection[str]) -> None:
+    degree = len(draft.arcs_at(node))
+    if degree == 0:
+        drop_lone_node(draft, node)
+        return
+    if (degree == 1 and fold_leaf(draft, node)) or (degree == 2 and join_serial(draft, node)):
+        return
+    join_parallel(draft, node)
+    for name in [arc.name for arc in draft.arcs_at(node)]:
+        arc = draft.arcs.get(name)
+        if arc and not cut_loose_arc(draft, arc) and name not in unmerged:
+            merge_ends(draft, arc, usual_flows)

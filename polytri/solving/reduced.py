@@ -1,0 +1,113 @@
+"""Solving a network by way of its reduction: part by part, mapped back, and checked on the original."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from polytri.deadline import deadline, seconds_left
+from polytri.errors import TimeLimitReached
+from polytri.gas.blocks import components
+from polytri.gas.check import check_state
+from polytri.gas.modes import modes
+from polytri.gas.network import Network, Station
+from polytri.gas.reduction.draft import Draft, State
+from polytri.gas.reduction.rules import reduce_network
+from polytri.solving.lp_bounds import bounds_for_optimum
+from polytri.solving.search import search
+from polytri.solving.solution import Solution
+from polytri.solving.solver import Solver
+
+_FLOW_NOISE = 1e-3
+"""In kg/s. A merged arc whose flow leaves its bounds by more should not have been merged."""
+
+_COUNTERS = ("nodes", "solver_cuts", "user_cuts", "cut_nonzeros")
+_FINAL = ("infeasible", "interrupted")
+_WORST_FIRST = (*_FINAL, "time_limit", "limit", "optimal")
+
+
+def solve_reduced(solver: Solver) -> Solution:
+    """The answer for the solver's network, found on its reduction. Raises `Infeasible` if bounds conflict."""
+    unmerged: set[str] = set()
+    while True:
+        draft = reduce_network(solver.network, unmerged)
+        parts = components(draft.network())
+        result = _combined(solver, draft, _solve_parts(solver, parts))
+        excess = result.check.flow_excess if result.check else {}
+        overloaded = {name for name in draft.merged if excess.get(name, 0.0) > _FLOW_NOISE}
+        if not overloaded:
+            return replace(result, notes=(*result.notes, _size_note(solver.network, parts)))
+        unmerged |= overloaded
+
+
+def _solve_parts(solver: Solver, parts: Sequence[Network]) -> list[Solution]:
+    """Each part's answer, unless one of them ends the search.
+
+    A part with stations may use all its time on the last of its gap. So each gets a share first,
+    and those that ran out get what the others left.
+    """
+    ordered = sorted(parts, key=_has_stations)
+    results: list[Solution] = []
+    for index, part in enumerate(ordered):
+        rivals = sum(map(_has_stations, ordered[index + 1 :])) if _has_stations(part) else 0
+        with deadline(seconds_left() / (1 + rivals)):
+            results.append(_solve_part(solver, part))
+        if results[-1].status in _FINAL:
+            return results
+    for index, first in enumerate(results):
+        if first.status == "time_limit" and seconds_left() > first.seconds:
+            second = _solve_part(solver, first.network)
+            results[index] = first if second.status == "time_limit" and second.objective is None else second
+    return results
+
+
+def _has_stations(part: Network) -> bool:
+    return any(isinstance(arc, Station) for arc in part.arcs.values())
+
+
+def _solve_part(solver: Solver, part: Network) -> Solution:
+    own = Solver(part, solver.settings)
+    try:
+        return search(own, bounds_for_optimum(part, own.clock))
+    except TimeLimitReached:
+        return own.finish(own.without_state("time_limit", 0.0))
+
+
+def _combined(solver: Solver, draft: Draft, results: Sequence[Solution]) -> Solution:
+    """The parts' answers as one, for the original network."""
+    status = min((result.status for result in results), key=_WORST_FIRST.index, default="optimal")
+    work: dict[str, Any] = {name: sum(getattr(result, name) for result in results) for name in _COUNTERS}
+    notes = tuple(dict.fromkeys(note for result in results for note in result.notes))
+    whole = replace(solver.without_state(status), notes=notes, **work)
+    if status == "infeasible":
+        return whole
+    bound = sum((result.bound or 0.0 for result in results), 0.0)
+    root_bounds = [result.root_bound for result in results if result.root_bound is not None]
+    if solver.settings.method == "minlp":
+        whole = replace(whole, root_bound=sum(root_bounds, 0.0))
+    solved = [result for result in results if result.objective is not None]
+    if sum(len(result.network.arcs) for result in solved) < len(draft.arcs):
+        return replace(whole, bound=bound)
+
+    found = State()
+    for result in solved:
+        found.pressure.update(result.pressure)
+        found.flow.update(result.flow)
+        found.state.update(result.state)
+    draft.restore(found)
+    objective = sum((result.objective or 0.0 for result in solved), 0.0)
+    return _with_state(replace(whole, objective=objective, bound=min(bound, objective)), found)
+
+
+def _with_state(result: Solution, found: State) -> Solution:
+    """The result with this state of its network, in the network's order, and checked."""
+    network = result.network
+    pressure = {name: found.pressure[name] for name in network.nodes}
+    flow = {name: found.flow[name] + 0.0 for name in network.arcs}  # never −0
+    state = {name: found.state[name] for name, arc in network.arcs.items() if len(modes(arc)) > 1}
+    return replace(result, pressure=pressure, flow=flow, state=state, check=check_state(network, pressure, flow, state))
+
+
+def _size_note(network: Network, parts: Sequence[Network]) -> str:
+    left = sum(len(part.arcs) for part in parts)
+    split = f", in {len(parts)} independent parts" if len(parts) > 1 else ""
+    return f"the reductions left {left:,} of {len(network.arcs):,} arcs{split}"
