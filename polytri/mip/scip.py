@@ -63,6 +63,8 @@ class Run:
         self.user_cuts = self.cut_nonzeros = 0
         self.cuts: list[Any] = []
         """Records of the junction cuts that were added, for `Solution.cuts`."""
+        self.describe: Callable[[], str] = self._describe_tree
+        """Composes a report of progress."""
         self._error: BaseException | None = None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
@@ -82,8 +84,7 @@ class Run:
         with suppress(Exception):  # SCIP refuses in a few brief stages; `optimise` asks again
             self.scip.interruptSolve()
 
-    def describe(self) -> str:
-        """The state of the search."""
+    def _describe_tree(self) -> str:
         best = f"{self.scip.getPrimalbound():.4f}" if self.scip.getNSols() else "none yet"
         return f"{self.scip.getNTotalNodes():,} nodes, best {best}, bound {max(self.scip.getDualbound(), 0):.4f} MW"
 

@@ -37,6 +37,8 @@ class Settings:
     """Derive bounds first, and lay the grids over what remains."""
     tolerance: float | None = None
     """Refine until every arc obeys its true law within this many bar, and the power has settled."""
+    gap: float | None = None
+    """The relative gap at which refinement (0.005 by default) and `minlp` (0.0001) stop."""
     time_limit: float | None = None
     cut_method: str = "deepest"
     cut_junctions: tuple[str, ...] = JUNCTION_KINDS
@@ -75,6 +77,8 @@ class Settings:
         }
         if self.tolerance is not None:
             plain["tolerance"] = real_number(self.tolerance, "the tolerance")
+        if self.gap is not None:
+            plain["gap"] = real_number(self.gap, "the gap", least=0)
         if self.time_limit is not None:
             plain["time_limit"] = real_number(self.time_limit, "the time limit")
         return plain

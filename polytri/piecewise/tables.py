@@ -9,27 +9,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, product
-from typing import NamedTuple
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import Interval, dyadic
 from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Network, Pipe, Station
 from polytri.piecewise import surfaces
+from polytri.piecewise.points import GridPoint, corners
 from polytri.piecewise.surfaces import Axes
 from polytri.polyhedra.grids import Cells, box_cells, triangle_cells
 
 FINEST_STEP = 1e-3
 """Grid lines closer than this, in bar or kg/s, would only trouble the LP solver."""
-
-
-class GridPoint(NamedTuple):
-    """One state of an arc."""
-
-    start: float
-    end: float
-    flow: float
-    power: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -158,13 +149,8 @@ def build_tables(
 
 
 def _polytope(mode: Mode) -> Patch:
-    """The corners of a linear mode: a box in the two pressures, cut by the bounds on their difference."""
-    corners = set()
-    for start in mode.start:
-        corners |= {(start, end) for end in mode.end.meet(Interval(start - mode.drop.high, start - mode.drop.low))}
-    for end in mode.end:
-        corners |= {(start, end) for start in mode.start.meet(Interval(end + mode.drop.low, end + mode.drop.high))}
-    points = [GridPoint(start, end, flow) for start, end in sorted(corners) for flow in sorted(set(mode.flow))]
+    """A linear mode as one cell."""
+    points = corners(mode)
     return Patch(mode.state, points, [tuple(range(len(points)))])
 
 

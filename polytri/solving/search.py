@@ -1,32 +1,51 @@
 """The search for the best state within given bounds: by one model, or by refinement."""
 
+from dataclasses import replace
+
+from polytri.errors import TimeLimitReached
 from polytri.gas.bounds import Bounds
+from polytri.mip.cell_model import CellModel
+from polytri.mip.scip import Run
 from polytri.mip.settings import RELAXATIONS
-from polytri.piecewise.tables import build_tables
-from polytri.solving.refinement import Refinement
+from polytri.piecewise.partition import Partition
+from polytri.solving.refining.loop import Refinement
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
-
-FALLBACK_TOLERANCE = 0.01
 
 
 def search(solver: Solver, bounds: Bounds) -> Solution:
     """The answer of the method that the settings name."""
-    method, tolerance = solver.settings.method, solver.settings.tolerance
+    try:
+        with solver.clock.running("searching"):
+            result = _search(solver, bounds)
+    except TimeLimitReached:
+        result = solver.without_state("time_limit", 0.0)
+    return solver.finish(result)
+
+
+def _search(solver: Solver, bounds: Bounds) -> Solution:
+    method = solver.settings.method
     if method == "minlp":
-        return solver.finish(solver.run(solver.nonlinear(bounds)))
-    if tolerance is not None:
-        return solver.finish(Refinement(solver, bounds, tolerance).run())
-    grids = solver.grids(bounds)
+        return solver.run(solver.nonlinear(bounds))
+    if solver.settings.tolerance is not None:
+        return Refinement(solver, bounds).run()
     result = solver.run(solver.piecewise(bounds, solver.tables(bounds), method))
-    notes = ["the value is a relaxation's: pipes need not obey the triangle condition"] * (method in RELAXATIONS)
-    if result.status != "infeasible":
-        return solver.finish(result, *notes)
-    # Interpolation can cut off every feasible state. Only a relaxation of the true laws may say "infeasible".
+    notes = []
     if method in RELAXATIONS:
-        result = solver.run(solver.piecewise(bounds, build_tables(solver.network, bounds, grids, banded=True), method))
-        remedy = "the laws were widened to bands"
-    else:
-        result = Refinement(solver, bounds, FALLBACK_TOLERANCE).run()
-        remedy = f"they were refined to {FALLBACK_TOLERANCE} bar"
-    return solver.finish(result, *notes, f"the model on the given grids is infeasible, so {remedy}")
+        notes.append("the value is a relaxation's: pipes need not obey the triangle condition")
+    # Interpolation can cut off every feasible state. Only a relaxation of the true laws may say "infeasible".
+    if result.status == "infeasible" and method in RELAXATIONS:
+        result = _in_bands(solver, bounds)
+        notes.append("the model on the given grids is infeasible, so the laws were widened to bands")
+    elif result.status == "infeasible":
+        result = Refinement(solver, bounds).run()
+        notes.append("the model on the given grids is infeasible, so they were refined as with a tolerance")
+    return replace(result, notes=(*result.notes, *notes))
+
+
+def _in_bands(solver: Solver, bounds: Bounds) -> Solution:
+    """The optimum of the first relaxation that refinement would solve."""
+    partition = Partition(solver.network, bounds)
+    if partition.is_empty:
+        return solver.without_state("infeasible")
+    return solver.run(CellModel(Run(solver.settings, solver.clock), partition))

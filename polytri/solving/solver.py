@@ -1,7 +1,8 @@
 """Single solves of one network, with the work added up over all of them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any
 
@@ -12,12 +13,14 @@ from polytri.gas.modes import modes
 from polytri.gas.network import Network
 from polytri.gas.stand_in import stand_in_network
 from polytri.mip import methods
+from polytri.mip.cell_model import CellModel
 from polytri.mip.clock import Clock
 from polytri.mip.methods.minlp import NonlinearModel
 from polytri.mip.model import NetworkModel, PiecewiseModel
 from polytri.mip.scip import Run
 from polytri.mip.set_branching import TOLERANCE
 from polytri.mip.settings import Settings
+from polytri.piecewise.partition import Partition
 from polytri.piecewise.surfaces import Axes
 from polytri.piecewise.tables import Table, build_tables, even_grids
 from polytri.solving.solution import Solution
@@ -56,6 +59,15 @@ class Solver:
         methods.impose(method, model)
         return model
 
+    @contextmanager
+    def cells(self, partition: Partition) -> Iterator[CellModel]:
+        """The mixed-integer relaxation of a partition, ready for `optimise`. It is freed after the block."""
+        run = Run(self.settings, self.clock)
+        try:
+            yield CellModel(run, partition)
+        finally:
+            run.scip.free()
+
     def nonlinear(self, bounds: Bounds) -> NonlinearModel:
         """A model that is ready for `run`."""
         return NonlinearModel(Run(self.settings, self.clock), self.network, bounds)
@@ -64,13 +76,18 @@ class Solver:
         """A result that has no solution."""
         return Solution(network=self.network, method=self.settings.method, status=status, bound=bound)
 
-    def run(self, model: NetworkModel) -> Solution:
-        """Solve the model and check its best solution."""
+    def optimise(self, model: NetworkModel) -> str:
+        """Solve the model, count its work, and return the status. The caller frees the model."""
         status, scip, run = model.run.optimise(), model.scip, model.run
         applied = scip.getNCutsApplied() if scip.getStageName() in ("SOLVING", "SOLVED") else 0
         self._work.update(nodes=scip.getNTotalNodes(), solver_cuts=max(applied - run.user_cuts, 0))
         self._work.update(user_cuts=run.user_cuts, cut_nonzeros=run.cut_nonzeros)
         self._cuts += run.cuts
+        return status
+
+    def run(self, model: NetworkModel) -> Solution:
+        """Solve the model and check its best solution."""
+        status, scip = self.optimise(model), model.scip
         result = self.without_state(status)
         if status != "infeasible":
             bound = max(scip.getDualbound(), 0.0)

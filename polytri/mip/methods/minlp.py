@@ -1,4 +1,4 @@
-"""The nonlinear model itself, for SCIP's spatial branch-and-bound: the true optimum, to 0.01%."""
+"""The nonlinear model itself, for SCIP's spatial branch-and-bound: the true optimum, within the gap."""
 
 import math
 from typing import Any
@@ -12,6 +12,8 @@ from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Loss, Network, Pipe, Resistor, ShortPipe, Station
 from polytri.mip.model import NetworkModel, Variable
 from polytri.mip.scip import Run
+
+_GAP = 1e-4
 
 
 class NonlinearModel(NetworkModel):
@@ -38,7 +40,7 @@ class NonlinearModel(NetworkModel):
                 self._add_resistor(arc)
             else:
                 self._add_modes(arc)
-        self.scip.setParam("limits/gap", 1e-4)
+        self.scip.setParam("limits/gap", _GAP if run.settings.gap is None else run.settings.gap)
         self.scip.setParam("limits/absgap", 1e-6)
 
     def _drag(self, loss: Loss, upstream: Any, signed_square: Any) -> Any:

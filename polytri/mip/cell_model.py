@@ -1,0 +1,101 @@
+"""The mixed-integer relaxation of a partition: each arc's state lies in the band of one of its pieces."""
+
+import math
+from collections.abc import Callable
+
+from pyscipopt import SCIP_PARAMSETTING
+
+from polytri.deadline import check_deadline
+from polytri.gas.network import Arc
+from polytri.mip.model import NetworkModel, Variable, linear
+from polytri.mip.scip import Run
+from polytri.piecewise.partition import Partition
+from polytri.piecewise.relaxed_state import RelaxedState, relaxed_state
+
+Encoding = Callable[[int], list[list[int]]]
+"""For a number of pieces: per integer variable, its value for each piece."""
+
+
+def _one_each(pieces: int) -> list[list[int]]:
+    return [[int(k == chosen) for k in range(pieces)] for chosen in range(pieces)]
+
+
+def _gray(pieces: int) -> list[list[int]]:
+    return [[(k ^ k >> 1) >> bit & 1 for k in range(pieces)] for bit in range((pieces - 1).bit_length())]
+
+
+def _incremental(pieces: int) -> list[list[int]]:
+    return [[int(k >= first) for k in range(pieces)] for first in range(1, pieces)]
+
+
+def _zigzag(pieces: int) -> list[list[int]]:
+    return [[(k + (1 << bit)) >> bit + 1 for k in range(pieces)] for bit in range((pieces - 1).bit_length())]
+
+
+_ENCODINGS: dict[str, Encoding] = {"binary": _one_each, "log": _gray, "zigzag": _zigzag}
+
+
+class CellModel(NetworkModel):
+    """Each piece has λ of its own, and integer variables say which piece has all the weight.
+
+    The method `binary` takes a binary per piece, and `log` a Gray code. The branching methods take one binary for
+    each place at which the ordered pieces can be divided, so that a branch on it is a branch on sets.
+    """
+
+    def __init__(self, run: Run, partition: Partition) -> None:
+        super().__init__(run, partition.network, partition.bounds)
+        self._partition = partition
+        self._encoding = _ENCODINGS.get(run.settings.method, _incremental)
+        self._weights = {name: self._add_arc(arc) for name, arc in self.network.arcs.items()}
+        # These models are small and solved once, and true states come from elsewhere: neither of the two pays.
+        self.scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+
+    def stop_at(self, gap: float, cutoff: float) -> None:
+        """Solve to this relative gap, and count the model as infeasible if it has no value below the cutoff."""
+        self.scip.setParam("limits/gap", gap)
+        if cutoff < math.inf:
+            self.scip.setObjlimit(cutoff)
+
+    def _add_arc(self, arc: Arc) -> list[list[Variable]]:
+        """The λ of each piece. Points are measured from the first, which keeps narrow cells well scaled."""
+        check_deadline("building a model")
+        scip, pieces = self.scip, self._partition.pieces[arc.name]
+        blocks = [[scip.addVar(ub=1.0) for _ in piece.points] for piece in pieces]
+        weights = [weight for block in blocks for weight in block]
+        starts, ends, flows, powers = zip(*(point for piece in pieces for point in piece.points), strict=True)
+        scip.addCons(linear([1.0] * len(weights), weights) == 1)
+        for variable, values in (
+            (self.pressure[arc.start], starts),
+            (self.pressure[arc.end], ends),
+            (self.flow[arc.name], flows),
+        ):
+            origin = values[0]
+            scip.addCons(linear([1.0, *(origin - value for value in values)], [variable, *weights]) == origin)
+        if arc.name in self.power:
+            scip.addCons(linear([-1.0, *powers], [self.power[arc.name], *weights]) <= 0)
+        for codes in self._encoding(len(pieces)) if len(pieces) > 1 else ():
+            choice = scip.addVar(vtype="B" if max(codes) == 1 else "I", ub=max(codes))
+            coefficients = [code for code, block in zip(codes, blocks, strict=True) for _ in block]
+            scip.addCons(linear([-1.0, *coefficients], [choice, *weights]) == 0)
+        return blocks
+
+    def relaxed_state(self) -> RelaxedState | None:
+        """The best solution, if SCIP has found one."""
+        if not self.scip.getNSols():
+            return None
+        solution = self.scip.getBestSol()
+        pressure, flow, power = (
+            {name: solution[variable] for name, variable in variables.items()}
+            for variables in (self.pressure, self.flow, self.power)
+        )
+        shares = {
+            name: [sum(solution[weight] for weight in block) for block in blocks] if len(blocks) > 1 else [1.0]
+            for name, blocks in self._weights.items()
+        }
+        return relaxed_state(self._partition, pressure, flow, power, shares)
+
+    def states(self) -> dict[str, str]:
+        best = self.relaxed_state()
+        assert best is not None
+        return {name: mode.state for name, mode in best.modes.items()}

@@ -1,0 +1,64 @@
+"""What refinement knows so far: the best true state, and a lower bound on the power of all."""
+
+import math
+from dataclasses import replace
+
+from polytri.solving.refining.local import LocalState
+from polytri.solving.solution import Solution
+
+ABSOLUTE_GAP = 1e-4
+"""In MW. A gap this small counts as closed, whatever the power."""
+
+
+class Record:
+    """The two ends of the gap."""
+
+    def __init__(self, gap: float) -> None:
+        self._gap = gap
+        self.best: LocalState | None = None
+        self.bound = 0.0
+
+    @property
+    def power(self) -> float:
+        """That of the best true state; infinite while there is none."""
+        return self.best.check.true_objective if self.best else math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """The bound that would close the gap. Only states with less power are still of interest."""
+        return min(self.power / (1 + self._gap), self.power - ABSOLUTE_GAP) if self.best else math.inf
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the gap is closed, or the network is proven infeasible."""
+        return self.bound >= self.cutoff
+
+    def offer(self, found: LocalState) -> bool:
+        """Keep the state if it is true and the best so far, and say whether it is."""
+        is_better = found.is_true and found.check.true_objective < self.power
+        if is_better:
+            self.best = found
+        return is_better
+
+    def raise_bound(self, value: float) -> None:
+        """Take the value of a relaxation. That may have dropped the states above the cutoff, so it proves no more."""
+        self.bound = max(self.bound, min(value, self.cutoff))
+
+    def describe(self) -> str:
+        """Both ends, for the progress bar."""
+        best = f"{self.power:.4f}" if self.best else "none yet"
+        return f"best {best}, bound {self.bound:.4f} MW"
+
+    def fill(self, result: Solution) -> Solution:
+        """The result with the bound and, if there is one, the best true state."""
+        if (best := self.best) is None:
+            return replace(result, bound=self.bound)
+        return replace(
+            result,
+            objective=self.power,
+            bound=min(self.bound, self.power),
+            pressure=best.pressure,
+            flow=best.flow,
+            state=best.state,
+            check=best.check,
+        )
