@@ -41,7 +41,7 @@ def _nodes(rng: random.Random, count: int) -> dict[str, Node]:
     if idle := [index for index, node in enumerate(nodes) if node.kind == "innode" and rng.random() < 0.15]:
         nodes[idle[0]] = replace(nodes[idle[0]], kind="source", supply=Interval(0.0, total.high / 3))
         total = Interval(0.0, total.high)
-    source = Node("n0", "source", Interval(30.0, rng.uniform(48, 62)), total)
+    source = Node("n0", "source", Interval(30.0, rng.uniform(40, 54)), total)
     return {node.name: node for node in (source, *nodes)}
 
 

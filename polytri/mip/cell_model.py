@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from pyscipopt import SCIP_PARAMSETTING
+from pyscipopt import SCIP_PARAMSETTING, ExprCons
 
 from polytri.deadline import check_deadline
 from polytri.gas.network import Arc
@@ -58,22 +58,17 @@ class CellModel(NetworkModel):
             self.scip.setObjlimit(cutoff)
 
     def _add_arc(self, arc: Arc) -> list[list[Variable]]:
-        """The λ of each piece. Points are measured from the first, which keeps narrow cells well scaled."""
+        """The λ of each piece."""
         check_deadline("building a model")
         scip, pieces = self.scip, self._partition.pieces[arc.name]
         blocks = [[scip.addVar(ub=1.0) for _ in piece.points] for piece in pieces]
         weights = [weight for block in blocks for weight in block]
-        starts, ends, flows, powers = zip(*(point for piece in pieces for point in piece.points), strict=True)
         scip.addCons(linear([1.0] * len(weights), weights) == 1)
-        for variable, values in (
-            (self.pressure[arc.start], starts),
-            (self.pressure[arc.end], ends),
-            (self.flow[arc.name], flows),
-        ):
-            origin = values[0]
-            scip.addCons(linear([1.0, *(origin - value for value in values)], [variable, *weights]) == origin)
+        tied = self.pressure[arc.start], self.pressure[arc.end], self.flow[arc.name]
+        for variable, (coefficients, allowed) in zip(tied, self._partition.rows(arc.name), strict=True):
+            scip.addCons(ExprCons(linear([1.0, *coefficients], [variable, *weights]), *allowed))
         if arc.name in self.power:
-            scip.addCons(linear([-1.0, *powers], [self.power[arc.name], *weights]) <= 0)
+            scip.addCons(linear([-1.0, *self._partition.powers(arc.name)], [self.power[arc.name], *weights]) <= 0)
         for codes in self._encoding(len(pieces)) if len(pieces) > 1 else ():
             choice = scip.addVar(vtype="B" if max(codes) == 1 else "I", ub=max(codes))
             coefficients = [code for code, block in zip(codes, blocks, strict=True) for _ in block]

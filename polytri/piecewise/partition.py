@@ -18,8 +18,16 @@ _EDGE_SHARE = 0.1
 _NARROWEST = 1e-6
 """A range that is narrower than this share of its values is not cut."""
 
-_DECIMALS = 8
-"""Points that agree to this many decimals count as one."""
+_STEP = 2.0**-20
+"""Points are rounded to multiples of this. Tinier differences between them have made LP solvers report a
+feasible program as infeasible. Each row allows one step either way, so the rounding loses no state."""
+
+
+class Row(NamedTuple):
+    """One of an arc's pressures or its flow, plus Σ coefficients·λ, must lie in `allowed`."""
+
+    coefficients: list[float]
+    allowed: Interval
 
 
 class Piece(NamedTuple):
@@ -51,10 +59,25 @@ class Partition:
         pieces = []
         for cell in cells:
             if not cell.mode.nonlinear:
-                pieces.append(Piece(cell, corners(cell.mode)))
+                pieces.append(Piece(cell, _rounded(corners(cell.mode))))
             elif narrowed := self._bands[name].narrowed(cell):
-                pieces.append(Piece(narrowed, _distinct(self._bands[name].points(narrowed))))
+                pieces.append(Piece(narrowed, _rounded(self._bands[name].points(narrowed))))
         return pieces
+
+    def rows(self, name: str) -> list[Row]:
+        """For p_start, p_end and q: the row that ties it to the λ of all the arc's points.
+
+        As the λ sum to 1, the points can be measured from the first, which keeps narrow cells well scaled.
+        """
+        starts, ends, flows, _ = zip(*(point for piece in self.pieces[name] for point in piece.points), strict=True)
+        return [
+            Row([values[0] - value for value in values], Interval(values[0] - _STEP, values[0] + _STEP))
+            for values in (starts, ends, flows)
+        ]
+
+    def powers(self, name: str) -> list[float]:
+        """The power at each of the arc's points."""
+        return [point.power for piece in self.pieces[name] for point in piece.points]
 
     def restrict(self, bounds: Bounds) -> None:
         """Cut every cell down to narrower bounds."""
@@ -112,9 +135,10 @@ def _cut(cell: Cell, split: Split) -> list[Cell]:
     return [cell.with_range(split.coordinate, part) for part in parts]
 
 
-def _distinct(points: list[GridPoint]) -> list[GridPoint]:
-    scale = 10.0**_DECIMALS
-    by_digits = {
-        (round(p[0] * scale), round(p[1] * scale), round(p[2] * scale), round(p[3] * scale)): p for p in points
-    }
-    return list(by_digits.values())
+def _rounded(points: list[GridPoint]) -> list[GridPoint]:
+    """The points on multiples of `_STEP`, each once. The power is rounded down."""
+    steps = dict.fromkeys(
+        (round(start / _STEP), round(end / _STEP), round(flow / _STEP), power // _STEP)
+        for start, end, flow, power in points
+    )
+    return [GridPoint(start * _STEP, end * _STEP, flow * _STEP, power * _STEP) for start, end, flow, power in steps]

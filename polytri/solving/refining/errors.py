@@ -7,7 +7,8 @@ from polytri.piecewise.relaxed_state import RelaxedState
 _SHARES = {"bar": 0.1, "kg/s": 0.5, "MW": 0.1}
 """An arc is refined if its error in one of these units is at least this share of the worst."""
 
-_NOISE = {"bar": 1e-6, "kg/s": 1e-2, "MW": 1e-6}
+_NOISE = {"bar": 1e-5, "kg/s": 1e-2, "MW": 1e-5}
+"""Smaller errors may come from rounding, which no finer cell removes."""
 
 
 def inaccurate_arcs(network: Network, state: RelaxedState) -> list[str]:
@@ -16,7 +17,7 @@ def inaccurate_arcs(network: Network, state: RelaxedState) -> list[str]:
     banded = [name for name, mode in state.modes.items() if mode.nonlinear]
     errors = {
         "bar": {name: check.pressure_error[name] for name in banded},
-        "kg/s": {name: check.flow_error[name] for name in banded},
+        "kg/s": {name: check.flow_error[name] for name in banded if check.pressure_error[name] >= _NOISE["bar"]},
         "MW": {name: check.power[name] - state.power[name] for name in banded if name in check.power},
     }
     chosen = set()

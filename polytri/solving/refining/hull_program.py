@@ -46,24 +46,21 @@ class HullProgram:
         self._total_power = program.add_row(self._power.values(), [1.0] * len(stations), ANY)
         self._highs = Highs()
         self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_scale_strategy", 0)  # so that its tolerances are in bar and kg/s
         program.load_into(self._highs)
 
     def _add_arc(self, program: Program, arc: Arc) -> list[range]:
-        """The columns of each piece's λ. Points are measured from the first, which keeps narrow cells well scaled."""
+        """The columns of each piece's λ."""
         pieces = self._partition.pieces[arc.name]
         blocks = [program.add_columns([math.inf] * len(piece.points), [0.0] * len(piece.points)) for piece in pieces]
         weights = range(blocks[0].start, blocks[-1].stop)
-        starts, ends, flows, powers = zip(*(point for piece in pieces for point in piece.points), strict=True)
-        program.add_row(weights, [1.0] * len(weights), Interval(1.0, 1.0))
-        for column, values in (
-            (self._pressure[arc.start], starts),
-            (self._pressure[arc.end], ends),
-            (self._flow[arc.name], flows),
-        ):
-            origin = values[0]
-            program.add_row([column, *weights], [1.0, *[origin - value for value in values]], Interval(origin, origin))
+        program.add_row(weights, [1.0] * len(weights), (1.0, 1.0))
+        tied = self._pressure[arc.start], self._pressure[arc.end], self._flow[arc.name]
+        for column, row in zip(tied, self._partition.rows(arc.name), strict=True):
+            program.add_row([column, *weights], [1.0, *row.coefficients], row.allowed)
         if arc.name in self._power:
-            program.add_row([self._power[arc.name], *weights], [1.0, *[-power for power in powers]], FORWARD)
+            powers = self._partition.powers(arc.name)
+            program.add_row([self._power[arc.name], *weights], [-1.0, *powers], (-math.inf, 0.0))
         return blocks
 
     def _solve(self) -> float:
