@@ -6,7 +6,14 @@ The public interface is what `__all__` lists here and in `polytri.plots`. The ot
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from polytri.errors import DataWarning, InputError, TimeLimitReached, TooManyVertices, VerificationError
+from polytri.errors import (
+    DataWarning,
+    InputError,
+    MemoryLimitReached,
+    TimeLimitReached,
+    TooManyVertices,
+    VerificationError,
+)
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
 from polytri.formats.grid_file import read_grid
@@ -41,6 +48,7 @@ __all__ = [
     "Hull",
     "InputError",
     "Junction",
+    "MemoryLimitReached",
     "Network",
     "Segment",
     "Separation",

@@ -16,6 +16,10 @@ class TimeLimitReached(TimeoutError):
     """A computation did not finish within its time limit."""
 
 
+class MemoryLimitReached(MemoryError):
+    """A computation would exceed its memory limit."""
+
+
 class VerificationError(ValueError):
     """A certificate does not prove its claim."""
 

@@ -178,7 +178,7 @@ def test_unclear_grids_are_refused(content, message, tmp_path):
 
 
 def test_frames_are_refused_like_files():
-    with pytest.raises(polytri.InputError, match="row '55', column '175'.*: the cell holds 'nan'"):
+    with pytest.raises(polytri.InputError, match=r"row '55', column '175'.*: the cell holds 'nan'"):
         polytri.grid_segment(WIDE.replace(52.73, np.nan))
     with pytest.raises(polytri.InputError, match="not sorted"):
         polytri.grid_segment(WIDE[[0, 350, 175]])

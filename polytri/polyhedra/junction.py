@@ -94,7 +94,8 @@ class Junction:
         names = [segment.name or place for segment, place in zip(self.segments, places, strict=True)]
         uses = Counter(names)
         unique = (name if uses[name] == 1 else f"{name} ({place})" for name, place in zip(names, places, strict=True))
-        return Layout(tuple(unique), tuple(map(len, self.segments)))
+        pressures = tuple(p for segment in self.segments for p in segment.pressure)
+        return Layout(tuple(unique), tuple(map(len, self.segments)), pressures)
 
     @cached_property
     def _signed_flows(self) -> list[Fraction]:

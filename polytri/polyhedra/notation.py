@@ -1,7 +1,7 @@
 """Names for the coordinates, and linear forms written with them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,8 @@ class Layout:
 
     names: tuple[str, ...]
     sizes: tuple[int, ...]
+    pressures: tuple[Fraction, ...] | None = field(default=None, compare=False, repr=False)
+    """For a junction's λ, the pressure of each grid point."""
 
     @classmethod
     def plain(cls, size: int) -> "Layout":
