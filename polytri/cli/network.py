@@ -7,10 +7,12 @@ from polytri.cli.common import Commands, Options, Parser, add_command, amount, p
 from polytri.errors import InputError
 from polytri.markup import text_table
 
+_EXAMPLE = "polytri example stand-in-network -o N.net\npolytri network N.net N.scn --load 1.1 --nodes"
+
 
 def register(commands: Commands) -> None:
     """Add the command."""
-    parser = on_network(add_command(commands, network))
+    parser = on_network(add_command(commands, network, example=_EXAMPLE))
     parser.add_argument("--nodes", action="store_true", help="list the nodes too")
 
 
@@ -20,6 +22,12 @@ def on_network(parser: Parser) -> Parser:
     parser.add_argument("scenario", nargs="?", metavar="S.scn", help="its nomination")
     parser.add_argument("--load", type=amount, default=1.0, help="multiply all nominated flows")
     parser.add_argument("--seed", type=whole, default=0, help="a variant of the stand-in")
+    parser.add_argument(
+        "--valve-limits",
+        choices=("inside", "nodes"),
+        default="inside",
+        help="where a control valve's pressure limits hold: inside its losses (the default), or at its nodes",
+    )
     return parser
 
 
@@ -29,7 +37,7 @@ def chosen_network(options: Options) -> "polytri.Network":
         return polytri.stand_in_network(options.seed, load=options.load)
     if options.seed:
         raise InputError("--seed picks a variant of the stand-in; leave out either it or the files")
-    return polytri.read_network(options.net, options.scenario, load=options.load)
+    return polytri.read_network(options.net, options.scenario, load=options.load, valve_limits=options.valve_limits)
 
 
 def network(options: Options) -> None:
@@ -40,6 +48,8 @@ def network(options: Options) -> None:
     summary |= {"temperature_K": round(found.gas.temperature, 3), "molar_mass": round(found.gas.molar_mass, 4)}
     if found.nominated:
         summary["inflow_kg_per_s"] = round(found.throughput, 4)
+    if found.valve_limits:
+        summary["valve_limits"] = found.valve_limits
     header = ["node", "kind", "arcs", "bar_min", "bar_max", "supply_min", "supply_max"]
     rows = [
         [name, node.kind, len(found.incident[name]), *(round(value, 4) + 0 for value in (*node.pressure, *node.supply))]

@@ -132,7 +132,8 @@ def _inside(network: Network, arc: Regulated, start: float, end: float, q: float
 def _active_error(network: Network, arc: Regulated, start: float, end: float, q: float) -> float:
     inlet, outlet = _inside(network, arc, start, end, q)
     allowed_drop = arc.reduction if isinstance(arc, ControlValve) else BACKWARD
-    return max(arc.min_inlet - inlet, outlet - arc.max_outlet, allowed_drop.distance(inlet - outlet))
+    min_inlet, max_outlet = arc.inner_limits
+    return max(min_inlet - inlet, outlet - max_outlet, allowed_drop.distance(inlet - outlet))
 
 
 def _power(network: Network, station: Station, start: float, end: float, q: float) -> float:

@@ -57,8 +57,9 @@ def _modes(arc: Arc) -> list[Mode]:
 
 
 def _active(arc: Regulated, forward: Interval) -> list[Mode]:
-    start = Interval(low=arc.min_inlet + arc.inlet_loss.fixed)
-    end = Interval(high=arc.max_outlet - arc.outlet_loss.fixed)
+    min_inlet, max_outlet = arc.inner_limits
+    start = Interval(low=min_inlet + arc.inlet_loss.fixed)
+    end = Interval(high=max_outlet - arc.outlet_loss.fixed)
     lost = Interval(*[arc.inlet_loss.fixed + arc.outlet_loss.fixed] * 2)
     if isinstance(arc, ControlValve):
         return [Mode("active", forward, arc.reduction.plus(lost), start, end)]

@@ -117,13 +117,18 @@ class Valve(Arc):
 
 @dataclass(frozen=True)
 class Regulated(Arc):
-    """Active, bypassed or closed. The losses and limits apply to the active machine inside."""
+    """Active, bypassed or closed. The losses and limits apply only while it is active."""
 
     inlet_loss: Loss
     outlet_loss: Loss
     min_inlet: float
     max_outlet: float
     has_bypass: bool
+
+    @property
+    def inner_limits(self) -> tuple[float, float]:
+        """The least inlet and the greatest outlet pressure of the active machine, inside the losses."""
+        return self.min_inlet, self.max_outlet
 
 
 @dataclass(frozen=True)
@@ -132,6 +137,20 @@ class ControlValve(Regulated):
 
     kind = "controlValve"
     reduction: Interval
+    limits_at: str = "inside"
+    """Where `min_inlet` and `max_outlet` hold: `inside` the losses, or at the `nodes`."""
+
+    @property
+    def inner_limits(self) -> tuple[float, float]:
+        if self.limits_at == "inside":
+            return self.min_inlet, self.max_outlet
+        return self.min_inlet - self.inlet_loss.fixed, self.max_outlet + self.outlet_loss.fixed
+
+    @property
+    def depends_on_reading(self) -> bool:
+        """Whether it matters where the limits hold."""
+        inlet_matters = self.inlet_loss.fixed > 0 and self.min_inlet > 0
+        return inlet_matters or (self.outlet_loss.fixed > 0 and self.max_outlet < math.inf)
 
 
 @dataclass(frozen=True)
@@ -196,6 +215,12 @@ class Network:
     def bridges(self) -> set[str]:
         """The names of the arcs that lie on no cycle."""
         return {block[0].name for block in self.blocks if len(block) == 1}
+
+    @cached_property
+    def valve_limits(self) -> str | None:
+        """Where the control valves' limits hold, `inside` or `nodes`; None if that makes no difference."""
+        valves = (arc for arc in self.arcs.values() if isinstance(arc, ControlValve))
+        return next((valve.limits_at for valve in valves if valve.depends_on_reading), None)
 
     @property
     def throughput(self) -> float:

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+from polytri.exact.numbers import whole_number
 from polytri.gas.gaslib.reader import read_network
 from polytri.gas.interval import ZERO
 from polytri.gas.network import Network, Pipe
@@ -19,6 +20,7 @@ def stand_in_network(seed: int = 0, *, load: float = 1.0) -> Network:
     >>> stand_in_network(3).summary()["pipe"]
     10
     """
+    seed = whole_number(seed, "seed")
     network = read_network(*FILES, load=load)
     if seed == 0:
         return network

@@ -1,68 +1,101 @@
 """The .net file. Flows are still normal volumes in m³/s here: the gas is known only with the scenario."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, brief, naming, unknown
+from polytri.errors import InputError, brief, naming
 from polytri.files import FilePath
 from polytri.gas.gaslib import elements as xml
-from polytri.gas.gaslib.elements import DIFFERENCE, LENGTH, PLAIN, PRESSURE, VOLUME_FLOW, Fields
+from polytri.gas.gaslib.elements import Fields
+from polytri.gas.gaslib.sources import GAS_EXTRAS, Source, read_source
+from polytri.gas.gaslib.units import DIFFERENCE, LENGTH, NETWORK_FLOW, PLAIN, PRESSURE, Quantity
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import Arc, ControlValve, Gas, Loss, Node, Pipe, Resistor, ShortPipe, Station, Valve
+from polytri.gas.network import (
+    AnyPressureArc,
+    Arc,
+    ControlValve,
+    Loss,
+    Node,
+    Pipe,
+    Resistor,
+    ShortPipe,
+    Station,
+    Valve,
+)
+from polytri.progress import task, tracked
 
 _LEAST_DIAMETER = 0.005
 """In metres. Less is a mistaken unit, and its losses overflow the solver."""
 
-_NODE_KINDS = ("source", "sink", "innode")
-_THERMAL = (
-    "calorificValue",
-    *(f"coefficient-{letter}-heatCapacity" for letter in "ABC"),
-    "heatTransferCoefficient",
-    "increasedOutputTemperature",
-    "cooledOutputTemperature",
-    "path",
-)
+_NODE_KINDS: tuple[str, ...] = ("source", "sink", "innode")
+_COORDINATES = (("x", "y"), ("geoWGS84Long", "geoWGS84Lat"), ("geoGKRight", "geoGKUp"))
+_HARMLESS = (*GAS_EXTRAS, "heatTransferCoefficient", "increasedOutputTemperature", "cooledOutputTemperature", "path")
 """Data that cannot change the answer of an isothermal model with one gas."""
 
 
 @dataclass
 class NetFile:
-    """A node's `supply` is its technical range."""
+    """What a .net file says, perhaps amended by a scenario. Until then a node's `supply` is its technical range."""
 
     title: str
     nodes: dict[str, Node] = field(default_factory=dict)
     arcs: dict[str, Arc] = field(default_factory=dict)
-    gases: dict[str, Gas] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
 
 
 def read_net(path: FilePath) -> NetFile:
     """The file's content, checked."""
-    guessed: dict[str, list[str]] = {}
-    with naming(path):
+    without_unit: dict[str, list[str]] = {}
+    with naming(path), task(f"reading {Path(path).name}", unit="elements") as work:
         root = xml.parse(path, "network")
         xml.check_children(root, ("information", "nodes", "connections"))
         net = NetFile(root.findtext("information/title", "").strip() or Path(path).stem)
-        for group, found, read in (("nodes", net.nodes, _node), ("connections", net.arcs, _arc)):
-            for element in root.iterfind(f"{group}/*"):
-                name = xml.attribute(element, "id")
-                with naming(f"{element.tag} {name}"):
-                    if name in found:
-                        raise InputError("this id is used twice; rename one")
-                    fields = Fields(element, guessed)
-                    read(net, name, fields)
-                    fields.finish(_THERMAL)
-        if not net.gases:
+        elements = [(element, _NODE_KINDS) for element in root.iterfind("nodes/*")]
+        elements += [(element, tuple(_ARCS)) for element in root.iterfind("connections/*")]
+        for element, kinds in tracked(elements, work):
+            name, fields = _read_element(net, element, kinds)
+            for tag, quantity in fields.without_unit.items():
+                without_unit.setdefault(_unit_warning(tag, quantity), []).append(name)
+        if not net.sources:
             raise InputError("there is no <source>, so the gas is unknown; add one")
-    for guess, names in guessed.items():
-        xml.warn(path, f"{guess}, at {xml.some(names)}")
+    for warning, names in without_unit.items():
+        xml.warn(path, f"{warning}, at {xml.some(names)}")
+    if steep := [name for name, arc in net.arcs.items() if _rises_more_than_its_length(net, arc)]:
+        xml.warn(path, f"the ends of {xml.some(steep)} differ in height by more than its length; check both")
     return net
 
 
-def _range(fields: Fields, stem: str, units: xml.Units) -> Interval:
-    found = Interval(fields.get(f"{stem}Min", units), fields.get(f"{stem}Max", units))
+def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tuple[str, Fields]:
+    """Add a node or an arc to `net`. Its tag must be one of `kinds`."""
+    name, is_node = xml.attribute(element, "id"), element.tag in _NODE_KINDS
+    with naming(f"{element.tag} {name}"):
+        xml.check_tag(element, kinds)
+        if name in (net.nodes if is_node else net.arcs):
+            raise InputError("this id is used twice; rename one")
+        fields = Fields(element)
+        (_node if is_node else _arc)(net, name, fields)
+        fields.finish(_HARMLESS)
+    return name, fields
+
+
+def _unit_warning(tag: str, quantity: Quantity) -> str:
+    warning = f"<{tag}> has no unit and is read in {quantity.default}"
+    if quantity.former_default:
+        warning += f" (GasLib's default; polytri 0.1.0 took {quantity.former_default}, so the answer may change)"
+    return warning
+
+
+def _rises_more_than_its_length(net: NetFile, arc: Arc) -> bool:
+    return isinstance(arc, Pipe) and abs(net.nodes[arc.start].height - net.nodes[arc.end].height) > arc.length
+
+
+def _range(fields: Fields, stem: str, quantity: Quantity) -> Interval:
+    found = Interval(fields.get(f"{stem}Min", quantity), fields.get(f"{stem}Max", quantity))
     if found.width < 0:
         raise InputError(f"<{stem}Min> is above <{stem}Max>; correct one")
     return found
@@ -70,29 +103,25 @@ def _range(fields: Fields, stem: str, units: xml.Units) -> Interval:
 
 def _node(net: NetFile, name: str, fields: Fields) -> None:
     kind = fields.element.tag
-    if kind not in _NODE_KINDS:
-        raise unknown("element", kind, _NODE_KINDS)
-    supply = ZERO if kind == "innode" else _range(fields, "flow", VOLUME_FLOW).times(1 if kind == "source" else -1)
-    try:
-        position = float(fields.element.get("x", 0)), float(fields.element.get("y", 0))
-    except ValueError:  # only pictures use it
-        position = 0.0, 0.0
-    net.nodes[name] = Node(
-        name, kind, _range(fields, "pressure", PRESSURE), supply, fields.get("height", LENGTH, 0.0), position
-    )
+    supply = ZERO if kind == "innode" else _range(fields, "flow", NETWORK_FLOW).times(1 if kind == "source" else -1)
+    pressure, height = _range(fields, "pressure", PRESSURE), fields.get("height", LENGTH, 0.0)
+    net.nodes[name] = Node(name, kind, pressure, supply, height, _position(fields.element))
     if kind == "source":
-        net.gases[name] = Gas(
-            fields.positive("gasTemperature", xml.TEMPERATURE),
-            fields.positive("molarMass", xml.MOLAR_MASS),
-            fields.positive("normDensity", xml.DENSITY),
-            fields.positive("pseudocriticalPressure", PRESSURE),
-            fields.positive("pseudocriticalTemperature", xml.TEMPERATURE),
-        )
+        net.sources[name] = read_source(fields)
+
+
+def _position(node: Element) -> tuple[float, float]:
+    """The first pair of coordinates that the node has. Only pictures use them, so a bad one is no error."""
+    for across, up in _COORDINATES:
+        if across in node.attrib or up in node.attrib:
+            with suppress(ValueError):
+                x, y = float(node.get(across, 0)), float(node.get(up, 0))
+                if math.isfinite(x + y):
+                    return x, y
+    return 0.0, 0.0
 
 
 def _arc(net: NetFile, name: str, fields: Fields) -> None:
-    if fields.element.tag not in _ARCS:
-        raise unknown("element", fields.element.tag, _ARCS)
     start, end = (xml.attribute(fields.element, side) for side in ("from", "to"))
     for node in (start, end):
         if node not in net.nodes:
@@ -100,7 +129,7 @@ def _arc(net: NetFile, name: str, fields: Fields) -> None:
     if start == end:
         raise InputError(f"it starts and ends at {start}; connect two different nodes")
     kind, details = _ARCS[fields.element.tag]
-    net.arcs[name] = kind(name, start, end, _range(fields, "flow", VOLUME_FLOW), *details(fields))
+    net.arcs[name] = kind(name, start, end, _range(fields, "flow", NETWORK_FLOW), *details(fields))
 
 
 def _diameter(fields: Fields, tag: str) -> float:
@@ -133,23 +162,22 @@ def _resistor(fields: Fields) -> tuple[Any, ...]:
 
 
 def _regulated(fields: Fields) -> tuple[Any, ...]:
-    bypass = fields.element.get("internalBypassRequired", "1").strip().lower()
-    if bypass not in ("0", "1", "false", "true"):
-        raise unknown("internalBypassRequired", bypass, "01")
+    has_bypass = xml.flag(fields.element, "internalBypassRequired", default=True)
     limits = fields.get("pressureInMin", PRESSURE, 0.0), fields.get("pressureOutMax", PRESSURE, math.inf)
-    return _loss(fields, "In"), _loss(fields, "Out"), *limits, bypass in ("1", "true")
+    return _loss(fields, "In"), _loss(fields, "Out"), *limits, has_bypass
 
 
 def _control_valve(fields: Fields) -> tuple[Any, ...]:
     inlet, outlet, *rest = _regulated(fields)
     if inlet.drag or outlet.drag:
-        raise InputError("a drag factor at a control valve is not modelled; move it to a <resistor> next to it")
+        raise xml.left_out("a drag factor at a control valve", "move it to a <resistor> next to it")
     return inlet, outlet, *rest, _range(fields, "pressureDifferential", DIFFERENCE)
 
 
 _ARCS: dict[str, tuple[type[Arc], Callable[[Fields], tuple[Any, ...]]]] = {
     Pipe.kind: (Pipe, _pipe),
     ShortPipe.kind: (ShortPipe, lambda _: ()),
+    AnyPressureArc.kind: (AnyPressureArc, lambda _: ()),
     Resistor.kind: (Resistor, _resistor),
     Valve.kind: (Valve, lambda fields: (fields.nonnegative("pressureDifferentialMax", DIFFERENCE, math.inf),)),
     ControlValve.kind: (ControlValve, _control_valve),

@@ -1,16 +1,20 @@
 """A network and its scenario, put together."""
 
 import math
-from dataclasses import astuple, replace
+from dataclasses import replace
 
-from polytri.errors import InputError, naming
+from polytri.errors import InputError, naming, unknown
+from polytri.exact.numbers import real_number
 from polytri.files import FilePath
 from polytri.gas import physics
 from polytri.gas.gaslib import elements as xml
 from polytri.gas.gaslib.net_file import read_net
 from polytri.gas.gaslib.scenario_file import read_scenario
+from polytri.gas.gaslib.sources import mixed_gas
 from polytri.gas.interval import ZERO
-from polytri.gas.network import Gas, Network, Node
+from polytri.gas.network import Arc, ControlValve, Gas, Network, Node
+
+VALVE_LIMITS = ("inside", "nodes")
 
 TINY_IMBALANCE = 1e-3
 """As a share of the inflow. Up to here the entries are scaled to fit; above, the scenario is refused."""
@@ -18,40 +22,43 @@ TINY_IMBALANCE = 1e-3
 _HEIGHT_LIMIT = 20_000
 
 
-def read_network(net: FilePath, scenario: FilePath | None = None, *, load: float = 1.0) -> Network:
+def read_network(
+    net: FilePath, scenario: FilePath | None = None, *, load: float = 1.0, valve_limits: str = "inside"
+) -> Network:
     """A GasLib network, with the scenario's flows times `load`. Without a scenario it cannot be solved.
 
-    Guessed units and small repairs are reported as `DataWarning`.
+    GasLib leaves open where a control valve's `pressureInMin` and `pressureOutMax` hold: `inside` its inlet and
+    outlet losses, or at its `nodes`. `valve_limits` chooses. Guesses and small repairs are reported as `DataWarning`.
     """
-    if not 0 <= load < math.inf:
-        raise InputError(f"load is {load}; give a factor of 0 or more")
+    load = real_number(load, "load", least=0)
+    if math.isinf(load):
+        raise InputError("load is inf; give a finite factor")
+    if not isinstance(valve_limits, str) or valve_limits not in VALVE_LIMITS:
+        raise unknown("valve_limits", valve_limits, VALVE_LIMITS)
     data = read_net(net)
-    nodes = data.nodes if scenario is None else read_scenario(scenario, data, load)
-    gas = _mixture(data.gases, nodes)
-    network = Network(
-        data.title,
-        gas,
-        {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in nodes.items()},
-        {name: replace(arc, flow=arc.flow.times(gas.norm_density)) for name, arc in data.arcs.items()},
-        nominated=scenario is not None,
-    )
-    for node in nodes.values():
+    if scenario is not None:
+        data = read_scenario(scenario, data, load)
+    gas = mixed_gas(data.sources, {name: data.nodes[name].supply for name in data.sources})
+    for node in data.nodes.values():
         with naming(f"{net}: {node.kind} {node.name}"):
-            if node.pressure.high < 0.01 or physics.compressibility(gas, node.pressure.high) <= 0:
-                raise InputError(
-                    f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it"
-                )
-            if abs(node.height) > _HEIGHT_LIMIT:
-                raise InputError(f"<height> is {node.height:g} m; check its unit")
+            _check_node(gas, node)
+    nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
+    arcs = {name: _finished(arc, gas, valve_limits) for name, arc in data.arcs.items()}
+    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None)
     return network if scenario is None else _balanced(network, scenario)
 
 
-def _mixture(gases: dict[str, Gas], nodes: dict[str, Node]) -> Gas:
-    """The sources' mean, weighted by supply."""
-    weights = [max(nodes[name].supply.middle, 0.0) for name in gases]
-    weights = weights if any(weights) else [1.0] * len(gases)
-    columns = zip(*map(astuple, gases.values()), strict=True)
-    return Gas(*(sum(w * value for w, value in zip(weights, column, strict=True)) / sum(weights) for column in columns))
+def _check_node(gas: Gas, node: Node) -> None:
+    if node.pressure.high < 0.01 or physics.compressibility(gas, node.pressure.high) <= 0:
+        raise InputError(f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it")
+    if abs(node.height) > _HEIGHT_LIMIT:
+        raise InputError(f"<height> is {node.height:g} m; check its unit")
+
+
+def _finished(arc: Arc, gas: Gas, valve_limits: str) -> Arc:
+    """The arc with its flows in kg/s, and with the chosen reading of a control valve's limits."""
+    arc = replace(arc, flow=arc.flow.times(gas.norm_density))
+    return replace(arc, limits_at=valve_limits) if isinstance(arc, ControlValve) else arc
 
 
 def _balanced(network: Network, path: FilePath) -> Network:
@@ -66,7 +73,7 @@ def _balanced(network: Network, path: FilePath) -> Network:
         problem = (
             f"the nomination is out of balance{where}: entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
         )
-        if abs(excess) > TINY_IMBALANCE * inflow:
+        if not abs(excess) <= TINY_IMBALANCE * inflow:
             raise InputError(f"{path}: {problem}; make them equal, or give an entry a range")
         xml.warn(path, f"{problem}; the entries are scaled to fit")
         for name in entries:
