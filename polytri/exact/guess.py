@@ -1,5 +1,6 @@
 """Guessing an optimal basis in floats, with HiGHS. Nothing here is trusted."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 import highspy
@@ -16,34 +17,54 @@ _INTERIOR_POINT_ROWS = 500
 """Above this, the simplex method stalls on our degenerate programs and is up to six times slower."""
 
 
-def guess_basis(program: Program) -> Basis | None:
-    """A regular basis that is probably optimal, or None.
+def guess_basis(program: Program, start: Sequence[int] | None = None) -> Basis | None:
+    """A regular basis that is probably optimal, or None. `start` is a regular basis to improve on.
 
     Where a guess errs by less than HiGHS can see, the error is magnified around the exact basic
     solution and HiGHS is asked again (iterative refinement). That is far quicker than the
     many exact pivots which a degenerate program would otherwise need.
     """
-    best = None
+    best = Basis(program, start) if start else None
     try:
-        highs = _load(program)
+        highs = load(program)
+        if best:
+            _set_basis(highs, best)
         for _ in range(ZOOMS):
-            members = _solve(highs)
+            if best:
+                _magnify(highs, best)
+            highs.run()
+            highs.setOptionValue("solver", "simplex")  # any further solve starts from this basis
+            members = basic_members(highs)
             if members is None or len(members) != len(program.rhs):
                 break
             best = Basis(program, members)
             if best.is_optimal:
                 break
-            _magnify(highs, best)
     except (OverflowError, ZeroDivisionError):  # beyond the range of floats, or a singular guess
         pass
     return best
+
+
+def _set_basis(highs: highspy.Highs, basis: Basis) -> None:
+    members = set(basis.members)
+
+    def status(member: int) -> highspy.HighsBasisStatus:
+        return highspy.HighsBasisStatus.kBasic if member in members else highspy.HighsBasisStatus.kLower
+
+    start = highspy.HighsBasis()
+    start.col_status = [status(j) for j in range(highs.getNumCol())]
+    start.row_status = [status(~i) for i in range(highs.getNumRow())]
+    start.valid = True
+    highs.setOptionValue("solver", "simplex")
+    highs.setBasis(start)
 
 
 def _float(value: fmpq) -> float:
     return int(value.p) / int(value.q)
 
 
-def _load(program: Program) -> highspy.Highs:
+def load(program: Program) -> highspy.Highs:
+    """The program in HiGHS. Raises `OverflowError` if a number is beyond the range of floats."""
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(program.columns), len(program.rhs)
     lp.col_cost_ = np.array([_float(cost) if cost else 0.0 for cost in program.cost])
@@ -63,9 +84,8 @@ def _load(program: Program) -> highspy.Highs:
     return highs
 
 
-def _solve(highs: highspy.Highs) -> list[int] | None:
-    highs.run()
-    highs.setOptionValue("solver", "simplex")  # any further solve starts from this basis
+def basic_members(highs: highspy.Highs) -> list[int] | None:
+    """The optimal basis that HiGHS has just found, numbered as in `Basis`; None if it has found none."""
     basis = highs.getBasis()  # not getBasicVariables, which crashes after the interior point method
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or not basis.valid:
         return None

@@ -1,7 +1,10 @@
 """The exact simplex method. It starts from any regular basis, usually one guessed in floats."""
 
+from collections.abc import Sequence
+
 from flint import fmpq
 
+from polytri.deadline import check_deadline
 from polytri.exact.basis import Basis, Program
 from polytri.exact.linalg import ONE, ZERO, dot
 
@@ -9,14 +12,14 @@ _PATIENCE = 20
 """Pivots without progress before Bland's rule, which cannot cycle, takes over."""
 
 
-def solve(program: Program, *, guess: bool = True) -> Basis:
-    """An optimal basis: its `solution` and `duals` certify each other.
+def solve(program: Program, *, guess: bool = True, start: Sequence[int] | None = None) -> Basis:
+    """An optimal basis: its `solution` and `duals` certify each other. `start` is a regular basis near it.
 
     Raises `ArithmeticError` if the program is infeasible or unbounded.
     """
     from polytri.exact.guess import guess_basis  # HiGHS and numpy take 0.2 s to import
 
-    basis = guess_basis(program) if guess else None
+    basis = guess_basis(program, start) if guess else None
     if basis is None:
         basis = Basis(program, [~row for row in range(len(program.rhs))])
     return _make_optimal(_make_feasible(basis))
@@ -50,6 +53,7 @@ def _make_feasible(basis: Basis) -> Basis:
             reduced[member] = ZERO
     stalled = 0
     while wrong := basis.infeasibilities:
+        check_deadline("solving a linear program")
         if stalled < _PATIENCE:
             position = max(wrong, key=wrong.__getitem__)
         else:
@@ -71,6 +75,7 @@ def _make_optimal(basis: Basis) -> Basis:
     """The primal simplex method, from a feasible basis."""
     stalled = 0
     while improving := {j: cost for j, cost in enumerate(basis.reduced_costs) if cost < 0}:
+        check_deadline("solving a linear program")
         entering = min(improving, key=improving.__getitem__) if stalled < _PATIENCE else min(improving)
         direction = basis.factors.solve(basis.program.columns[entering])
         ratios = [

@@ -1,0 +1,126 @@
+"""Linear programs with far more columns than rows, of which only the useful ones are ever built exactly.
+
+1. HiGHS solves the program on a working set of columns. The most promising others are added until none is left.
+2. The columns of its basis are built in rationals, and the basis is tested, or mended by the exact simplex method.
+3. Every other column is priced against the exact duals: in floats where an error bound allows, otherwise exactly.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from polytri.deadline import check_deadline
+from polytri.exact import simplex
+from polytri.exact.basis import Basis, Program
+from polytri.exact.enclosure import FloatVectors, Indices, nearest_floats
+from polytri.exact.guess import basic_members, load
+from polytri.exact.linalg import Vector, dot
+
+_FEW_COLUMNS = 200
+_BATCH = 3
+"""Columns per row that enter the working set at once."""
+
+_LEAST_GAIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Further columns of a program, all with cost 0."""
+
+    size: int
+    column: Callable[[int], Vector]
+    """Builds one of them exactly."""
+    floats: Callable[[], FloatVectors]
+    """Builds all of them in floats. It is called only if they are many."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A basis that is optimal over the program's own columns and the whole pool."""
+
+    basis: Basis
+    pooled: dict[int, int]
+    """For each column of the basis's program that came from the pool, its index there."""
+
+    @property
+    def amounts(self) -> Vector:
+        """The positive variables among the pool's, by their index there."""
+        return {self.pooled[j]: value for j, value in self.basis.solution.items() if j in self.pooled}
+
+
+def solve(program: Program, pool: Pool) -> Optimum:
+    """Optimise over the program's columns, which must be feasible alone, and the pool's. The program is extended."""
+    place: dict[int, int] = {}  # from the pool to the program
+
+    def include(indices: Iterable[int]) -> None:
+        for index in indices:
+            if index not in place:
+                place[index] = program.add_column(pool.column(index))
+
+    def optimum(basis: Basis) -> Optimum:
+        return Optimum(basis, {j: index for index, j in place.items()})
+
+    if pool.size <= max(_FEW_COLUMNS, _BATCH * len(program.rhs)):
+        include(range(pool.size))
+        return optimum(simplex.solve(program))
+
+    floats, own = pool.floats(), len(program.columns)
+    working, guess = _sift(program, floats)
+    include(working[member - own] for member in guess if member >= own)
+    basis = _regular(program, [place[working[member - own]] if member >= own else member for member in guess])
+    while True:
+        if basis is None or not basis.is_optimal:
+            include(working)
+            basis = simplex.solve(program, start=basis.members if basis else None)
+        doubtful = floats.possibly_reaching(nearest_floats(basis.duals), 0.0).tolist()
+        improving = [index for index in doubtful if index not in place and dot(pool.column(index), basis.duals) > 0]
+        if not improving:
+            return optimum(basis)
+        include(improving)
+        basis = Basis(program, basis.members)
+
+
+def _regular(program: Program, members: list[int]) -> Basis | None:
+    if len(members) != len(program.rhs):
+        return None
+    try:
+        return Basis(program, members)
+    except ZeroDivisionError:  # singular in exact arithmetic
+        return None
+
+
+def _sift(program: Program, floats: FloatVectors) -> tuple[list[int], list[int]]:
+    """The working set, and the members of a basis in which its columns are numbered after the program's own."""
+    try:
+        highs = load(program)
+    except OverflowError:
+        return [], []
+    highs.setOptionValue("solver", "simplex")
+    highs.setOptionValue("simplex_strategy", 4)  # primal, as adding columns keeps the basis feasible
+    highs.setOptionValue("simplex_scale_strategy", 0)
+    batch = _BATCH * len(program.rhs)
+    working: list[int] = []
+    entering = np.unique(np.linspace(0, len(floats) - 1, batch).astype(np.intp))  # an even sample to start with
+    while len(entering):
+        check_deadline("solving a linear program")
+        _add_columns(highs, floats.take(entering))
+        working += entering.tolist()
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return working, []
+        gains = floats.products(np.array(highs.getSolution().row_dual))
+        gains[working] = 0.0
+        promising = np.flatnonzero(gains > _LEAST_GAIN)
+        entering = promising[np.argsort(-gains[promising], kind="stable")[:batch]]
+    return working, basic_members(highs) or []
+
+
+def _add_columns(highs: highspy.Highs, columns: FloatVectors) -> None:
+    is_entry = columns.values != 0
+    lengths: Indices = is_entry.sum(axis=1)
+    starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+    rows, values = columns.indices[is_entry].astype(np.int32), columns.values[is_entry]
+    zeros = np.zeros(len(columns))
+    highs.addCols(len(columns), zeros, zeros, np.full(len(columns), np.inf), len(values), starts, rows, values)
