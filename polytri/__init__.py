@@ -25,6 +25,7 @@ from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex, Vertices
 from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices.algorithm2 import algorithm_2
 from polytri.polyhedra.vertices.bounds import example_10, lemma_12_bound, lemma_16_bound
@@ -50,6 +51,7 @@ __all__ = [
     "Junction",
     "MemoryLimitReached",
     "Network",
+    "RoundedCut",
     "Segment",
     "Separation",
     "Separator",

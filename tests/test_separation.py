@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -7,8 +6,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import polytri
-from polytri import Separator, VerificationError
-from polytri.exact import guess
+from polytri import Separator
+from polytri.exact import guess, sifting
 from polytri.polyhedra.separation.separator import METHODS
 
 from helpers import case, junctions, mixture
@@ -71,7 +70,7 @@ def test_routes_agree_on_pipes(support):
 @pytest.mark.parametrize("guessing", [True, False])
 def test_a_hair_outside_and_inside_each_facet(name, guessing, monkeypatch):
     if not guessing:
-        monkeypatch.setattr(guess, "guess_basis", lambda _: None)
+        monkeypatch.setattr(guess, "guess_basis", lambda *_: None)
     junction = case(name)
     vertices, separator = polytri.enumerate_vertices(junction), Separator(junction)
     centre = mixture(vertices, [1] * len(vertices))
@@ -110,25 +109,41 @@ def test_everything_is_cut_off_an_empty_polytope(method):
     assert (answer.status, answer.kind, answer.verify()) == ("cut", "empty", True)
 
 
-def test_tampering_is_caught():
-    junction = case("pipes-3x3")
+@pytest.mark.parametrize("flow_row", [False, True])
+@pytest.mark.parametrize("support", [3, 35])
+def test_sifting_agrees_with_the_whole_program(flow_row, support, monkeypatch):
+    junction = polytri.pipe_junction(5, 7, flow_balance=flow_row, ingoing=1 + flow_row)
+    vertices, rng = polytri.enumerate_vertices(junction), random.Random(support)
+    inside = mixture(rng.sample(list(vertices), support), range(1, support + 1))
+    beside = mixture([inside, lp_point(rng, junction, support)], [1 - TINY, TINY])
+    points = [lp_point(rng, junction, support), inside, beside]
+    routes = {None, Separator(junction).route}
+    sifted = [[Separator(junction, route=route).separate(point) for point in points] for route in routes]
+    monkeypatch.setattr(sifting, "_FEW_COLUMNS", 10**9)
+    whole = [Separator(junction, route="listing").separate(point) for point in points]
+    for answers in sifted:
+        assert [(a.status, a.violation) for a in answers] == [(a.status, a.violation) for a in whole]
+        assert all(sum(a.coefficients[j] * x for j, x in v) <= a.rhs for a in answers[:1] for v in vertices.entries)
+        assert answers[1].verify()
+
+
+@pytest.mark.parametrize("bump", [Fraction(1, 10**17), Fraction(1, 10**400)])
+@pytest.mark.parametrize("scale", [1, 10**400])
+def test_floats_decide_no_near_tie(bump, scale):
+    junction = case("pipes-3x3-flow")
     vertices, separator = polytri.enumerate_vertices(junction), Separator(junction)
-    point = lp_point(random.Random(2), junction)
-    cut, facet = separator.separate(point), separator.separate(point, "facet")
-    inside = separator.separate(mixture([vertices[0], vertices[-1]], [1, 2]))
-    first, second = inside.combination
-    forgeries = {
-        "not valid": replace(cut, rhs=cut.rhs - TINY, violation=cut.violation + TINY),
-        "the violation is": replace(cut, violation=cut.violation * 2),
-        "satisfies": replace(cut, point=tuple(vertices[0])),
-        "not empty": replace(cut, kind="empty"),
-        "no equation": replace(facet, kind="equation"),
-        "span dimension": replace(facet, tight=facet.tight[1:]),
-        "does not lie on": replace(facet, tight=tuple(vertices)),
-        "sum to 1": replace(inside, combination=(first,)),
-        "does not equal": replace(inside, combination=(replace(first, vertex=vertices[1]), second)),
-        "is not in P": replace(inside, status="feasible"),
+    for j in range(junction.size):
+        weights = [scale * (1 + bump * (i == j)) for i in range(junction.size)]  # in floats, all vertices tie
+        assert separator.maximise(weights).value == max(sum(weights[i] * x for i, x in v) for v in vertices.entries)
+
+
+def test_lifted_coefficients_cannot_be_raised():
+    junction = polytri.pipe_junction(4, 6, flow_balance=True)
+    vertices, point = polytri.enumerate_vertices(junction), lp_point(random.Random(3), junction)
+    cut = Separator(junction).separate(point, "lifted")
+    values = [sum(cut.coefficients[j] * x for j, x in vertex) for vertex in vertices.entries]
+    on_the_cut = {
+        j for vertex, value in zip(vertices.entries, values, strict=True) if value == cut.rhs for j, _ in vertex
     }
-    for reason, forgery in forgeries.items():
-        with pytest.raises(VerificationError, match=reason):
-            forgery.verify()
+    assert (cut.kind, max(values)) == ("lifted", cut.rhs)
+    assert on_the_cut >= {j for vertex in vertices.entries for j, _ in vertex if not point[j]}

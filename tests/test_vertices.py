@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given, settings
 
 import polytri
-from polytri.polyhedra.vertices import flow_vertices, vertices
+from polytri.polyhedra.vertices import enumeration, flow_vertices
 from polytri.polyhedra.vertices.algorithm2 import ORDERS
 
 from helpers import EXPECTED, case, junctions
@@ -65,7 +65,7 @@ def test_the_paths_for_large_flow_junctions_give_the_same_vertices(monkeypatch):
     junction = polytri.pipe_junction(2, 3, ingoing=2, outgoing=2, flow_balance=True)
     expected = polytri.enumerate_vertices(junction)
     monkeypatch.setattr(flow_vertices, "_TABLE_SIZE", 1)
-    monkeypatch.setattr(vertices, "_KEPT_BATCHES", 5)
+    monkeypatch.setattr(enumeration, "_KEPT_BATCHES", 5)
     assert polytri.enumerate_vertices(junction) == expected
 
 

@@ -7,20 +7,29 @@ from polytri.formats.answer_file import answer_json
 from polytri.formats.export import WRITERS, vertices_json_lines, writer_for
 from polytri.formats.junction_file import read_point
 from polytri.polyhedra.notation import assignment
-from polytri.polyhedra.separation.separator import METHODS
+from polytri.polyhedra.separation.separator import METHODS, checked_tolerance
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
+
+_VERTICES_EXAMPLE = "polytri example example-9 -o junction.json\npolytri vertices junction.json"
+_SEPARATE_EXAMPLE = """polytri example pipes -o junction.json
+polytri example pipes-point -o point.json
+polytri separate junction.json --point point.json -o answer.json"""
+_VERIFY_EXAMPLE = _SEPARATE_EXAMPLE + "\npolytri verify junction.json answer.json"
 
 
 def register(commands: Commands) -> None:
     """Add the commands."""
-    parser = on_junction(add_command(commands, vertices), polytri.Vertices)
+    parser = on_junction(add_command(commands, vertices, example=_VERTICES_EXAMPLE), polytri.Vertices)
     parser.add_argument("--count", action="store_true", help="print only how many; this lists none")
 
-    parser = on_junction(add_command(commands, separate), polytri.Separation)
+    parser = on_junction(add_command(commands, separate, example=_SEPARATE_EXAMPLE), polytri.Separation)
     parser.add_argument("--point", required=True, metavar="X.json", help="a list with one number per λ")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="default: deepest")
+    parser.add_argument(
+        "--tolerance", metavar="T", help="for a point in floats: answer `near` within this L1 distance, such as 1e-6"
+    )
 
-    parser = on_junction(add_command(commands, verify), None)
+    parser = on_junction(add_command(commands, verify, example=_VERIFY_EXAMPLE), None)
     parser.add_argument("answer", metavar="ANSWER.json", help="saved by `polytri separate`")
 
 
@@ -77,10 +86,14 @@ def separate(options: Options) -> None:
     """Cut a point off conv(P), or prove that it lies inside."""
     junction = chosen_junction(options, polytri.Separation)
     point = read_point(options.point, junction)
+    separator = polytri.Separator(junction, limit=options.max_vertices)
+    tolerance = checked_tolerance(options.tolerance)
     with naming(options.junction):
-        answer = polytri.Separator(junction, limit=options.max_vertices).separate(point, options.method)
+        answer = separator.separate(point, options.method, tolerance=tolerance)
     save(options, answer)
     if options.json:
+        if answer.note:
+            say(f"note: {answer.note}")
         print_json(answer_json(answer))
     else:
         print(answer)

@@ -200,6 +200,18 @@ def readable(value: Fraction | int) -> str:
     return f"{digits(value)} (≈ {decimal(value)})" if is_long(value) else digits(value)
 
 
+def brief_number(value: Fraction | int) -> str:
+    """A quantity such as a pressure, for an overview: exact if that is short, and otherwise marked as rounded.
+
+    >>> brief_number(Fraction(3681, 100)), brief_number(Fraction(1, 3)), brief_number(Fraction(50560532505, 2**30))
+    ('36.81', '1/3', '≈ 47.0882')
+    """
+    rounded = decimal(value)
+    if "e" not in rounded and Fraction(rounded) == value:
+        return rounded
+    return digits(value) if len(digits(value)) <= 2 * _SHORT_FRACTION and not is_long(value) else f"≈ {rounded}"
+
+
 class _DigitLimit:
     """Python's limit on the digits of `str(integer)`, which one setting governs for all threads."""
 

@@ -3,39 +3,47 @@
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, rational
+from polytri.exact.numbers import as_list, digits, rational
 from polytri.files import FilePath
 from polytri.formats.json_values import fields, read_json
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertex
 from polytri.polyhedra.separation.answer import KINDS, STATUSES, Separation, Term
 
-FORMAT = 1
+FORMATS = (1, 2)
+"""Format 2 adds the `tolerance` and the status `near`. An answer without a tolerance is still written in format 1."""
+
 _KEYS = {
     "cut": ("coefficients", "rhs", "violation"),
     "in_hull": ("combination",),
     "feasible": (),
+    "near": ("combination", "distance", "tolerance"),
 }
+_NUMBERS = ("rhs", "violation", "distance", "tolerance")
 
 
 def sparse_json(entries: Entries) -> dict[str, str]:
     """A vertex as `{"0": "1", "3": "1/2"}`."""
-    return {str(index): str(value) for index, value in entries}
+    return {str(index): digits(value) for index, value in entries}
 
 
 def answer_json(answer: Separation) -> dict[str, Any]:
     """The object that `polytri separate --json` prints."""
-    data: dict[str, Any] = {"format": FORMAT, "status": answer.status}
+    data: dict[str, Any] = {"format": 1, "status": answer.status}
+    if answer.tolerance is not None:
+        data |= {"format": 2, "tolerance": digits(answer.tolerance)}
+    if answer.status == "near":
+        data["distance"] = digits(answer.distance)
     if answer.status == "cut":
-        data |= {"kind": answer.kind, "coefficients": list(map(str, answer.coefficients))}
-        data |= {"rhs": str(answer.rhs), "violation": str(answer.violation)}
+        data |= {"kind": answer.kind, "coefficients": list(map(digits, answer.coefficients))}
+        data |= {"rhs": digits(answer.rhs), "violation": digits(answer.violation)}
     if answer.tight:
         data["tight"] = [sparse_json(vertex.entries) for vertex in answer.tight]
     if answer.combination:
         data["combination"] = [
-            {"weight": str(term.weight), "vertex": sparse_json(term.vertex.entries)} for term in answer.combination
+            {"weight": digits(term.weight), "vertex": sparse_json(term.vertex.entries)} for term in answer.combination
         ]
-    return data | {"point": list(map(str, answer.point))}
+    return data | {"point": list(map(digits, answer.point))}
 
 
 def read_answer(path: FilePath, junction: Junction) -> Separation:
@@ -43,19 +51,21 @@ def read_answer(path: FilePath, junction: Junction) -> Separation:
     with naming(path):
         data = read_json(path)
         fields(data, ("status", "point"), list(data) if isinstance(data, dict) else ())
-        if data.get("format", FORMAT) != FORMAT:
+        if data.get("format", 1) not in FORMATS:
             raise InputError(
-                f"format {brief(data['format'])} is unknown to this polytri, which reads {FORMAT}; upgrade it"
+                f"format {brief(data['format'])} is unknown to this polytri, which reads 1 and 2; upgrade it"
             )
         if (status := data["status"]) not in STATUSES:
             raise unknown("status", status, STATUSES)
-        fields(data, ("status", "point", *_KEYS[status]), ("format", *(("kind", "tight") if status == "cut" else ())))
+        optional = ("format", "kind", "tight", "tolerance") if status == "cut" else ("format",)
+        fields(data, ("status", "point", *_KEYS[status]), optional)
         if (kind := data.get("kind")) not in (*KINDS, None):
             raise unknown("kind", kind, KINDS)
         found: dict[str, Any] = {}
         if status == "cut":
             found["coefficients"] = junction.vector(data["coefficients"], "coefficients")
-            for key in ("rhs", "violation"):
+        for key in _NUMBERS:
+            if key in data:
                 with naming(key):
                     found[key] = rational(data[key])
         for key, read in (("tight", _vertex), ("combination", _term)):

@@ -1,7 +1,6 @@
 """A SCIP separator that adds exact junction cuts."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +14,7 @@ from polytri.mip.model import PiecewiseModel
 from polytri.mip.scip import guarded
 from polytri.piecewise.junctions import build_junction, junction_kind
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices.enumeration import count_vertices
 
@@ -25,8 +25,6 @@ LEAST_VIOLATION = 1e-3
 """For a cut whose largest coefficient is 1. LP points miss their equations by a thousand times less."""
 
 _POINT_SCALE = 2**30
-_COEFFICIENT_SCALE = 2**20
-_RHS_SCALE = 2**26  # steps well above SCIP's epsilon, so it does not round the side to an integer
 _LISTING_LIMIT = 50_000
 
 
@@ -43,14 +41,6 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class RoundedCut:
-    """Σ coefficients[j]·λ_j ≤ rhs in doubles, exactly valid for the junction's polytope."""
-
-    coefficients: dict[int, float]
-    rhs: float
-
-
-@dataclass(frozen=True)
 class AddedCut:
     """A cut that a solve added: Σ coefficients[j]·λ_j ≤ rhs, where λ belongs to the junction at `node`."""
 
@@ -62,29 +52,9 @@ class AddedCut:
 
 def rounded_cut(separator: Separator, values: Sequence[float], method: str) -> RoundedCut | None:
     """Separate an LP point, round the cut, and recompute its rhs exactly. None if no cut beats the noise."""
-    zero = Fraction(0)
-    point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > NOISE else zero for value in values]
-    answer = separator._separate(tuple(point), method, noise=Fraction(LEAST_VIOLATION))
-    if answer.status != "cut" or answer.kind == "empty":
-        return None
-    # Each segment's λ sum to 1, so its commonest coefficient can be moved to the other side.
-    shifted = {}
-    for block in separator.junction.blocks:
-        part = answer.coefficients[block.start : block.stop]
-        ((commonest, _),) = Counter(part).most_common(1)
-        shifted.update({j: a - commonest for j, a in zip(block, part, strict=True) if a != commonest})
-    largest = max(map(abs, shifted.values()), default=zero)
-    if not largest or answer.violation / largest < LEAST_VIOLATION:
-        return None
-    steps = {j: step for j, a in shifted.items() if (step := round(a / largest * _COEFFICIENT_SCALE))}
-    highest = separator.maximise(
-        [Fraction(steps[j], _COEFFICIENT_SCALE) if j in steps else zero for j in range(len(point))]
-    )
-    assert highest is not None
-    cut = RoundedCut(
-        {j: step / _COEFFICIENT_SCALE for j, step in steps.items()}, math.ceil(highest.value * _RHS_SCALE) / _RHS_SCALE
-    )
-    return cut if sum(a * values[j] for j, a in cut.coefficients.items()) - cut.rhs >= LEAST_VIOLATION else None
+    point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > NOISE else 0 for value in values]
+    answer = separator.separate(point, method, tolerance=LEAST_VIOLATION)
+    return separator.round_cut(answer) if answer.status == "cut" and answer.kind != "empty" else None
 
 
 class JunctionCuts(pyscipopt.Sepa):

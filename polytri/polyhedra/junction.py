@@ -1,7 +1,7 @@
 """The paper's polyhedron P."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise, product
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief, naming
-from polytri.exact.numbers import as_list, rational, rationals
+from polytri.exact.numbers import as_list, brief_number, rational, rationals, readable
 from polytri.markup import html_table
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.segment import Segment, checked_name
@@ -57,6 +57,8 @@ class Junction:
         withdrawal: Any = 0,
         name: str | None = None,
     ) -> None:
+        if getattr(flow_balance, "dtype", None) == "bool" and getattr(flow_balance, "ndim", 1) == 0:  # numpy's
+            flow_balance = bool(flow_balance)
         if not isinstance(flow_balance, bool):
             raise InputError(f"flow_balance is {brief(flow_balance)}; give true or false")
         for side, given in (("ingoing", ingoing), ("outgoing", outgoing)):
@@ -149,7 +151,10 @@ class Junction:
 
     def set_violations(self, point: Iterable[Any]) -> list[str]:
         """One sentence per segment whose positive λ lie in no single cell."""
-        vector, found = self.vector(point), []
+        return self._set_violations(self.vector(point))
+
+    def _set_violations(self, vector: Sequence[Fraction]) -> list[str]:
+        found = []
         for name, segment, block in zip(self.layout.names, self.segments, self.blocks, strict=True):
             support = [j for j, index in enumerate(block) if vector[index].numerator > 0]
             if not segment.admits(support):
@@ -160,21 +165,21 @@ class Junction:
         """One sentence per condition of P that the point breaks; none if it lies in P."""
         vector = self.vector(point)
         entries = [(j, value) for j, value in enumerate(vector) if value]
-        found = [f"{self.layout.labels[j]} is {value}, below 0" for j, value in entries if value < 0]
+        found = [f"{self.layout.labels[j]} is {readable(value)}, below 0" for j, value in entries if value < 0]
         for row in self._equations:
-            total = sum(row.coefficients[j] * value for j, value in entries if j in row.coefficients)
-            if total != row.rhs:
-                found.append(f"{row.name} is {total}, not {row.rhs}")
-        return found + self.set_violations(vector)
+            products = (row.coefficients[j] * value for j, value in entries if j in row.coefficients)
+            if (total := sum(products, Fraction(0))) != row.rhs:
+                found.append(f"{row.name} is {readable(total)}, not {readable(row.rhs)}")
+        return found + self._set_violations(vector)
 
     def __contains__(self, point: Iterable[Any]) -> bool:
         vector = self.vector(point)
-        return not self.set_violations(vector) and not self.violations(vector)
+        return not self._set_violations(vector) and not self.violations(vector)
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         cells = sum(len(segment.cells) for segment in self.segments)
-        flow = f"flow row with withdrawal {self.withdrawal}" if self.flow_balance else "no flow row"
+        flow = f"flow row with withdrawal {readable(self.withdrawal)}" if self.flow_balance else "no flow row"
         return (
             f"<Junction{name}: {len(self.ingoing)} in, {len(self.outgoing)} out, {self.size} λ, {cells} cells, {flow}>"
         )
@@ -187,8 +192,11 @@ class Junction:
         return pd.concat(frames, keys=self.layout.names, names=["segment", "point"])
 
     def _repr_html_(self) -> str:
+        def extremes(segment: Segment) -> tuple[str, str]:
+            return brief_number(min(segment.pressure)), brief_number(max(segment.pressure))
+
         rows = (
-            (name, "in" if i < len(self.ingoing) else "out", len(s), len(s.cells), min(s.pressure), max(s.pressure))
+            (name, "in" if i < len(self.ingoing) else "out", len(s), len(s.cells), *extremes(s))
             for i, (name, s) in enumerate(zip(self.layout.names, self.segments, strict=True))
         )
         header = ["segment", "side", "λ", "cells", "lowest pressure", "highest pressure"]

@@ -6,8 +6,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from polytri.exact.numbers import digits, readable
+from polytri.exact.numbers import decimal, digits, is_long, readable
 from polytri.markup import SHOWN
+
+_MOST_TERMS = 60
+_LATEX_LINE = 200
+"""Characters of LaTeX source that fill about one line of a notebook."""
 
 
 @dataclass(frozen=True)
@@ -50,23 +54,46 @@ def latex_number(value: Fraction | int) -> str:
     return rf"{sign}\frac{{{digits(abs(value.numerator))}}}{{{digits(value.denominator)}}}"
 
 
+def latex_readable(value: Fraction | int) -> str:
+    """`latex_number`, with a decimal beside a long fraction."""
+    if not is_long(value):
+        return latex_number(value)
+    mantissa, _, exponent = decimal(value, 4).partition("e")
+    power = rf" \cdot 10^{{{int(exponent)}}}" if exponent else ""
+    return rf"{latex_number(value)}\,(\approx {mantissa}{power})"
+
+
 def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
     """The signed, nonzero terms of a linear form; join them with spaces."""
     found = []
-    for value, name in zip(coefficients, layout.latex if latex else layout.labels, strict=True):
+    names, written = (layout.latex, latex_readable) if latex else (layout.labels, readable)
+    for value, name in zip(coefficients, names, strict=True):
         if value:
             size = -value if value < 0 else value
-            factor = "" if size == 1 else f"{latex_number(size) if latex else readable(size)} "
+            factor = "" if size == 1 else f"{written(size)} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
 
 
+def _shortened(parts: list[str], most: int) -> list[str]:
+    if len(parts) <= most:
+        return parts
+    return [*parts[: most - 1], rf"+ \cdots \text{{({len(parts) - most} more)}}", parts[-1]]
+
+
 def short_latex(coefficients: Sequence[Fraction | int], layout: Layout) -> str:
-    """A linear form with at most `SHOWN` terms written out."""
-    parts = terms(coefficients, layout, latex=True)
-    if len(parts) > SHOWN:
-        parts[SHOWN - 1 : -1] = [rf"+ \cdots \text{{({len(parts) - SHOWN} more)}}"]
-    return " ".join(parts)
+    """A linear form for one line, with at most `SHOWN` terms written out."""
+    return " ".join(_shortened(terms(coefficients, layout, latex=True), SHOWN))
+
+
+def wrapped_latex(coefficients: Sequence[Fraction | int], layout: Layout) -> list[str]:
+    """A linear form over several lines. Only one with very many terms is shortened."""
+    lines = [""]
+    for part in _shortened(terms(coefficients, layout, latex=True), _MOST_TERMS):
+        if lines[-1] and len(lines[-1]) + len(part) > _LATEX_LINE:
+            lines.append(r"\quad")
+        lines[-1] += " " + part
+    return lines
 
 
 def assignment(entries: Iterable[tuple[int, Fraction]], layout: Layout) -> str:

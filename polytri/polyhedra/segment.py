@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief
-from polytri.exact.numbers import as_list, rationals
+from polytri.exact.numbers import as_list, brief_number, rationals
 from polytri.markup import html_table
 
 if TYPE_CHECKING:
@@ -60,6 +60,13 @@ class Segment:
 
     def subsets(self, size: int) -> list[tuple[int, ...]]:
         """All sets of `size` grid points that share a cell, each once, in order."""
+        return list(self._pairs) if size == 2 else self._subsets(size)
+
+    @cached_property
+    def _pairs(self) -> list[tuple[int, ...]]:
+        return self._subsets(2)
+
+    def _subsets(self, size: int) -> list[tuple[int, ...]]:
         return sorted({subset for cell in self.cells for subset in combinations(sorted(cell), size)})
 
     def admits(self, support: Iterable[int]) -> bool:
@@ -82,7 +89,9 @@ class Segment:
         return pd.DataFrame({"pressure": self.pressure} | ({"flow": self.flow} if self.flow else {}))
 
     def _repr_html_(self) -> str:
-        rows = ((j, p, self.flow[j] if self.flow else "") for j, p in enumerate(self.pressure))
+        rows = (
+            (j, brief_number(p), brief_number(self.flow[j]) if self.flow else "") for j, p in enumerate(self.pressure)
+        )
         return html_table(repr(self)[1:-1], ["point", "pressure", "flow"], rows, len(self))
 
 

@@ -4,17 +4,23 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from polytri.exact.numbers import all_digits, decimal, readable
 from polytri.markup import html_table
+from polytri.polyhedra.checker.claims import verify
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.notation import assignment, latex_number, relation, short_latex, terms
+from polytri.polyhedra.notation import assignment, latex_readable, relation, terms, wrapped_latex
 from polytri.polyhedra.points import Vertex
-from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
+from polytri.progress import task
 
 if TYPE_CHECKING:
     import pandas as pd
 
-STATUSES = ("cut", "in_hull", "feasible")
+STATUSES = ("cut", "in_hull", "feasible", "near")
 KINDS = ("deepest", "lifted", "facet", "equation", "empty")
+
+NOISE = Fraction(1, 10**6)
+"""The usual feasibility tolerance of LP solvers. A cut of no greater depth may be due to rounding alone."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,8 @@ class Separation:
       for 0 ≤ −1. A facet comes with affinely independent `tight` vertices.
     - `in_hull`: in conv(P) but not in P, so no cut exists. The point equals `combination`.
     - `feasible`: in P.
+    - `near`: within `tolerance` of conv(P). `combination` is a point of conv(P) at the L1 `distance`.
+      If a tolerance was given, this status takes the place of `in_hull` and `feasible` too.
     """
 
     junction: Junction
@@ -45,34 +53,60 @@ class Separation:
     violation: Fraction = Fraction(0)
     tight: tuple[Vertex, ...] = ()
     combination: tuple[Term, ...] = ()
+    tolerance: Fraction | None = None
+    distance: Fraction = Fraction(0)
 
     def verify(self, *, limit: int = VERTEX_LIMIT) -> bool:
-        """Recheck the answer in rational arithmetic alone: True, or a `VerificationError` that says what fails."""
-        from polytri.polyhedra.separation.verification import verify
-
-        verify(self, limit)
+        """Recheck the answer with code that had no part in it: True, or a `VerificationError` that says what fails."""
+        with task("checking the answer"):
+            verify(self, vertex_limit(limit))
         return True
+
+    @property
+    def depth(self) -> Fraction:
+        """The violation divided by the largest |coefficient|. The point is at least this far from conv(P), in L1."""
+        largest = max((abs(a) for a in self.coefficients if a), default=1)
+        return self.violation / largest
+
+    @property
+    def note(self) -> str | None:
+        """A warning, if no tolerance was given and the cut may rest on rounding noise alone."""
+        if self.status != "cut" or self.tolerance is not None:
+            return None
+        if (self.kind == "deepest" and self.violation > NOISE) or self.depth > NOISE:
+            return None
+        return (
+            "the cut is violated so slightly that it may rest on rounding noise; for a point from a float solver, "
+            "give a tolerance (tolerance=1e-6, or --tolerance 1e-6)"
+        )
 
     @property
     def _headline(self) -> str:
         if self.status == "cut":
-            return f"cut ({self.kind}), violated by {self.violation}"
+            return f"cut ({self.kind}), violated by {readable(self.violation)}"
+        vertices = f"a combination of {len(self.combination)} {'vertex' if len(self.combination) == 1 else 'vertices'}"
         if self.status == "in_hull":
-            return f"in conv(P) but not in P, so no cut exists: a combination of {len(self.combination)} vertices"
+            return f"in conv(P) but not in P, so no cut exists: {vertices}"
+        if self.status == "near":
+            distance = decimal(self.distance, 3)
+            return f"near conv(P): {vertices} lies at the distance {distance}, within {decimal(self.tolerance or 0)}"
         return "feasible: the point lies in P"
 
     def __repr__(self) -> str:
-        return f"<Separation: {self._headline}>"
+        return f"<Separation: {self._headline}{f'; {self.note}' if self.note else ''}>"
 
     def __str__(self) -> str:
         layout, lines = self.junction.layout, [self._headline]
         if self.status == "cut":
-            lines.append(f"  {' '.join(terms(self.coefficients, layout))} <= {self.rhs}")
+            lines.append(f"  {' '.join(terms(self.coefficients, layout))} <= {readable(self.rhs)}")
         if self.tight:
             lines.append(f"tight at {len(self.tight)} affinely independent vertices")
-        lines += [f"  {term.weight} × ({assignment(term.vertex.entries, layout)})" for term in self.combination]
+        for term in self.combination:
+            lines.append(f"  {readable(term.weight)} × ({assignment(term.vertex.entries, layout)})")
         if self.status == "in_hull":
             lines += self.junction.set_violations(self.point)
+        if self.note:
+            lines.append(f"note: {self.note}")
         return "\n".join(lines)
 
     def to_pandas(self) -> "pd.DataFrame":
@@ -85,6 +119,7 @@ class Separation:
         frame = self.junction.to_pandas().assign(value=list(self.point))
         return frame.assign(coefficient=list(self.coefficients)) if self.coefficients else frame
 
+    @all_digits()
     def to_sympy(self) -> Any:
         """A cut as an inequality; a point of conv(P) as the unevaluated sum of its weighted vertices."""
         import sympy
@@ -97,13 +132,16 @@ class Separation:
     def _repr_latex_(self) -> str | None:
         if self.status != "cut":
             return None
-        return (
-            rf"${short_latex(self.coefficients, self.junction.layout)} \le {latex_number(self.rhs)} \qquad "
-            rf"\text{{({self.kind}; violated by }} {latex_number(self.violation)}\text{{)}}$"
-        )
+        lines = wrapped_latex(self.coefficients, self.junction.layout)
+        lines[-1] += rf" \le {latex_readable(self.rhs)}"
+        lines.append(rf"\text{{{self.kind}; violated by }} {latex_readable(self.violation)}")
+        if self.note:
+            lines += [rf"\text{{{part}}}" for part in self.note.split("; ")]
+        return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
 
     def _repr_html_(self) -> str | None:
-        if self.status != "in_hull":
+        if not self.combination:
             return None
-        rows = ((term.weight, assignment(term.vertex.entries, self.junction.layout)) for term in self.combination)
+        layout = self.junction.layout
+        rows = ((readable(term.weight), assignment(term.vertex.entries, layout)) for term in self.combination)
         return html_table(self._headline, ["weight", "vertex"], rows, len(self.combination))

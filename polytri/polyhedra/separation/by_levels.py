@@ -4,14 +4,16 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 from flint import fmpq
 
+from polytri.deadline import check_deadline
+from polytri.exact.enclosure import FloatVectors
 from polytri.exact.linalg import ONE, ZERO, Vector
+from polytri.exact.sifting import Pool
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries
-from polytri.polyhedra.separation.route import Cover, Route, Weights
+from polytri.polyhedra.separation.route import Columns, Cover, Route, Weights
 from polytri.polyhedra.vertices.levels import Levels, Piece
 
 Place = tuple[int, int, Piece]
@@ -70,12 +72,8 @@ class LevelRoute(Route):
             low, high = piece
             return coefficients[low] + self._share(piece, high, level) * (coefficients[high] - coefficients[low])
 
-        below, above = self.levels.below, self.levels.above
-        slices = (
-            [(i, j) for i, j in pieces if above[i] <= level < below[j] or (i == j and below[i] <= level < above[i])]
-            for pieces in self.levels.pieces
-        )
-        return value, next(iter(self._split([max(pieces, key=worth) for pieces in slices], level)))
+        best = [max(self.levels.slice(s, level), key=worth) for s in range(len(maxima))]
+        return value, next(iter(self._split(best, level)))
 
     def _split(self, pieces: Sequence[Piece], level: int) -> Weights:
         """A product of pieces as vertices. Crossings alone are no vertex: they slide to the nearest grid points."""
@@ -114,10 +112,17 @@ class LevelRoute(Route):
                 slices[level][self._segment_of[j]][piece] = {row: share}
         return slices
 
-    def add_columns(self, cover: Cover) -> Mapping[int, list[Place]]:
+    def count_pieces(self, support: Iterable[int]) -> int:
+        """About how many columns the program has for a point with this support."""
+        pieces = {piece for j in support for piece in self._pieces_at[j]}
+        return sum(len(self.levels.span(piece)) for piece in pieces)
+
+    def columns(self, cover: Cover) -> Columns:
         """Per level a weight, which each segment spreads over its slice. A slice of one piece needs no row."""
-        columns: dict[int, list[Place]] = {}
+        columns: list[Vector] = []
+        places: list[list[Place]] = []  # what each column stands for
         for level, slices in self._slices(cover.row_of).items():
+            check_deadline("building a linear program")
             weight, forced = {cover.convexity: ONE}, []
             for s, pieces in slices.items():
                 if len(pieces) == 1:
@@ -127,28 +132,28 @@ class LevelRoute(Route):
                 else:
                     link = cover.add_row()
                     weight[link] = -ONE
-                    for piece, column in pieces.items():
-                        columns[cover.add_column(column | {link: ONE})] = [(level, s, piece)]
-            columns[cover.add_column(weight)] = forced
-        return columns
+                    columns += [column | {link: ONE} for column in pieces.values()]
+                    places += [[(level, s, piece)] for piece in pieces]
+            columns.append(weight)
+            places.append(forced)
+        pool = Pool(len(columns), columns.__getitem__, lambda: FloatVectors.of([list(c.items()) for c in columns]))
+        return Columns(pool, lambda amounts: self._weights(places, amounts))
 
-    def weights(self, columns: Mapping[int, Any], solution: Vector) -> Weights:
-        amounts: dict[int, list[dict[Piece, fmpq]]] = defaultdict(lambda: [{} for _ in self.levels.edges])
-        for j, amount in solution.items():
-            for level, s, piece in columns.get(j, ()):
-                amounts[level][s][piece] = amount
+    def _weights(self, places: Sequence[Sequence[Place]], amounts: Vector) -> Weights:
+        spread: dict[int, list[dict[Piece, fmpq]]] = defaultdict(lambda: [{} for _ in self.levels.edges])
+        for index, amount in amounts.items():
+            for level, s, piece in places[index]:
+                spread[level][s][piece] = amount
         found: Weights = defaultdict(fmpq)
-        for level, segments in amounts.items():
-            while segments[0]:  # the north-west corner rule; every segment holds the same total
-                pieces = [next(iter(left)) for left in segments]
-                step = min(left[piece] for left, piece in zip(segments, pieces, strict=True))
-                for vertex, share in self._split(pieces, level).items():
-                    found[vertex] += step * share
-                for left, piece in zip(segments, pieces, strict=True):
-                    left[piece] -= step
-                    if not left[piece]:
-                        del left[piece]
-        return found
+        for level, segments in spread.items():
+            total = max(sum(pieces.values(), ZERO) for pieces in segments)
+            for s, pieces in enumerate(segments):
+                if not pieces:  # this slice misses the point's support, so any piece of it will do
+                    pieces[self.levels.slice(s, level)[0]] = total
+            for choice, amount in _north_west_corner(segments):
+                for vertex, share in self._split(choice, level).items():
+                    found[vertex] += amount * share
+        return dict(found)
 
     def raise_coefficients(self, coefficients: list[fmpq], rhs: fmpq, order: Iterable[int]) -> None:
         maxima = self._slice_maxima(coefficients)
@@ -166,3 +171,15 @@ class LevelRoute(Route):
                 if (gain := value + step * share - best[level]) > 0:
                     best[level] += gain
                     slack[level] -= gain
+
+
+def _north_west_corner(segments: list[dict[Piece, fmpq]]) -> Iterator[tuple[list[Piece], fmpq]]:
+    """Choices of one piece per segment, with amounts that use up those given. Every segment holds the same total."""
+    while segments[0]:
+        pieces = [next(iter(left)) for left in segments]
+        step = min(left[piece] for left, piece in zip(segments, pieces, strict=True))
+        yield pieces, step
+        for left, piece in zip(segments, pieces, strict=True):
+            left[piece] -= step
+            if not left[piece]:
+                del left[piece]

@@ -2,14 +2,25 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
-from polytri.exact import simplex
-from polytri.exact.basis import Program
-from polytri.exact.linalg import ONE, ZERO, Vector
+import numpy as np
+from flint import fmpq
+
+from polytri.exact import sifting, simplex
+from polytri.exact.basis import Basis, Program
+from polytri.exact.linalg import ONE, ZERO
 from polytri.exact.numbers import from_flint, to_flint
 from polytri.polyhedra.affine import AffineHull, Constraint
 from polytri.polyhedra.points import Vertex
 from polytri.polyhedra.separation.listing import ListingRoute
+
+Facet = tuple[Constraint, tuple[Vertex, ...]]
+"""A facet, and as many affinely independent vertices on it as conv(P) has dimensions."""
+
+_MANY_VERTICES = 1000
+_CENTRE_STEPS = 2**40
+_PENALTY = fmpq(2**24)
 
 
 class TargetCuts:
@@ -22,25 +33,72 @@ class TargetCuts:
     """
 
     def __init__(self, listing: ListingRoute) -> None:
-        self._vertices = listing.vertices
+        self._listing = listing
         self._affine = AffineHull(listing.vertices)
         self.equations = self._affine.equations()
-        row_of = {j: row for row, j in enumerate(self._affine.kept)}
-        self._centre = [ZERO] * len(row_of)
-        self._columns: list[Vector] = []
-        for vector in listing.vectors:
-            column = {row_of[j]: value for j, value in vector.items() if j in row_of}
-            for row, value in column.items():
-                self._centre[row] += value
-            self._columns.append(column | {len(row_of): ONE})
-        self._centre = [total / len(listing.vectors) for total in self._centre]
-        self._columns.append({row: -value for row, value in enumerate([*self._centre, ONE])})
+        self._row_of = {j: row for row, j in enumerate(self._affine.kept)}
+        self._pool = listing.pool(np.arange(len(listing.vertices)), self._row_of, convexity=len(self._row_of))
 
-    def facet(self, point: Sequence[Fraction]) -> tuple[Constraint, tuple[Vertex, ...]]:
-        """A violated facet and its tight vertices, for a point of the affine hull outside conv(P)."""
-        count = len(self._vertices)
-        rhs = [to_flint(point[j]) - centre for j, centre in zip(self._affine.kept, self._centre, strict=True)]
-        basis = simplex.without_artificials(simplex.solve(Program([*rhs, ZERO], self._columns, [ZERO] * count + [ONE])))
+    def distance_to_equations(self, point: Sequence[Fraction]) -> Fraction:
+        """How far, in L1, the coordinates that are not kept must move for the point to meet all equations."""
+        dropped = (j for j in range(len(point)) if j not in self._row_of)
+        pairs = zip(self.equations, dropped, strict=True)
+        return sum((abs(equation.excess(point) / equation.coefficients[j]) for equation, j in pairs), Fraction(0))
+
+    def facet(self, point: Sequence[Fraction]) -> Facet | None:
+        """A facet that the point violates, or None if its kept coordinates are those of a point of conv(P)."""
+        if not self._row_of:
+            return None
+        if self._pool.size > _MANY_VERTICES and (found := self._by_sifting(point)):
+            return found
+        program = Program(self._target(point, self._centroid), list(self._all_columns), [ZERO] * self._pool.size)
+        self._add_sigma(program, self._centroid)
+        basis = simplex.without_artificials(simplex.solve(program))
+        return self._violated(point, basis, [j for j in basis.members if j < self._pool.size])
+
+    @cached_property
+    def _all_columns(self) -> list[dict[int, fmpq]]:
+        return [self._pool.column(index) for index in range(self._pool.size)]
+
+    @cached_property
+    def _centroid(self) -> list[fmpq]:
+        totals = [ZERO] * (len(self._row_of) + 1)
+        for column in self._all_columns:
+            for row, value in column.items():
+                totals[row] += value
+        return [total / self._pool.size for total in totals[:-1]]
+
+    @cached_property
+    def _rounded_centroid(self) -> list[fmpq]:
+        """The exact centroid of many vertices has thousands of digits, which would slow every step."""
+        floats = self._listing.floats
+        means = np.bincount(floats.indices.ravel(), floats.values.ravel()) / len(floats)
+        return [fmpq(round(means[j] * _CENTRE_STEPS), _CENTRE_STEPS) for j in self._row_of]
+
+    def _target(self, point: Sequence[Fraction], centre: Sequence[fmpq]) -> list[fmpq]:
+        return [*(to_flint(point[j]) - middle for j, middle in zip(self._row_of, centre, strict=True)), ZERO]
+
+    @staticmethod
+    def _add_sigma(program: Program, centre: Sequence[fmpq]) -> int:
+        return program.add_column({row: -value for row, value in enumerate([*centre, ONE]) if value}, cost=ONE)
+
+    def _by_sifting(self, point: Sequence[Fraction]) -> Facet | None:
+        """The quick way for many vertices. Costly slacks make the program feasible before any vertex has entered.
+
+        If one stays in the basis, the duals need not be a facet, and the answer is None.
+        """
+        program = Program(self._target(point, self._rounded_centroid))
+        self._add_sigma(program, self._rounded_centroid)
+        for row in self._row_of.values():
+            program.add_column({row: ONE}, _PENALTY)
+            program.add_column({row: -ONE}, _PENALTY)
+        optimum = sifting.solve(program, self._pool)
+        tight = [optimum.pooled[j] for j in optimum.basis.members if j in optimum.pooled]
+        return self._violated(point, optimum.basis, tight) if len(tight) == len(self._row_of) else None
+
+    def _violated(self, point: Sequence[Fraction], basis: Basis, tight: Sequence[int]) -> Facet | None:
         *coefficients, constant = map(from_flint, basis.duals)
-        tight = tuple(self._vertices[index] for index in sorted(basis.members) if index < count)
-        return self._affine.inequality(coefficients, -constant), tight
+        facet = self._affine.inequality(coefficients, -constant)
+        if facet.excess(point) <= 0:
+            return None
+        return facet, tuple(self._listing.vertices[index] for index in sorted(tight))

@@ -1,11 +1,13 @@
 """What separation needs from a description of conv(P), and the linear program that both routes share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import fmpq
 
+from polytri.exact import sifting
 from polytri.exact.basis import Program
 from polytri.exact.linalg import ONE, ZERO, Vector
 from polytri.exact.numbers import to_flint
@@ -23,7 +25,7 @@ def evaluate(coefficients: Sequence[fmpq], entries: Entries) -> fmpq:
 class Cover(Program):
     """min Σ_j (x_j − y_j)⁺ over y in conv(P), with one row per positive x_j.
 
-    A route adds the columns that make up y; their weights must sum to 1 in the row `convexity`.
+    A route supplies the columns that make up y; their weights must sum to 1 in the row `convexity`.
     """
 
     def __init__(self, point: Sequence[Fraction]) -> None:
@@ -37,6 +39,15 @@ class Cover(Program):
         self.add_column({self.convexity: ONE})
 
 
+@dataclass(frozen=True)
+class Columns:
+    """A route's columns for one `Cover`."""
+
+    pool: sifting.Pool
+    weights: Callable[[Vector], Weights]
+    """From the amounts of the pool's columns to vertices that cover at least as much of x."""
+
+
 class Route(ABC):
     """Exact access to conv(P)."""
 
@@ -47,12 +58,8 @@ class Route(ABC):
         """max coefficients·λ over a nonempty P, and a vertex that attains it."""
 
     @abstractmethod
-    def add_columns(self, cover: Cover) -> Mapping[int, object]:
-        """Add y's columns to the program. The result, by column, is for `weights`."""
-
-    @abstractmethod
-    def weights(self, columns: Mapping[int, object], solution: Vector) -> Weights:
-        """The vertices behind a solution in which y = x."""
+    def columns(self, cover: Cover) -> Columns:
+        """The columns of y. The route may add rows to the program."""
 
     @abstractmethod
     def raise_coefficients(self, coefficients: list[fmpq], rhs: fmpq, order: Iterable[int]) -> None:

@@ -1,27 +1,27 @@
 """The entry point of separation."""
 
+import numbers
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from polytri.errors import InputError, unknown
-from polytri.exact import simplex
-from polytri.exact.numbers import from_flint, to_flint
+from polytri.errors import DataWarning, InputError, brief, naming, unknown
+from polytri.exact.numbers import as_list, from_flint, rational, to_flint
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex
-from polytri.polyhedra.separation import lifting
-from polytri.polyhedra.separation.answer import Separation, Term
-from polytri.polyhedra.separation.by_levels import LevelRoute
-from polytri.polyhedra.separation.facet import TargetCuts
-from polytri.polyhedra.separation.listing import ListingRoute
-from polytri.polyhedra.separation.route import Cover, Route
-from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, enumerate_vertices
+from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.separation.rounding import RoundedCut, round_cut
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
+from polytri.progress import task
+
+if TYPE_CHECKING:
+    from polytri.polyhedra.separation.methods import Methods
 
 METHODS = ("deepest", "facet", "lifted")
 ROUTES = ("levels", "listing")
-Point = tuple[Fraction, ...]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Separator:
     """Finds a·λ ≤ α that holds on P and fails at a given point, or proves that there is none.
 
     Keep one separator per junction: it prepares once. Without the flow row its `route` is
-    `levels`, which lists no vertices. With it the route is `listing`, up to `limit` vertices.
+    `levels`, which needs no list of vertices. With it the route is `listing`, up to `limit` vertices.
 
     >>> from polytri import Junction, Segment
     >>> junction = Junction([Segment([10, 20, 30], [[0, 1], [1, 2]])], [Segment([20], [[0]])])
@@ -46,7 +46,11 @@ class Separator:
     """
 
     def __init__(self, junction: Junction, *, route: str | None = None, limit: int = VERTEX_LIMIT) -> None:
-        self.junction, self._limit = junction, limit
+        if not isinstance(junction, Junction):
+            raise InputError(f"the junction is {brief(junction)}; give a Junction, such as one from read_junction")
+        self.junction = junction
+        self._limit = vertex_limit(limit)
+        self._given_route = route
         self.route = route or ("listing" if junction.flow_balance else "levels")
         if self.route not in ROUTES:
             raise unknown("route", route, ROUTES)
@@ -57,86 +61,78 @@ class Separator:
         return f"<Separator by {self.route} for {self.junction!r}>"
 
     @cached_property
-    def _listing(self) -> ListingRoute:
-        return ListingRoute(enumerate_vertices(self.junction, limit=self._limit))
+    def _methods(self) -> "Methods":
+        from polytri.polyhedra.separation.methods import Methods  # HiGHS and numpy take 0.2 s to import
 
-    @cached_property
-    def _route(self) -> Route:
-        return LevelRoute(self.junction) if self.route == "levels" else self._listing
-
-    @cached_property
-    def _targets(self) -> TargetCuts:
-        return TargetCuts(self._listing)
+        return Methods(self.junction, self._given_route, self._limit)
 
     def maximise(self, coefficients: Iterable[Any]) -> Maximum | None:
         """max coefficients·λ over P, exactly; None if P is empty."""
         exact = list(map(to_flint, self.junction.vector(coefficients, "coefficients")))
-        if self._route.is_empty:
+        if self._methods.route.is_empty:
             return None
-        value, entries = self._route.maximise(exact)
+        value, entries = self._methods.route.maximise(exact)
         return Maximum(from_flint(value), Vertex(entries, self.junction.layout))
 
-    def separate(self, point: Iterable[Any], method: str = "deepest") -> Separation:
+    def separate(self, point: Iterable[Any], method: str = "deepest", *, tolerance: Any = None) -> Separation:
         """A cut, or the proof that the point lies in conv(P) or in P.
 
         - `deepest`: the paper's linear program with |a_j| ≤ 1; `violation` is the L1 distance to conv(P).
         - `facet`: a facet in the normal form, or an equation that the point breaks. It lists the vertices.
         - `lifted`: the deepest cut on the face where the point is positive, lifted to all λ.
+
+        Give a `tolerance`, such as 1e-6, for a point from a float solver. The status is then `near` if the point
+        lies within that L1 distance of conv(P), and `cut` otherwise.
+
+        >>> from polytri import example
+        >>> separator, vertex = Separator(example("example-9")), [1 / 3, 2 / 3, 0, 5 / 6, 0, 1 / 6]
+        >>> separator.separate(vertex, tolerance=1e-6).status
+        'near'
         """
         if method not in METHODS:
             raise unknown("method", method, METHODS)
-        return self._separate(self.junction.vector(point), method, noise=Fraction(0))
+        given = as_list(point, "point")
+        exact, allowed = self.junction.vector(given), checked_tolerance(tolerance)
+        with task("separating"):
+            answer = replace(self._methods.separate(exact, method, allowed), tolerance=allowed)
+        if answer.note and any(map(_is_float, given)):
+            warnings.warn(answer.note, DataWarning, stacklevel=2)
+        return answer
 
-    def _separate(self, x: Point, method: str, noise: Fraction) -> Separation:
-        """For a solver's points, `facet` overlooks equations missed by `noise`; its cut may then be satisfied."""
-        if x in self.junction:
-            return Separation(self.junction, x, "feasible")
-        if self._route.is_empty:
-            return self._cut(x, "empty", [0] * len(x), -1)
-        if method == "facet":
-            return self._facet(x, noise)
-        return self._lifted(x) if method == "lifted" else self._deepest(x)
+    def round_cut(self, answer: Separation) -> RoundedCut:
+        """The answer's cut as sparse doubles, for a float solver.
 
-    def _cut(self, x: Point, kind: str, coefficients: Sequence[Fraction | int], rhs: Fraction | int) -> Separation:
-        exact = tuple(a if isinstance(a, Fraction) else Fraction(a) for a in coefficients)
-        violation = sum((a * value for a, value in zip(exact, x, strict=True) if value), Fraction(-rhs))
-        return Separation(self.junction, x, "cut", kind, exact, Fraction(rhs), violation)
+        The coefficients are rounded first. The right-hand side is then recomputed exactly and rounded up,
+        so the result still holds on all of P.
 
-    def _deepest(self, x: Point) -> Separation:
-        cover = Cover(x)
-        columns = self._route.add_columns(cover)
-        basis = simplex.solve(cover)
-        # The duals are w in [0, 1] with w·λ ≤ bound on P. As λ sums to k there, a = 2w − 1 is the same cut.
-        coefficients = [Fraction(-1)] * len(x)
-        for j, row in cover.row_of.items():
-            coefficients[j] = from_flint(2 * basis.duals[row] - 1)
-        rhs = from_flint(-2 * basis.duals[cover.convexity]) - len(self.junction.segments)
-        cut = self._cut(x, "deepest", coefficients, rhs)
-        if cut.violation:
-            return cut
-        weights = sorted(self._route.weights(columns, basis.solution).items())
-        terms = (Term(from_flint(weight), Vertex(entries, self.junction.layout)) for entries, weight in weights)
-        return Separation(self.junction, x, "in_hull", combination=tuple(terms))
+        >>> from polytri import Junction, Segment
+        >>> separator = Separator(Junction([Segment([10, 20, 30], [[0, 1], [1, 2]])], [Segment([20], [[0]])]))
+        >>> separator.round_cut(separator.separate([0.5, 0, 0.5, 1], tolerance=1e-6))
+        RoundedCut(coefficients={1: -1.0}, rhs=-1.0, violation=1.0)
+        """
+        if not isinstance(answer, Separation) or answer.status != "cut":
+            raise InputError(f"{brief(answer, 70)} holds no cut; round only an answer whose status is cut")
+        if answer.junction is not self.junction and answer.junction != self.junction:
+            raise InputError("the answer belongs to another junction; ask the separator that gave it")
+        if self._methods.route.is_empty:
+            return RoundedCut({}, -1.0, 1.0)
 
-    def _facet(self, x: Point, noise: Fraction) -> Separation:
-        if (answer := self._deepest(x)).status != "cut":
-            return answer
-        for equation in self._targets.equations:
-            if abs(excess := equation.excess(x)) > noise * max(map(abs, equation.coefficients)):
-                sign = 1 if excess > 0 else -1
-                return self._cut(x, "equation", [sign * a for a in equation.coefficients], sign * equation.rhs)
-        facet, tight = self._targets.facet(x)
-        return replace(self._cut(x, "facet", facet.coefficients, facet.rhs), tight=tight)
+        def maximum(coefficients: Sequence[Fraction]) -> Fraction:
+            return from_flint(self._methods.route.maximise(list(map(to_flint, coefficients)))[0])
 
-    def _lifted(self, x: Point) -> Separation:
-        support = [j for j, value in enumerate(x) if value]
-        if any(x[j] < 0 for j in support) or not all(
-            any(j in block for j in support) for block in self.junction.blocks
-        ):
-            return self._deepest(x)  # the point lies on no face
-        small = Separator(lifting.face(self.junction, support), limit=self._limit).separate(x[j] for j in support)
-        if small.status != "cut":
-            return self._deepest(x)
-        on_face = dict(zip(support, map(to_flint, small.coefficients), strict=True))
-        lifted = lifting.lift(self._route, len(x), on_face, to_flint(small.rhs))
-        return self._cut(x, "lifted", list(map(from_flint, lifted)), small.rhs)
+        return round_cut(answer, maximum)
+
+
+def _is_float(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
+
+
+def checked_tolerance(tolerance: Any) -> Fraction | None:
+    """A caller's tolerance as an exact distance."""
+    if tolerance is None:
+        return None
+    with naming("tolerance"):
+        exact = rational(tolerance)
+    if exact < 0:
+        raise InputError(f"tolerance is {brief(tolerance)}; give a distance of 0 or more, such as 1e-6")
+    return exact

@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from polytri.deadline import check_deadline
 from polytri.exact.numbers import scale_to_integers
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries
@@ -31,6 +32,7 @@ Batch = tuple[int, Callable[[], Iterable[Entries]]]
 Choice = tuple[fmpq, tuple[Piece, ...]]
 """Pieces of some segments at one level, after their total signed flow."""
 
+_ACTIVITY = "listing vertices"
 _TABLE_SIZE = 100_000
 _flow = itemgetter(0)
 
@@ -82,6 +84,7 @@ def _split(factors: Sequence[Sequence[Choice]], low: fmpq, high: fmpq) -> tuple[
     def walk() -> Iterator[Choice]:
         stack: list[Choice] = [(fmpq(0), ())]
         while stack:
+            check_deadline(_ACTIVITY)
             total, pieces = stack.pop()
             left = len(rest) - len(pieces)
             if total + least[left] <= high and total + most[left] >= low:
@@ -103,6 +106,7 @@ class _Search:
         self.partners: dict[Piece, list[Piece]] = {}
         for s, (segment, block) in enumerate(zip(junction.segments, junction.blocks, strict=True)):
             for piece in levels.pieces[s]:
+                check_deadline(_ACTIVITY)
                 for level in levels.span(piece):
                     self.slices[level][s].append(piece)
             for subset in chain(segment.subsets(2), segment.subsets(3)):
@@ -137,6 +141,7 @@ class _Search:
 
     def at_level(self, level: int) -> Iterator[Batch]:
         """The vertices whose pressure some segment pins to this level."""
+        check_deadline(_ACTIVITY)
         value, target = self.levels.values[level], fmpq(self.withdrawal)
         flows = [{piece: self._flow_at(piece, value) for piece in pieces} for pieces in self.slices[level]]
         points: list[list[Choice]] = [[(q, (p,)) for p, q in flow.items() if p[0] == p[1]] for flow in flows]
@@ -209,6 +214,7 @@ class _Search:
         stack = [_Line(min(pressure), max(pressure), 0, 0, -target, 0, 1, ())]
         while stack:
             bottom, top, low, high, offset, slope, scale, edges = stack.pop()
+            check_deadline(_ACTIVITY)
             left = len(lines) - len(edges) - 1
             ceiling, floor = target - low - least[left], target - high - most[left]
             for start, end, small, large, a, b, c, edge in lines[len(edges)]:

@@ -5,12 +5,14 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate, product
-from typing import TypeVar
+from itertools import accumulate, compress, islice, product
+from typing import NamedTuple, TypeVar
 
+from polytri.deadline import check_deadline
 from polytri.exact.numbers import scale_to_integers
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries
+from polytri.progress import Task
 
 T = TypeVar("T")
 
@@ -18,6 +20,13 @@ Piece = tuple[int, int]
 """A vertex of a segment's slice: (j, j) is a grid point, (low, high) a pair in one cell that crosses the level."""
 
 WHOLE = Fraction(1)
+
+
+class SliceSizes(NamedTuple):
+    """How many pieces of each kind one segment has, level by level."""
+
+    points: list[int]
+    crossings: list[int]
 
 
 def pinned_products(points: Sequence[Sequence[T]], crossings: Sequence[Sequence[T]]) -> Iterator[list[Sequence[T]]]:
@@ -49,8 +58,12 @@ class Levels:
             sloped = ((i, j) for i, j in pairs if pressure[i] != pressure[j])
             self.edges.append([(i, j) if pressure[i] < pressure[j] else (j, i) for i, j in sloped])
         self._place(sorted(set(pressure)))
-        sizes = zip(*(map(sum, zip(*counts, strict=True)) for counts in self._piece_counts()), strict=True)
-        self._place([value for value, size in zip(self.values, sizes, strict=True) if all(size)])
+        attained = [True] * len(self.values)
+        for points, crossings in self._slice_sizes():
+            for level in range(len(self.values)):
+                if not points[level] and not crossings[level]:
+                    attained[level] = False
+        self._place(list(compress(self.values, attained)))
 
     def _place(self, values: list[int]) -> None:
         self.values = values
@@ -63,23 +76,35 @@ class Levels:
         low, high = piece
         return range(self.below[low], self.above[low]) if low == high else range(self.above[low], self.below[high])
 
-    def _piece_counts(self) -> Iterator[tuple[list[int], list[int]]]:
-        """Per segment, the numbers of grid points and of crossings at each level."""
+    def slice(self, s: int, level: int) -> list[Piece]:
+        """The pieces of segment s at one level."""
+        below, above = self.below, self.above
+        points = [(j, j) for j in self.junction.blocks[s] if below[j] <= level < above[j]]
+        return points + [(low, high) for low, high in self.edges[s] if above[low] <= level < below[high]]
+
+    def _slice_sizes(self) -> Iterator[SliceSizes]:
+        """For each segment, the sizes of its slices."""
         below, above = self.below, self.above
         for block, edges in zip(self.junction.blocks, self.edges, strict=True):
-            points, changes = [0] * len(self.values), [0] * (len(self.values) + 1)
+            points = [0] * len(self.values)
             for j in block:
                 if below[j] < above[j]:
                     points[below[j]] += 1
+            changes = [0] * (len(self.values) + 1)  # in the number of crossings, from one level to the next
             for low, high in edges:
                 changes[above[low]] += 1
                 changes[below[high]] -= 1
-            yield points, list(accumulate(changes[:-1]))
+            yield SliceSizes(points, list(accumulate(changes[:-1])))
 
     def count(self) -> int:
-        """The number of vertices: at each level, all products less those of crossings alone."""
-        per_level = zip(*(zip(*counts, strict=True) for counts in self._piece_counts()), strict=True)
-        return sum(math.prod(map(sum, sizes)) - math.prod(size[1] for size in sizes) for sizes in per_level)
+        """The number of vertices: at each level, all choices of pieces less those of crossings alone."""
+        segments = list(self._slice_sizes())
+        total = 0
+        for level in range(len(self.values)):
+            choices = math.prod(sizes.points[level] + sizes.crossings[level] for sizes in segments)
+            without_grid_point = math.prod(sizes.crossings[level] for sizes in segments)
+            total += choices - without_grid_point
+        return total
 
     def entries(self, piece: Piece, pressure: int) -> Entries:
         """The piece's λ at this scaled pressure, which may be one of its ends."""
@@ -96,7 +121,7 @@ class Levels:
         """Per segment, its grid points and then its sloped pairs."""
         return [[(j, j) for j in block] + edges for block, edges in zip(self.junction.blocks, self.edges, strict=True)]
 
-    def vertices(self) -> list[Entries]:
+    def vertices(self, work: Task) -> list[Entries]:
         """All vertices, by rising pressure, in time proportional to their number."""
         points: list[list[list[Entries]]] = [[[] for _ in self.edges] for _ in self.values]
         for s, block in enumerate(self.junction.blocks):
@@ -108,8 +133,11 @@ class Levels:
         for level, pins in enumerate(points):
             for factors in pinned_products(pins, [segment.get(level, ()) for segment in crossings]):
                 *leading, last = factors
-                heads: list[Entries] = [sum(choice, ()) for choice in product(*leading)]
-                found += [head + tail for head in heads for tail in last]
+                heads: Iterator[Entries] = (sum(choice, ()) for choice in product(*leading))
+                while some := list(islice(heads, 1000)):
+                    check_deadline(work.activity)
+                    found += [head + tail for head in some for tail in last]
+                    work.done = len(found)
         return found
 
     def _crossings(self, s: int, points: list[list[list[Entries]]]) -> dict[int, list[Entries]]:
@@ -122,6 +150,7 @@ class Levels:
             parallel.setdefault((self.pressure[low], self.pressure[high]), []).append((low, high))
         values = [self.values[level] for level in needed]
         for (bottom, top), edges in parallel.items():
+            check_deadline("listing vertices")
             for k in range(bisect_right(values, bottom), bisect_left(values, top)):
                 share, rest = Fraction(top - values[k], top - bottom), Fraction(values[k] - bottom, top - bottom)
                 found[needed[k]] += [pair_entries(low, high, share, rest) for low, high in edges]
