@@ -13,7 +13,8 @@ from polytri.gas.interval import Interval
 from polytri.mip import clock, junction_cuts, set_branching
 from polytri.piecewise import dichotomies
 from polytri.piecewise.junctions import junction_kind
-from polytri.piecewise.tables import GridPoint, Patch, axis
+from polytri.piecewise.points import GridPoint
+from polytri.piecewise.tables import Patch, axis
 from polytri.polyhedra.grids import DIAGONALS, box_cells, triangle_cells
 
 from helpers import arc, node, write_network

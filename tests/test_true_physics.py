@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import polytri
+from polytri.gas.interval import Interval
+from polytri.gas.modes import Mode
+from polytri.gas.network import Loss, Resistor
 from polytri.mip.settings import Settings
 from polytri.piecewise import surfaces
 from polytri.polyhedra.grids import triangle_cells
@@ -72,13 +75,14 @@ def test_gaslib_582_builds_and_stops_at_the_time_limit():
     assert solution.bound >= 0
 
 
-def test_a_band_encloses_the_pipe_law():
+@pytest.mark.parametrize("kind", ["pipe", "resistor"])
+def test_a_band_on_rectangles_encloses_the_law(kind):
     network, rng = polytri.stand_in_network(), random.Random(0)
-    law, axes = (
-        surfaces.end_pressure(network, network.arcs["P4"]),
-        ((10.0, 30.0, 70.0), (-300.0, -50.0, 0.0, 90.0, 400.0)),
-    )
-    lower, upper = surfaces.band(law, axes, curved_one_way=True, allowed=(5.0, 200.0))
+    arc = network.arcs["P4"]
+    if kind == "resistor":
+        arc = Resistor(arc.name, arc.start, arc.end, arc.flow, Loss(drag=60, diameter=0.6))
+    law, axes = surfaces.end_pressure(network, arc), ((10.0, 30.0, 70.0), (-300.0, -50.0, 0.0, 90.0, 400.0))
+    lower, upper = surfaces.band(network, arc, Mode("open", arc.flow, end=Interval(5.0, 200.0), nonlinear=True), axes)
     points = np.array([(p, q) for p in axes[0] for q in axes[1]])
     for cell in map(list, triangle_cells(3, 5, "union-jack") * 200):
         weights = np.array([rng.random() ** 3 for _ in cell])

@@ -8,63 +8,69 @@ from contextlib import contextmanager
 from typing import Any
 
 import polytri
-from polytri.cli.common import Commands, Options, Parser, add_command, amount, grid, print_json, say
+from polytri.cli.common import Commands, Options, Parser, add_command, amount, grid, print_json, say, whole
 from polytri.cli.network import chosen_network, on_network
+from polytri.deadline import deadline
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
 from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, Settings
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
-_PASSED_ON = ("method", "tolerance", "time_limit", "cut_method", "cut_rounds", "flow_row", "solver_cuts")
+_PASSED_ON = ("method", "tolerance", "gap", "time_limit", "cut_method", "cut_rounds", "flow_row", "solver_cuts")
+
+_SOLVE_EXAMPLE = """\
+polytri solve --tolerance 0.01 --gap 0.001 -o solution.json
+polytri solve --rays 20 --method log"""
+
+_JUNCTION_EXAMPLE = "polytri junction --node fork --rays 5 -o fork.json"
 
 
 def register(commands: Commands) -> None:
     """Add the commands."""
-    parser = _with_grids(on_network(add_command(commands, solve)))
-    parser.add_argument("--method", choices=METHODS, default=Settings.method, help="default: %(default)s")
-    parser.add_argument("--tolerance", type=amount, metavar="BAR", help="refine until the true laws hold this closely")
-    parser.add_argument("--time-limit", type=amount, metavar="S", help="stop after S seconds, with the best so far")
-    parser.add_argument("--cut-method", choices=CUT_METHODS, default=Settings.cut_method, help="default: %(default)s")
-    parser.add_argument(
-        "--flow-row", choices=FLOW_ROWS, default=Settings.flow_row, help="in junction cuts; default: auto"
-    )
-    parser.add_argument(
-        "--cut-rounds", choices=CUT_ROUNDS, default=Settings.cut_rounds, help="for the method cuts; default: limited"
-    )
-    parser.add_argument("--no-presolve", action="store_true", help="turn SCIP's presolving off")
-    parser.add_argument("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="save as .json, .csv (arcs), .png, .svg or .pdf",
-    )
-    parser.add_argument("--node-csv", metavar="FILE", help="save the nodes' table")
-    parser.add_argument("--write-model", metavar="FILE", help="write the binary or log model as .mps or .lp, and stop")
+    parser = on_network(add_command(commands, solve, example=_SOLVE_EXAMPLE))
+    _add_grid_options(parser)
+    _add_search_options(parser)
+    add = parser.add_argument
+    formats = "save as .json, .csv (arcs), .png, .svg or .pdf"
+    add("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
+    add("--node-csv", metavar="FILE", help="save the nodes' table")
+    add("--write-model", metavar="FILE", help="write the binary or log model as .mps or .lp, and stop")
 
-    parser = _with_grids(on_network(add_command(commands, junction, as_json=False)))
+    parser = on_network(add_command(commands, junction, as_json=False, example=_JUNCTION_EXAMPLE))
+    _add_grid_options(parser)
     parser.add_argument("--node", required=True, help="the node's id")
     parser.add_argument("--flow-balance", action="store_true", help="include the flow row")
     parser.add_argument("-o", "--output", required=True, metavar="J.json", help="the junction file to write")
 
 
-def _with_grids(parser: Parser) -> Parser:
-    parser.add_argument("--pipe-grid", type=grid, default=Settings.pipe_grid, metavar="PxQ", help="default: 4x10")
-    parser.add_argument(
-        "--compressor-grid", type=grid, default=Settings.compressor_grid, metavar="PxPxQ", help="default: 3x3x7"
-    )
-    parser.add_argument(
-        "--diagonal", choices=DIAGONALS, default=Settings.diagonal, help="of a pipe's rectangles; default: union-jack"
-    )
-    parser.add_argument("--no-tighten", action="store_true", help="lay the grids over the files' bounds")
-    return parser
+def _add_search_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--method", choices=METHODS, default=Settings.method, help="default: %(default)s")
+    add("--tolerance", type=amount, metavar="BAR", help="refine until the true laws hold this closely")
+    add("--gap", type=amount, metavar="G", help="relative gap; default: 0.005 with --tolerance, 0.0001 for minlp")
+    add("--time-limit", type=amount, metavar="S", help="stop after S seconds, with the best so far")
+    add("--cut-method", choices=CUT_METHODS, default=Settings.cut_method, help="default: %(default)s")
+    add("--cut-rounds", choices=CUT_ROUNDS, default=Settings.cut_rounds, help="of the method cuts; default: limited")
+    add("--flow-row", choices=FLOW_ROWS, default=Settings.flow_row, help="in junction cuts; default: auto")
+    add("--no-presolve", action="store_true", help="turn SCIP's presolving off")
+    add("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
+
+
+def _add_grid_options(parser: Parser) -> None:
+    pipes = parser.add_mutually_exclusive_group()
+    pipes.add_argument("--pipe-grid", type=grid, default=Settings.pipe_grid, metavar="PxQ", help="default: 4x10")
+    pipes.add_argument("--rays", type=whole, metavar="N", help="N rays per pipe instead, and ratio grids at stations")
+    add = parser.add_argument
+    stations = "default: 3x3x7; with --rays the middle axis is the ratio, and the default is 2x6x5"
+    add("--compressor-grid", type=grid, metavar="PxPxQ", help=stations)
+    add("--diagonal", choices=DIAGONALS, default=Settings.diagonal, help="of a pipe's rectangles; default: union-jack")
+    add("--no-tighten", action="store_true", help="lay the grids over the files' bounds")
 
 
 def _grid_settings(options: Options) -> dict[str, Any]:
     return {
         "pipe_grid": options.pipe_grid,
+        "rays": options.rays,
         "compressor_grid": options.compressor_grid,
         "diagonal": options.diagonal,
         "tighten": not options.no_tighten,
@@ -93,35 +99,37 @@ def solve(options: Options) -> None:
         check_writable(options.node_csv)
         outputs[options.node_csv] = "nodes"
     settings = _grid_settings(options) | {name: getattr(options, name) for name in _PASSED_ON}
+    settings["presolve"] = not options.no_presolve
     if options.write_model:
         polytri.export_model(chosen_network(options), options.write_model, **settings)
         say(f"wrote {options.write_model}")
         return
-    with _stdout_to_stderr():
-        solution = polytri.solve(chosen_network(options), presolve=not options.no_presolve, progress=say, **settings)
+    with deadline(options.time_limit), _stdout_to_stderr():
+        solution = polytri.solve(chosen_network(options), **settings)
+    messages = [_save(solution, path, form) for path, form in outputs.items()]  # first, as the reader may be gone
     if options.json:
         print_json(solution_json(solution))
     else:
         print(solution)
-    for path, form in outputs.items():
-        _save(solution, path, form)
+    for message in messages:
+        say(message)
 
 
-def _save(solution: "polytri.Solution", path: str, form: str) -> None:
+def _save(solution: "polytri.Solution", path: str, form: str) -> str:
+    """Write one output, and return what to tell the user."""
     from polytri.formats.solution_file import solution_csv, solution_json
 
     if form == ".json":
         write_atomically(path, json.dumps(solution_json(solution), indent=1) + "\n")
     elif solution.check is None:
-        say(f"{path} is not written: there is no solution")
-        return
+        return f"{path} is not written: there is no solution"
     elif form in PICTURES:
         from polytri import plots
 
         plots.save(plots.plot_network(solution), path)
     else:
         write_atomically(path, solution_csv(solution, "nodes" if form == "nodes" else "arcs"))
-    say(f"wrote {path}")
+    return f"wrote {path}"
 
 
 def junction(options: Options) -> None:

@@ -1,18 +1,21 @@
 """The variables and rows that the methods share."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 from pyscipopt import Expr, quicksum
 from pyscipopt.scip import Term
 
+from polytri.deadline import check_deadline
 from polytri.gas.bounds import Bounds
 from polytri.gas.network import Network, Station, inflow_sign
 from polytri.mip.scip import Run
 from polytri.piecewise import dichotomies
 from polytri.piecewise.tables import Patch, Table
+from polytri.progress import task, tracked
 
 Variable = Any
+T = TypeVar("T")
 
 _MOST_BOX_BINARIES = 100
 
@@ -20,6 +23,13 @@ _MOST_BOX_BINARIES = 100
 def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
     """Σ a·x for distinct variables; several times quicker than adding up products."""
     return Expr({Term(x): a for a, x in zip(coefficients, variables, strict=True) if a})
+
+
+def _in_time(items: Iterable[T]) -> Iterator[T]:
+    """The items, with a look at the deadline before each."""
+    for item in items:
+        check_deadline("building the model")
+        yield item
 
 
 class NetworkModel:
@@ -67,28 +77,26 @@ class PiecewiseModel(NetworkModel):
     """Each arc's pressures, flow and power are a convex combination of its table's points.
 
     Stations, valves and the like get their set condition here, from binaries. That of the
-    `triangulated` arcs is left to the method. With a `penalty` in MW per bar, a nonlinear arc
-    may miss its end pressure.
+    `triangulated` arcs is left to the method.
     """
 
-    def __init__(
-        self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table], penalty: float = 0
-    ) -> None:
+    def __init__(self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table]) -> None:
         super().__init__(run, network, bounds)
         self.tables = tables
         self.weights: dict[str, list[Variable]] = {}
         self.triangulated = [table for table in tables.values() if table.is_triangulated and len(table.cells) > 1]
-        for index, (name, table) in enumerate(tables.items()):
-            self.weights[name] = [self.scip.addVar(f"lambda_{index}_{j}", ub=1.0) for j in range(len(table.points))]
-            self._add_rows(table, penalty)
-            if not table.is_triangulated and len(table.cells[0]) < len(table.points):
-                self._add_choice(table)
+        with task("building the model", unit="arcs") as work:
+            for index, (name, table) in enumerate(tracked(tables.items(), work)):
+                self.weights[name] = [
+                    self.scip.addVar(f"lambda_{index}_{j}", ub=1.0) for j in _in_time(range(len(table.points)))
+                ]
+                self._add_rows(table)
+                if not table.is_triangulated and len(table.cells[0]) < len(table.points):
+                    self._add_choice(table)
 
-    def _add_rows(self, table: Table, penalty: float) -> None:
+    def _add_rows(self, table: Table) -> None:
         arc, weights, add = table.arc, self.weights[table.arc.name], self.scip.addCons
-        start, end, flow, power = (linear(column, weights) for column in zip(*table.points, strict=True))
-        if penalty and table.axes:
-            end += self.scip.addVar(obj=penalty) - self.scip.addVar(obj=penalty)
+        start, end, flow, power = (linear(column, weights) for column in _in_time(zip(*table.points, strict=True)))
         add(self._sum(weights) == 1)
         add(start == self.pressure[arc.start])
         add(end == self.pressure[arc.end])
@@ -105,9 +113,10 @@ class PiecewiseModel(NetworkModel):
         return linear([1.0] * len(variables), variables)
 
     def _add_choice(self, table: Table) -> None:
-        """One binary per box or state, as in the paper. A much refined grid gets the logarithmic encoding."""
+        """One binary per box or state, as in the paper. A large grid or a ratio grid gets the logarithmic encoding."""
         weights = self.weights[table.arc.name]
-        if len(table.cells) <= _MOST_BOX_BINARIES:
+        on_ratios = self.run.settings.rays is not None and bool(table.axes)
+        if len(table.cells) <= _MOST_BOX_BINARIES and not on_ratios:
             self.choose_cell(weights, table.cells)
             return
         self.choose_cell(weights, table.blocks)
@@ -117,18 +126,18 @@ class PiecewiseModel(NetworkModel):
 
     def choose_cell(self, weights: Sequence[Variable], cells: Sequence[Sequence[int]]) -> None:
         """Σ y_c = 1, and λ_j ≤ the sum of y_c over the cells that hold j."""
-        chosen = [self.scip.addVar(vtype="B") for _ in cells]
+        chosen = [self.scip.addVar(vtype="B") for _ in _in_time(cells)]
         self.scip.addCons(self._sum(chosen) == 1)
         holders: list[list[Variable]] = [[] for _ in weights]
         for cell, binary in zip(cells, chosen, strict=True):
             for j in cell:
                 holders[j].append(binary)
-        for weight, binaries in zip(weights, holders, strict=True):
+        for weight, binaries in _in_time(zip(weights, holders, strict=True)):
             self.scip.addCons(weight <= quicksum(binaries))
 
     def choose_logarithmically(self, weights: Sequence[Variable], patch: Patch) -> None:
         """Per dichotomy (L, R) one binary y, with Σ_L λ ≤ y and Σ_R λ ≤ 1 − y."""
-        for left, right in dichotomies.logarithmic(patch):
+        for left, right in _in_time(dichotomies.logarithmic(patch)):
             side = self.scip.addVar(vtype="B")
             self.scip.addCons(self._sum([weights[j] for j in left]) <= side)
             self.scip.addCons(self._sum([weights[j] for j in right]) <= 1 - side)

@@ -8,6 +8,7 @@ import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from polytri.mip.model import PiecewiseModel, Variable
+from polytri.mip.pseudo_costs import PseudoCosts
 from polytri.mip.scip import guarded
 from polytri.piecewise import dichotomies
 from polytri.piecewise.dichotomies import Dichotomy
@@ -63,6 +64,7 @@ class SetBranching(pyscipopt.Conshdlr):
     def __init__(self, model: PiecewiseModel) -> None:
         self.run, scip = model.run, model.scip
         self._grids = [_Grid(table.patches[0], model.weights[table.arc.name]) for table in model.triangulated]
+        self._costs = PseudoCosts(model.run)
         scip.includeConshdlr(self, "triangles", "the triangle condition", enfopriority=-10, chckpriority=-2_000_000)
         scip.addPyCons(scip.createCons(self, "triangles", initial=False, separate=False, propagate=False))
         # These reductions reason from the linear rows alone, and cannot see this constraint.
@@ -114,19 +116,23 @@ class SetBranching(pyscipopt.Conshdlr):
         )
 
     def _enforce(self, supports: Iterable[dict[int, float]]) -> dict[str, Any]:
-        """Branch on the dichotomy whose lighter side is heaviest. Each child sets one side to 0."""
+        """Branch on the dichotomy whose lighter side, times the pipe's pseudo-cost, is heaviest.
+
+        Each child sets one side to 0.
+        """
         broken = [
-            (grid, *found)
-            for grid, support in zip(self._grids, supports, strict=True)
-            for found in grid.splits(support)
+            (pipe, *found) for pipe, support in enumerate(supports) for found in self._grids[pipe].splits(support)
         ]
         if not broken:
             return {"result": SCIP_RESULT.FEASIBLE}
-        grid, *weights, split = max(broken, key=lambda entry: min(entry[1], entry[2]))
+        costs = self._costs.estimates(len(self._grids))
+        pipe, *weights, split = max(broken, key=lambda entry: costs[entry[0]] * min(entry[1], entry[2]))
+        grid = self._grids[pipe]
         for weight, side in zip(weights, grid.dichotomy(split), strict=True):
             free = [grid.variables[j] for j in side if grid.variables[j].getUbLocal() > 0]
             if all(variable.getLbLocal() < TOLERANCE / 2 for variable in free):
                 child = self.model.createChild(-weight, self.model.getLocalEstimate())
+                self._costs.expect(child, pipe, weight)
                 for variable in free:
                     self.model.chgVarUbNode(child, variable, 0.0)
         return {"result": SCIP_RESULT.BRANCHED if self.model.getNChildren() else SCIP_RESULT.CUTOFF}

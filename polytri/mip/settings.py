@@ -18,6 +18,8 @@ FLOW_ROWS = ("auto", "always", "never")
 CUT_ROUNDS = ("limited", "exhaustive")
 JUNCTION_KINDS = ("pipe-pipe", "compressor", "multiway", "other")
 
+_BOX_GRID = (3, 3, 7)
+_RATIO_GRID = (2, 6, 5)
 _MOST_GRID_POINTS = 100_000
 _FINEST_TOLERANCE = 1e-5
 
@@ -29,8 +31,10 @@ class Settings:
     method: str = "branch-cut"
     pipe_grid: tuple[int, int] = (4, 10)
     """Grid lines for p_in and q."""
-    compressor_grid: tuple[int, int, int] = (3, 3, 7)
-    """Grid lines for p_in, p_out and q."""
+    rays: int | None = None
+    """Rays per pipe, in place of `pipe_grid`. Stations then get ratio grids."""
+    compressor_grid: tuple[int, int, int] | None = None
+    """Grid lines for p_in, p_out and q (3, 3, 7); with `rays`, for p_in, the ratio and q (2, 6, 5)."""
     diagonal: str = "union-jack"
     """How the rectangles of a pipe's grid are cut into triangles."""
     tighten: bool = True
@@ -62,19 +66,29 @@ class Settings:
             raise InputError(f"the tolerance is {self.tolerance}; give 0.00001 bar or more, as SCIP computes in floats")
         if self.tolerance is not None and self.method in RELAXATIONS:
             raise InputError(f"the method {self.method} is a relaxation and cannot meet a tolerance; use branch-cut")
+        if self.rays is not None and 2 * self.rays > _MOST_GRID_POINTS:
+            raise InputError(f"{self.rays:,} rays have over {_MOST_GRID_POINTS:,} points; use a tolerance instead")
         if self.time_limit is not None and self.time_limit < 0:
             raise InputError(f"the time limit is {self.time_limit}; give a number of seconds, 0 or more")
+
+    @property
+    def station_grid(self) -> tuple[int, int, int]:
+        """`compressor_grid`, or its default."""
+        return self.compressor_grid or (_BOX_GRID if self.rays is None else _RATIO_GRID)
 
     def _in_plain_types(self) -> dict[str, Any]:
         """The settings that may come as numpy's numbers or arrays, converted to Python's own."""
         plain: dict[str, Any] = {
             "pipe_grid": _grid("pipe", self.pipe_grid, 2),
-            "compressor_grid": _grid("compressor", self.compressor_grid, 3),
             "cut_junctions": tuple(self.cut_junctions),
             "scip_parameters": {
                 name: value.item() if hasattr(value, "item") else value for name, value in self.scip_parameters.items()
             },
         }
+        if self.compressor_grid is not None:
+            plain["compressor_grid"] = _grid("compressor", self.compressor_grid, 3)
+        if self.rays is not None:
+            plain["rays"] = whole_number(self.rays, "the number of rays", least=2)
         if self.tolerance is not None:
             plain["tolerance"] = real_number(self.tolerance, "the tolerance")
         if self.gap is not None:

@@ -1,5 +1,6 @@
 """A primal heuristic for set branching, which SCIP's own heuristics cannot serve: they see only binaries."""
 
+from bisect import bisect
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.scip import guarded
 from polytri.piecewise.tables import Patch
 
-_FIRST_NODE = 500
+_FIRST_NODE = 20
 """Small trees find their solutions unaided. After this node, the pauses between attempts grow with the tree."""
 
 _STEPS = 15
@@ -86,9 +87,12 @@ class TriangleWalk(pyscipopt.Heur):
 
 def _cell_at(patch: Patch, weights: list[float]) -> tuple[int, ...]:
     """The cell that holds the weights' mean (p, q), or the nearest one."""
-    used = [(weight, patch.points[j]) for j, weight in enumerate(weights) if weight]
-    mean = sum(weight * point.start for weight, point in used), sum(weight * point.flow for weight, point in used)
-    place = [np.interp(value, lines, range(len(lines))) for value, lines in zip(mean, patch.axes, strict=True)]
+    start, end, flow, _ = np.array(weights) @ np.array(patch.points)
+    if patch.diagonal is None:  # a fan of rays
+        slopes = [point.flow / (point.start + point.end) for point in patch.points[:: patch.shape[1]]]
+        return patch.cells[bisect(slopes[1:-1], flow / (start + end))]
+    place = [np.interp(value, lines, range(len(lines))) for value, lines in zip((start, flow), patch.axes, strict=True)]
     # In grid steps, neighbouring Union Jack triangles mirror each other, so the nearest centre is the right one.
+    # With parallel diagonals it is the right one or a neighbour.
     centres = np.array(patch.coordinates)[np.array(patch.cells)].mean(axis=1)
     return patch.cells[int(((centres - place) ** 2).sum(axis=1).argmin())]

@@ -1,21 +1,24 @@
-"""The nonlinear laws as functions of grid coordinates, and bands that enclose them."""
+"""The nonlinear laws as functions of the coordinates of a rectangular grid, and a proven band on such a grid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polytri.deadline import check_deadline
 from polytri.gas import physics
+from polytri.gas.interval import Interval
+from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Network, Pipe, Resistor, Station
+from polytri.piecewise.bands import band_of
+from polytri.piecewise.bands.cell import Cell
+from polytri.piecewise.tables import Axes
 from polytri.polyhedra.grids import box_cells
 
-Axes = tuple[tuple[float, ...], ...]
 Law = Callable[..., float]
 Array = NDArray[np.float64]
-
-_SAFETY = 0.1
-"""Added to each side of a sampled band, as a share of its width."""
 
 
 def end_pressure(network: Network, arc: Arc) -> Law:
@@ -50,33 +53,40 @@ def station_laws(network: Network, station: Station) -> tuple[Law, list[Law]]:
     return power, limits
 
 
-def band(law: Law, axes: Axes, *, curved_one_way: bool = False, allowed: Sequence[float] = ()) -> tuple[Array, Array]:
-    """Values at the grid points whose interpolants, however a box is divided, lie below and above the law.
+def band(network: Network, arc: Arc, mode: Mode, axes: Axes) -> tuple[Array, Array]:
+    """Values of p_end at the grid points whose interpolants, however a box is divided, lie below and above the law.
 
-    In each box, the law's tangent plane at the centre is shifted down and up by its extreme
-    residuals. If the law is `curved_one_way` in every box, as a pipe's is, these occur at the
-    corners and the centre and the band is proven; otherwise they are sampled. With `allowed`, the
-    law's range, a box in which the law drops to 0 gets all of it up to the box's highest value.
+    In each box, the law's tangent plane at the centre is shifted down and up by its extreme residuals. A pipe's law
+    is curved one way, so these occur at the corners and the centre. A resistor's occur at the points that enclose it.
+    A box in which the law drops to 0 gets the mode's whole range, up to the box's highest value.
     """
+    law = end_pressure(network, arc)
     points = np.array(list(product(*axes)))
     values = np.array([law(*point) for point in points.tolist()])
     lower, upper = np.full(len(points), np.inf), np.full(len(points), -np.inf)
     for box in map(list, box_cells([len(axis) for axis in axes])):
+        check_deadline("laying the grids")
         corners = points[box]
-        if allowed and values[box].min() <= 0:
-            highest = values[box].max()  # the law is monotone on each axis
-            below, above = np.full(len(box), min(allowed[0], highest)), np.full(len(box), highest)
+        ends = Interval(values[box].min(), values[box].max())  # the law is monotone on each axis
+        if ends.low <= 0:
+            below, above = np.full(len(box), min(mode.end.low, ends.high)), np.full(len(box), ends.high)
         else:
-            centre, size = corners.mean(axis=0), corners[-1] - corners[0]
-            steps = np.diag(np.maximum(size * 1e-4, 1e-6))
-            slope = np.array([(law(*(centre + h)) - law(*(centre - h))) / (2 * h.sum()) for h in steps])
-            if curved_one_way:
-                samples, sampled = np.vstack([corners, centre]), np.append(values[box], law(*centre))
+            centre = corners.mean(axis=0)
+            slope = _slope(law, centre, corners[-1] - corners[0])
+            if isinstance(arc, Pipe):
+                places, heights = np.vstack([corners, centre]), np.append(values[box], law(*centre))
             else:
-                samples = centre + size * np.array(list(product(*((-0.5, 0, 0.5) if h else (0,) for h in size))))
-                sampled = np.array([law(*sample) for sample in samples.tolist()])
-            residuals = sampled - samples @ slope
-            margin = 0.0 if curved_one_way else _SAFETY * np.ptp(residuals)
-            below, above = corners @ slope + residuals.min() - margin, corners @ slope + residuals.max() + margin
+                starts, flows = (Interval(*pair) for pair in zip(corners[0], corners[-1], strict=True))
+                cell = Cell(replace(mode, start=starts, end=ends, flow=flows))
+                enclosure = np.array(band_of(network, arc).points(cell))
+                places, heights = enclosure[:, [0, 2]], enclosure[:, 1]
+            residuals = heights - places @ slope
+            below, above = corners @ slope + residuals.min(), corners @ slope + residuals.max()
         lower[box], upper[box] = np.minimum(lower[box], below), np.maximum(upper[box], above)
     return lower, upper
+
+
+def _slope(law: Law, centre: Array, size: Array) -> Array:
+    """The law's gradient, from central differences."""
+    steps = np.diag(np.maximum(size * 1e-4, 1e-6))
+    return np.array([(law(*(centre + step)) - law(*(centre - step))) / (2 * step.sum()) for step in steps])

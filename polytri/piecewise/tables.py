@@ -5,19 +5,18 @@ and give its pressures and flow, and junction cuts hold at valves and switched s
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, product
 
-from polytri.gas.bounds import Bounds
 from polytri.gas.interval import Interval, dyadic
-from polytri.gas.modes import Mode
-from polytri.gas.network import Arc, Network, Pipe, Station
-from polytri.piecewise import surfaces
-from polytri.piecewise.points import GridPoint, corners
-from polytri.piecewise.surfaces import Axes
-from polytri.polyhedra.grids import Cells, box_cells, triangle_cells
+from polytri.gas.network import Arc
+from polytri.piecewise.points import GridPoint
+from polytri.polyhedra.grids import Cells, box_cells
+
+Axes = tuple[tuple[float, ...], ...]
+"""The grid lines of each axis."""
 
 FINEST_STEP = 1e-3
 """Grid lines closer than this, in bar or kg/s, would only trouble the LP solver."""
@@ -118,69 +117,7 @@ def axis(interval: Interval, count: int) -> tuple[float, ...]:
     return tuple(sorted(lines))
 
 
-def even_grids(network: Network, bounds: Bounds, pipe: Sequence[int], station: Sequence[int]) -> dict[str, Axes]:
-    """Axes for every arc with a nonlinear law: (p_start, q) or, for a station, (p_start, p_end, q)."""
-    grids = {}
-    for name, arc in network.arcs.items():
-        for mode in bounds.possible(arc):
-            if mode.nonlinear and isinstance(arc, Station):
-                grids[name] = tuple(map(axis, (mode.start, mode.end, mode.flow), station))
-            elif mode.nonlinear:
-                grids[name] = tuple(map(axis, (mode.start, mode.flow), pipe))
-    return grids
-
-
-def build_tables(
-    network: Network, bounds: Bounds, grids: Mapping[str, Axes], *, banded: bool = False, diagonal: str = "union-jack"
-) -> dict[str, Table]:
-    """Interpolate the laws on the grids or, if `banded`, enclose them, which gives a relaxation of the true model."""
-    tables = {}
-    for name, arc in network.arcs.items():
-        patches = []
-        for mode in bounds.possible(arc):
-            if not mode.nonlinear:
-                patches.append(_polytope(mode))
-            elif isinstance(arc, Station):
-                patches.append(_boxes(network, arc, grids[name], banded))
-            else:
-                patches.append(_triangles(network, arc, mode, grids[name], banded, diagonal))
-        tables[name] = Table(arc, patches)
-    return tables
-
-
-def _polytope(mode: Mode) -> Patch:
-    """A linear mode as one cell."""
-    points = corners(mode)
-    return Patch(mode.state, points, [tuple(range(len(points)))])
-
-
-def _triangles(network: Network, arc: Arc, mode: Mode, axes: Axes, banded: bool, diagonal: str) -> Patch:
-    law, grid = surfaces.end_pressure(network, arc), list(product(*axes))
-    cells = triangle_cells(len(axes[0]), len(axes[1]), diagonal)
-    ends = [law(*point) for point in grid]
-    # Interpolating towards a point that cannot carry its flow would cut off feasible states, so that takes a band too.
-    if banded or min(ends) <= 0:
-        lower, upper = surfaces.band(law, axes, curved_one_way=isinstance(arc, Pipe), allowed=mode.end)
-        ends = [*lower.tolist(), *upper.tolist()]
-        cells = [(*cell, *(j + len(grid) for j in cell)) for cell in cells]
-        grid *= 2
-    return Patch(
-        mode.state,
-        [GridPoint(p, dyadic(end), q) for (p, q), end in zip(grid, ends, strict=True)],
-        cells,
-        axes,
-        diagonal=diagonal,
-    )
-
-
-def _boxes(network: Network, station: Station, axes: Axes, banded: bool) -> Patch:
-    (power, limits), grid = surfaces.station_laws(network, station), list(product(*axes))
-    rows = [[limit(*point) for point in grid] for limit in limits]
-    if banded and (station.inlet_loss.drag or station.outlet_loss.drag):
-        rows = [surfaces.band(limit, axes)[1].tolist() for limit in limits]
-    powers = surfaces.band(power, axes)[0].tolist() if banded else [max(power(*point), 0.0) for point in grid]
-    points = [GridPoint(start, end, q, dyadic(value)) for (start, end, q), value in zip(grid, powers, strict=True)]
-    # A box that lies wholly beyond one limit needs no binary. One is kept so that the patch stays well formed.
+def boxes_within(axes: Axes, limits: Sequence[Sequence[float]]) -> Cells:
+    """The boxes that do not lie wholly beyond one limit. One is always kept, so that the patch stays well formed."""
     boxes = box_cells([len(line) for line in axes])
-    cells = [box for box in boxes if all(max(row[j] for j in box) >= 0 for row in rows)] or boxes[:1]
-    return Patch("active", points, cells, axes, rows)
+    return [box for box in boxes if all(max(row[j] for j in box) >= 0 for row in limits)] or boxes[:1]

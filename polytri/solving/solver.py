@@ -20,9 +20,9 @@ from polytri.mip.model import NetworkModel, PiecewiseModel
 from polytri.mip.scip import Run
 from polytri.mip.set_branching import TOLERANCE
 from polytri.mip.settings import Settings
+from polytri.piecewise.layout import Layout, build_tables
 from polytri.piecewise.partition import Partition
-from polytri.piecewise.surfaces import Axes
-from polytri.piecewise.tables import Table, build_tables, even_grids
+from polytri.piecewise.tables import Table
 from polytri.solving.solution import Solution
 
 
@@ -45,17 +45,15 @@ class Solver:
 
         return tighten_with_lps(self.network, tighten(self.network, bounds), self.clock)
 
-    def grids(self, bounds: Bounds) -> dict[str, Axes]:
-        """The grids that the settings ask for."""
-        return even_grids(self.network, bounds, self.settings.pipe_grid, self.settings.compressor_grid)
-
     def tables(self, bounds: Bounds) -> dict[str, Table]:
         """The laws, interpolated on the grids that the settings ask for."""
-        return build_tables(self.network, bounds, self.grids(bounds), diagonal=self.settings.diagonal)
+        settings = self.settings
+        layout = Layout(settings.pipe_grid, settings.station_grid, settings.diagonal, settings.rays)
+        return build_tables(self.network, bounds, layout)
 
-    def piecewise(self, bounds: Bounds, tables: Mapping[str, Table], method: str, penalty: float = 0) -> PiecewiseModel:
+    def piecewise(self, bounds: Bounds, tables: Mapping[str, Table], method: str) -> PiecewiseModel:
         """A model that is ready for `run`."""
-        model = PiecewiseModel(Run(self.settings, self.clock), self.network, bounds, tables, penalty)
+        model = PiecewiseModel(Run(self.settings, self.clock), self.network, bounds, tables)
         methods.impose(method, model)
         return model
 

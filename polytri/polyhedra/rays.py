@@ -1,0 +1,110 @@
+"""A pipe on rays.
+
+The law p_in² − p_out² = ff·q|q| is a cone. With σ = p_in + p_out and the *ray* s = q/σ, its surface is
+p_in = σ(1 + ff·s|s|)/2, p_out = σ(1 − ff·s|s|)/2, q = σ·s. No root is taken, so rational data give exact points.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from polytri.errors import InputError, naming, unknown
+from polytri.exact.numbers import rational, readable
+from polytri.polyhedra.grids import box_cells, sorted_axis
+from polytri.polyhedra.segment import Segment
+
+_Direction = tuple[Fraction, Fraction]
+"""A ray s, and the value that stands for s|s| on it."""
+
+
+def ray_segment(
+    inlet: Iterable[Any],
+    rays: Iterable[Any],
+    friction: Any,
+    *,
+    end: str,
+    enclose: bool = False,
+    root_gain: Any = 1,
+    name: str | None = None,
+) -> Segment:
+    """A pipe whose points satisfy p_out² = p_in² − friction·q|q| exactly.
+
+    Each of the `rays`, a value of q/(p_in + p_out), gets one point per pressure in `inlet`: the lowest and the
+    highest p_in, or one fixed p_in. Points are numbered ray by ray, and the cells are the flat quadrilaterals
+    between neighbouring rays. `end` is the one at the junction: an ingoing pipe has its `outlet` there.
+
+    With `enclose`, each cell also gets the points at which the tangent planes of its two rays meet; they are
+    numbered after all others. The cells' convex hulls then hold the whole surface between the first and the last ray.
+    On a slope, `root_gain` is the g of the law p_out² = (g·p_in)² − friction·q|q|, and g·p_in stands for p_in in a ray.
+
+    >>> pipe = ray_segment([40, 70], [0, 5], 0.008, end="outlet")
+    >>> [str(p) for p in pipe.pressure], [str(q) for q in pipe.flow]
+    (['40', '70', '80/3', '140/3'], ['0', '0', '1000/3', '1750/3'])
+    >>> ray_segment([40, 70], [0, 2, 5], 0.008, end="outlet", enclose=True).cells
+    ((0, 1, 2, 3, 6, 7), (2, 3, 4, 5, 8, 9))
+    """
+    if end not in ("inlet", "outlet"):
+        raise unknown("end", end, ("inlet", "outlet"))
+    pressures = _inlet_pressures(inlet)
+    with naming("friction"):
+        factor = rational(friction)
+    with naming("root_gain"):
+        gain = rational(root_gain)
+    if factor < 0 or gain <= 0:
+        raise InputError("give a friction of 0 or more, and a root_gain above 0")
+    lines = _checked_rays(rays, factor)
+
+    directions = [(ray, ray * abs(ray)) for ray in lines]
+    cells = box_cells((len(lines), len(pressures)))
+    if enclose and len(lines) > 1:
+        directions += _apexes(lines)
+        first, size = len(lines) * len(pressures), len(pressures)
+        cells = [(*cell, *range(first + k * size, first + (k + 1) * size)) for k, cell in enumerate(cells)]
+
+    at_junction, flows = [], []
+    for ray, signed_square in directions:
+        for p_in in pressures:
+            total = 2 * gain * p_in / (1 + factor * signed_square)
+            at_junction.append(p_in if end == "inlet" else total - gain * p_in)
+            flows.append(total * ray)
+    return Segment(at_junction, cells, flows, name)
+
+
+def _inlet_pressures(inlet: Iterable[Any]) -> Sequence[Fraction]:
+    pressures = sorted_axis(inlet, "inlet")
+    if not 1 <= len(pressures) <= 2:
+        raise InputError(
+            f"inlet has {len(pressures)} pressures; give the lowest and the highest, as the law is straight along a ray"
+        )
+    if min(pressures) < 0:
+        raise InputError(f"inlet holds {readable(min(pressures))}; give pressures of 0 or more")
+    return pressures
+
+
+def _checked_rays(rays: Iterable[Any], friction: Fraction) -> Sequence[Fraction]:
+    lines = sorted_axis(rays, "rays")
+    if not lines:
+        raise InputError("rays is empty; give at least one value of q/(p_in + p_out)")
+    for ray in lines:
+        loss = friction * ray * abs(ray)
+        if not -1 < loss <= 1:
+            raise InputError(
+                f"the ray {readable(ray)} is too steep: the pipe cannot carry that flow. "
+                "A ray is q/(p_in + p_out); keep friction·ray² below 1"
+            )
+    return lines
+
+
+def _apexes(rays: Sequence[Fraction]) -> list[_Direction]:
+    """The tangents to s|s| at two rays on one side of 0 meet half-way between them, at ± their product."""
+    found = []
+    for left, right in pairwise(rays):
+        if left * right < 0:
+            raise InputError(
+                f"the law changes its curvature between the rays {readable(left)} and {readable(right)}; "
+                "add the ray 0 to enclose it"
+            )
+        sign = 1 if left + right > 0 else -1
+        found.append(((left + right) / 2, sign * left * right))
+    return found
