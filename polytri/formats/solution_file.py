@@ -8,7 +8,7 @@ from polytri.solving.solution import COLUMNS, Solution
 _FIELDS = (
     *("status", "method", "is_relaxation", "objective", "bound", "root_bound", "true_objective", "max_pressure_error"),
     *("seconds", "nodes", "solver_cuts", "user_cuts", "pressure", "flow", "state", "broken_pipes", "notes"),
-    *("max_flow_error", "triangle_violation", "warning"),
+    *("max_flow_error", "triangle_violation", "warning", "conflict", "conflict_reasons"),
 )
 
 
@@ -18,6 +18,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
     return {
         "network": solution.network.name,
         **{name: getattr(solution, name) for name in _FIELDS},
+        "valve_limits": solution.network.valve_limits,
         "max_imbalance": check and check.max_imbalance,
         "max_bound_violation": check and check.max_bound_violation,
         "pressure_error": check and check.pressure_error,

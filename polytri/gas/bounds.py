@@ -7,7 +7,7 @@ from itertools import accumulate
 from polytri.deadline import check_deadline
 from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.law_ranges import MARGIN, law_ranges
-from polytri.gas.modes import Mode, modes
+from polytri.gas.modes import Mode, hull, modes
 from polytri.gas.network import Arc, Network, Pipe, inflow_sign, other_end
 
 LOWEST_PRESSURE = 2.0**-7
@@ -22,7 +22,9 @@ _MOST_ARCS_IN_FILE_ORDER = 1000
 
 
 class Infeasible(Exception):
-    """The bounds alone prove that the network has no feasible state."""
+    """The bounds alone prove that the network has no feasible state. `node` is near the clash, if known."""
+
+    node: str | None = None
 
 
 @dataclass
@@ -139,18 +141,25 @@ class _Propagation:
         for _ in range(_MOST_SWEEPS):
             check_deadline("tightening bounds")
             self._progress = 0.0
+            self._sweep()
+            self._arcs.reverse()
+            if self._progress < _LEAST_PROGRESS:
+                break
+
+    def _sweep(self) -> None:
+        try:
             for node in self._nodes:
                 if node in self._unbalanced:
                     self._balance(node)
                     self._unbalanced.remove(node)
             for arc in self._arcs:
-                ranges = self._ranges(arc)
+                node, ranges = arc.start, self._ranges(arc)
                 if ranges != self._last_seen.get(arc.name):
                     self._last_seen[arc.name] = ranges
                     self._apply_law(arc)
-            self._arcs.reverse()
-            if self._progress < _LEAST_PROGRESS:
-                break
+        except Infeasible as clash:
+            clash.node = node
+            raise
 
     def _ranges(self, arc: Arc) -> tuple[Interval, Interval, Interval]:
         bounds = self._bounds
@@ -167,12 +176,11 @@ class _Propagation:
             self._narrow_flow(arc, brought.times(-inflow_sign(arc, node)))
 
     def _apply_law(self, arc: Arc) -> None:
-        possible = self._bounds.possible(arc)
-        start = Interval.join(*(mode.start for mode in possible))
-        end = Interval.join(*(mode.end for mode in possible))
-        flow = Interval.join(*(mode.flow for mode in possible))
-        self._narrow_arc(arc, start, end, flow)
-        if derived := law_ranges(self._network, arc, *self._ranges(arc)):
+        ranges = self._ranges(arc)
+        if not any(mode.allows_all(*ranges) for mode in self._bounds.modes[arc.name]):
+            self._narrow_arc(arc, *hull(self._bounds.possible(arc)))
+            ranges = self._ranges(arc)
+        if derived := law_ranges(self._network, arc, *ranges):
             self._narrow_arc(arc, *derived)
 
     def _narrow_arc(self, arc: Arc, start: Interval, end: Interval, flow: Interval) -> None:

@@ -1,5 +1,6 @@
 """The states an arc can be in, and the linear conditions of each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from polytri.gas.interval import ANY, BACKWARD, FORWARD, ZERO, Interval
@@ -23,6 +24,18 @@ class Mode:
         start, end = start.meet(end.plus(self.drop)), end.meet(start.plus(self.drop.times(-1)))
         mode = Mode(self.state, self.flow.meet(flow), self.drop, start, end, self.nonlinear)
         return mode if min(mode.flow.width, start.width, end.width) >= 0 else None
+
+    def allows_all(self, start: Interval, end: Interval, flow: Interval) -> bool:
+        """Whether every point within these bounds meets the mode's linear conditions."""
+        within_box = self.flow.holds(flow) and self.start.holds(start) and self.end.holds(end)
+        return within_box and self.drop.holds(start.minus(end))
+
+
+def hull(possible: Sequence[Mode]) -> tuple[Interval, Interval, Interval]:
+    """The ranges of the start pressure, the end pressure and the flow over all these modes."""
+    start = Interval.join(*(mode.start for mode in possible))
+    end = Interval.join(*(mode.end for mode in possible))
+    return start, end, Interval.join(*(mode.flow for mode in possible))
 
 
 def modes(arc: Arc) -> list[Mode]:

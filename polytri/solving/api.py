@@ -8,6 +8,7 @@ from polytri.errors import TimeLimitReached
 from polytri.gas.bounds import Infeasible
 from polytri.gas.network import Network
 from polytri.progress import task
+from polytri.solving.conflict import explained
 from polytri.solving.reduced import solve_reduced
 from polytri.solving.search import search
 from polytri.solving.solution import Solution
@@ -27,6 +28,8 @@ def solve(network: Network | None = None, **settings: Any) -> Solution:
     solver = new_solver(network, settings)
     with deadline(solver.settings.time_limit), task("solving"):
         result = _answer(solver)
+        if result.status == "infeasible":
+            result = explained(replace(result, seconds=solver.clock.elapsed))
     return replace(result, seconds=solver.clock.elapsed)
 
 
@@ -37,8 +40,8 @@ def _answer(solver: Solver) -> Solution:
         if seeks_true_optimum and settings.tighten:
             return solve_reduced(solver)
         return search(solver, solver.bounds())
-    except Infeasible as reason:
-        return solver.finish(solver.without_state("infeasible"), f"the bounds conflict: {reason}")
+    except Infeasible:
+        return solver.finish(solver.without_state("infeasible"))
     except TimeLimitReached as reason:
         return solver.finish(solver.without_state("time_limit", 0.0), str(reason))
     except KeyboardInterrupt:

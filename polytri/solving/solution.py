@@ -33,6 +33,8 @@ _ROUGH_SHARE = 0.05
 """So does one whose flow error is over this share of the throughput, or whose power is off by this share."""
 
 _NEGLIGIBLE_MW = 0.01
+_MOST_REASONS_SHOWN = 40
+_READINGS = {"inside": "inside the control valves' losses", "nodes": "at the control valves' nodes"}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -74,6 +76,10 @@ class Solution:
     broken_pipes: tuple[str, ...] = ()
     """Those whose λ break the triangle condition."""
     check: Check | None = None
+    conflict: tuple[str, ...] = ()
+    """For an infeasible network, the names of nodes and arcs whose bounds cannot hold together, if found in time."""
+    conflict_reasons: tuple[str, ...] = ()
+    """For each of those, a sentence that says what it demands."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -174,7 +180,8 @@ class Solution:
         value = "" if self.objective is None else f", {self.objective:.4f} MW"
         relaxation = " (a relaxation)" if self.is_relaxation else ""
         warning = f"; {self.warning}" if self.warning else ""
-        return f"<Solution by {self.method}: {self.status}{value}{relaxation}{warning}>"
+        reading = f", valve limits {self.network.valve_limits}" if self.network.valve_limits else ""
+        return f"<Solution by {self.method}: {self.status}{value}{relaxation}{reading}{warning}>"
 
     def _facts(self) -> list[tuple[str, str]]:
         """The labelled lines that open the printed and the displayed solution."""
@@ -190,7 +197,13 @@ class Solution:
             facts.append(("true physics", self.check.describe()))
         if self.check and self.is_relaxation:
             facts.append(("broken triangles", ", ".join(self.broken_pipes) or "none"))
-        return facts + [("note", note) for note in self.notes]
+        if self.network.valve_limits:
+            facts.append(("valve limits", _READINGS[self.network.valve_limits]))
+        facts += [("note", note) for note in self.notes]
+        reasons = list(self.conflict_reasons)
+        if len(reasons) > _MOST_REASONS_SHOWN:
+            reasons[_MOST_REASONS_SHOWN:] = [f"There are {len(reasons) - _MOST_REASONS_SHOWN:,} more in the JSON."]
+        return facts + [("" if index else "conflict", reason) for index, reason in enumerate(reasons)]
 
     def __str__(self) -> str:
         lines = [f"{name:<17}{value}" for name, value in [("network", self.network.name), *self._facts()]]

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from polytri.deadline import check_deadline
-from polytri.gas.bounds import file_bounds, tighten
+from polytri.gas.bounds import Infeasible, file_bounds, tighten
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Network
 from polytri.gas.reduction.draft import Draft, common
@@ -59,7 +59,11 @@ def _apply_local_rules(draft: Draft, unmerged: Collection[str]) -> None:
         draft.touched = {}
         for node in batch:
             if node in draft.pressure:
-                _reduce_at(draft, node, usual_flows, unmerged)
+                try:
+                    _reduce_at(draft, node, usual_flows, unmerged)
+                except Infeasible as clash:
+                    clash.node = node
+                    raise
 
 
 def _reduce_at(draft: Draft, node: str, usual_flows: Interval, unmerged: Collection[str]) -> None:

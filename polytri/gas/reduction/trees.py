@@ -3,7 +3,7 @@
 from polytri.gas import physics
 from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.law_ranges import drag_ranges, pipe_ranges
-from polytri.gas.modes import Mode
+from polytri.gas.modes import Mode, hull
 from polytri.gas.network import Arc, EquivalentPipe, Resistor, inflow_sign, other_end
 from polytri.gas.reduction.draft import SLACK, Draft, State, common, modes_within
 
@@ -104,11 +104,9 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     if isinstance(arc, EquivalentPipe):
         return _cut_at_fixed_pressure(draft, arc, flow)
     possible = draft.possible_modes(arc)
-    start = Interval.join(*(mode.start for mode in possible))
-    end = Interval.join(*(mode.end for mode in possible))
+    start, end, _ = hull(possible)
     for mode in reversed(possible):
-        allows_all = mode.start.holds(start) and mode.end.holds(end) and mode.drop.holds(start.minus(end))
-        if allows_all and not mode.nonlinear:
+        if mode.allows_all(start, end, mode.flow) and not mode.nonlinear:
             draft.require(arc.start, start)
             draft.require(arc.end, end)
             draft.detach(arc, flow, mode.state)

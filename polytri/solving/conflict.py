@@ -1,0 +1,176 @@
+"""Explaining infeasibility: a small set of nodes and arcs whose bounds cannot hold together.
+
+The search starts from all of the network's demands and drops ever smaller runs of them, keeping a drop only if
+the rest is proven infeasible. So what it holds is a conflict at every moment, however early it must stop.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from polytri.deadline import check_deadline, deadline, seconds_left
+from polytri.errors import TimeLimitReached
+from polytri.gas.bounds import Infeasible, file_bounds, tighten
+from polytri.gas.demands import Demand, bounds_along, is_plain_law, laws_around, with_only
+from polytri.gas.network import ControlValve, Network
+from polytri.gas.reduction.rules import reduce_network
+from polytri.gas.sentences import sentences
+from polytri.mip.clock import Clock
+from polytri.mip.settings import Settings
+from polytri.progress import task
+from polytri.solving.lp_bounds import bounds_for_optimum
+from polytri.solving.reduced import solve_reduced
+from polytri.solving.solution import Solution
+from polytri.solving.solver import Solver
+
+_LEAST_SECONDS = 30.0
+"""The search may take this long, or as long as the solve did, but never past the time limit."""
+
+_SHARE_PER_SOLVE = 0.05
+"""Of the time that is left. A trial that needs more counts as feasible."""
+
+_FEW_LAWS = 12
+"""If a conflict takes more arcs than this, those that add only their physics are counted and not named."""
+
+_SMALL = 40
+"""An unfinished search is reported only if it got down to this many nodes and arcs."""
+
+_VALVE_HINT = (
+    "GasLib leaves open where a control valve's pressure limits hold; "
+    "with --valve-limits nodes they hold outside its losses, which may make this network feasible"
+)
+
+
+def explained(result: Solution) -> Solution:
+    """The infeasible result, with its conflict and a note on it."""
+    network = result.network
+    search = _Search(network)
+    seconds = max(_LEAST_SECONDS, result.seconds)
+    with deadline(seconds), task("looking for a conflict"), suppress(TimeLimitReached, KeyboardInterrupt):
+        search.run()
+    named = search.named()
+    if not search.is_finished and not 0 < len({name for _, name in named}) <= _SMALL:
+        note = "no small set of conflicting nodes and arcs was found in time"
+        return replace(result, notes=(*result.notes, note, *_valve_hint(network, network.arcs)))
+
+    found = sentences(network, search.demands, named)
+    names = tuple(name for name, _ in found)
+    note = "the bounds that are listed as the conflict cannot hold together with the nomination"
+    if unnamed := {name for _, name in search.demands}.difference(names):
+        note += f" and the laws of {len(unnamed):,} pipes and other passive arcs around them"
+    if not search.is_finished:
+        note += "; there was no time to look for a smaller set"
+    notes = (*result.notes, note, *_valve_hint(network, names))
+    return replace(result, conflict=names, conflict_reasons=tuple(sentence for _, sentence in found), notes=notes)
+
+
+def _valve_hint(network: Network, names: Iterable[str]) -> list[str]:
+    valves = [arc for name in names if isinstance(arc := network.arcs.get(name), ControlValve)]
+    is_suspect = network.valve_limits == "inside" and any(valve.depends_on_reading for valve in valves)
+    return [_VALVE_HINT] if is_suspect else []
+
+
+class _Search:
+    """`demands` is the smallest conflict so far, or empty before the start."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._proof: Callable[[Network], None] = _solve
+        self.demands: list[Demand] = []
+        self.is_finished = False
+
+    def named(self) -> list[Demand]:
+        """The demands that a reader needs to see."""
+        if self._needs_its_pipes():
+            return self.demands
+        return [demand for demand in self.demands if not is_plain_law(self._network, demand)]
+
+    def _needs_its_pipes(self) -> bool:
+        """If no node asks for pressure, it is the pipes that fail: their losses would take it below 0."""
+        kinds = [demand.kind for demand in self.demands]
+        return kinds.count("law") <= _FEW_LAWS or "low" not in kinds
+
+    def run(self) -> None:
+        """Find the region, then the bounds and switched arcs in it, and last the pipes if they are to be named."""
+        self._find_region(self._choose_proof())
+        self._thin_out(lambda demand: not is_plain_law(self._network, demand))
+        if self._needs_its_pipes():
+            self._thin_out(lambda demand: is_plain_law(self._network, demand))
+        self.is_finished = True
+
+    def _choose_proof(self) -> str | None:
+        """Take the quickest proof that works on the whole network, and return a node near which it ends."""
+        for proof in (_propagate, _reduce_and_tighten):
+            if clash := _clash(proof, self._network):
+                self._proof = proof
+                return clash.node
+        return None
+
+    def _find_region(self, centre: str | None) -> None:
+        """Keep few arcs, with all of their bounds."""
+
+        def with_bounds(laws: list[Demand]) -> list[Demand]:
+            return [*laws, *bounds_along(self._network, laws)]
+
+        laws, count = laws_around(self._network, centre), 4
+        self.demands = with_bounds(laws)
+        while count < len(laws) and not self._is_conflict(with_bounds(laws[:count])):  # small trials are quick
+            count *= 2
+        for fewer in _ever_fewer(laws[:count], lambda laws: self._is_conflict(with_bounds(laws)), _FEW_LAWS):
+            self.demands = with_bounds(fewer)
+
+    def _thin_out(self, is_on_trial: Callable[[Demand], bool]) -> None:
+        on_trial = [demand for demand in self.demands if is_on_trial(demand)]
+        others = [demand for demand in self.demands if not is_on_trial(demand)]
+        for fewer in _ever_fewer(on_trial, lambda some: self._is_conflict([*some, *others])):
+            self.demands = [*fewer, *others]
+
+    def _is_conflict(self, demands: list[Demand]) -> bool:
+        check_deadline("looking for a conflict")
+        return _clash(self._proof, with_only(self._network, demands)) is not None
+
+
+def _ever_fewer(
+    demands: list[Demand], suffice: Callable[[list[Demand]], bool], most_runs: float = math.inf
+) -> Iterator[list[Demand]]:
+    """The demands, then ever shorter lists that still suffice. Late demands are dropped first.
+
+    It ends when no single demand can go, or when more than `most_runs` runs of them are all needed.
+    """
+    yield demands
+    length = max(len(demands), 2)
+    while length > 1 and len(demands) <= most_runs * length:
+        length = (length + 1) // 2
+        for stop in range(len(demands), 0, -length):
+            rest = demands[: max(stop - length, 0)] + demands[stop:]
+            if suffice(rest):
+                demands = rest
+                yield demands
+
+
+def _clash(proof: Callable[[Network], None], network: Network) -> Infeasible | None:
+    """What the proof raises, if it shows that the network is infeasible."""
+    try:
+        proof(network)
+    except Infeasible as clash:
+        return clash
+    return None
+
+
+def _propagate(network: Network) -> None:
+    tighten(network, file_bounds(network))
+
+
+def _reduce_and_tighten(network: Network) -> None:
+    bounds_for_optimum(reduce_network(network).network(), Clock(Settings()))
+
+
+def _solve(network: Network) -> None:
+    settings = Settings(method="minlp", scip_parameters={"limits/solutions": 1})
+    with deadline(_SHARE_PER_SOLVE * seconds_left()), suppress(TimeLimitReached):
+        status = solve_reduced(Solver(network, settings)).status
+        if status == "interrupted":
+            raise KeyboardInterrupt
+        if status == "infeasible":
+            raise Infeasible("the nonlinear model has no solution")
