@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
@@ -30,6 +30,8 @@ class Segment:
     cells: tuple[tuple[int, ...], ...]
     flow: tuple[Fraction, ...] | None
     name: str | None
+    positions: tuple[tuple[Fraction, ...], ...] | None = field(compare=False)
+    """Where each grid point lies, if the builder knew. It plays no part in P, and files do not hold it."""
 
     def __init__(
         self,
@@ -37,6 +39,8 @@ class Segment:
         cells: Iterable[Iterable[int]],
         flow: Iterable[Any] | None = None,
         name: str | None = None,
+        *,
+        positions: Iterable[Iterable[Any]] | None = None,
     ) -> None:
         pressures = rationals(pressure, "pressure")
         flows = None if flow is None else rationals(flow, "flow")
@@ -50,6 +54,7 @@ class Segment:
         if unused := set(range(len(pressures))).difference(*checked):
             raise InputError(f"point {min(unused)} is in no cell; add it to a cell or remove it")
         vars(self).update(pressure=pressures, cells=checked, flow=flows, name=checked_name(name))
+        vars(self)["positions"] = None if positions is None else _positions(positions, len(pressures))
 
     def __len__(self) -> int:
         return len(self.pressure)
@@ -100,6 +105,13 @@ def checked_name(name: object) -> str | None:
     if name is not None and not isinstance(name, str):
         raise InputError(f"name is {brief(name)}; give a string")
     return name
+
+
+def _positions(positions: object, size: int) -> tuple[tuple[Fraction, ...], ...]:
+    found = tuple(rationals(place, f"positions[{j}]") for j, place in enumerate(as_list(positions, "positions")))
+    if len(found) != size or len(set(map(len, found))) != 1 or not found[0]:
+        raise InputError(f"positions does not fit the {size} grid points; give each the same number of coordinates")
+    return found
 
 
 def _cell(cell: object, item: str, size: int) -> tuple[int, ...]:
