@@ -112,7 +112,7 @@ def findings(rows: Sequence[Record], runs: Sequence[Record], grid: str) -> list[
 def figures_10_and_11(seed: int) -> Figure:
     """Which pipes break the triangle condition without and with cuts."""
     figure = Figure(figsize=(10, 7), layout="constrained")
-    for ax, method in zip(figure.subplots(2), RELAXATIONS, strict=True):
+    for ax, method in zip(figure.subplots(2), RELAXATIONS[:2], strict=True):
         plots.plot_broken_pipes(polytri.solve(polytri.stand_in_network(seed), method=method, tighten=False), ax)
     figure.suptitle("The stand-in network at 4×10, before and after junction cuts")
     return figure

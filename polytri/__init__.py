@@ -19,6 +19,7 @@ from polytri.formats.export import export
 from polytri.formats.grid_file import read_grid
 from polytri.formats.junction_file import read_junction, write_junction
 from polytri.formats.points_file import read_points
+from polytri.polyhedra.functions import function_segment, scattered_segment
 from polytri.polyhedra.grids import box_segment, grid_segment, pipe_junction, pipe_segment
 from polytri.polyhedra.hull.hull import Hull, convex_hull
 from polytri.polyhedra.junction import Junction
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from polytri.gas.gaslib.reader import read_network
     from polytri.gas.network import Network
     from polytri.gas.stand_in import stand_in_network
+    from polytri.mip.embedding.api import add_junction
     from polytri.solving.api import solve
     from polytri.solving.extraction import export_model, extract_junction, extract_junctions
     from polytri.solving.solution import Solution
@@ -61,6 +63,7 @@ __all__ = [
     "VerificationError",
     "Vertex",
     "Vertices",
+    "add_junction",
     "algorithm_2",
     "box_segment",
     "check_state",
@@ -73,6 +76,7 @@ __all__ = [
     "export_model",
     "extract_junction",
     "extract_junctions",
+    "function_segment",
     "grid_segment",
     "lemma_12_bound",
     "lemma_16_bound",
@@ -83,6 +87,7 @@ __all__ = [
     "read_junction",
     "read_network",
     "read_points",
+    "scattered_segment",
     "show_progress",
     "solve",
     "stand_in_network",
@@ -97,6 +102,7 @@ _ON_DEMAND = {
     "stand_in_network": "gas.stand_in",
     "Solution": "solving.solution",
     "solve": "solving.api",
+    "add_junction": "mip.embedding.api",
     **dict.fromkeys(("export_model", "extract_junction", "extract_junctions"), "solving.extraction"),
 }
 

@@ -1,17 +1,14 @@
-"""A SCIP separator that adds exact junction cuts."""
+"""Exact junction cuts for a network's model: which junctions give them, and how SCIP receives them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import pyscipopt
-from pyscipopt import SCIP_RESULT
-
 from polytri.errors import TooManyVertices
-from polytri.mip.model import PiecewiseModel
-from polytri.mip.scip import guarded
+from polytri.mip.embedding.scip_model import add_cut
+from polytri.mip.model import PiecewiseModel, Variable
 from polytri.piecewise.junctions import build_junction, junction_kind
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
@@ -22,25 +19,21 @@ NOISE = 1e-6
 """SCIP's feasibility tolerance. A smaller λ counts as 0."""
 
 LEAST_VIOLATION = 1e-3
-"""For a cut whose largest coefficient is 1. LP points miss their equations by a thousand times less."""
+"""The usual tolerance of separation. LP points miss their equations by a thousand times less."""
+
+LISTING_LIMIT = 50_000
+"""The most vertices of a junction that a solve lists."""
+
+CHEAP_LISTING = 5000
+"""`flow_row="auto"` uses the flow row where the junction has at most this many vertices without it."""
 
 _POINT_SCALE = 2**30
-_LISTING_LIMIT = 50_000
+
+Weights = Mapping[str, Sequence[float]]
+"""Each arc's λ."""
 
 
-@dataclass(frozen=True)
-class Effort:
-    """How much separation a method buys. The limits are counts, not seconds, so that runs repeat."""
-
-    root_rounds: int
-    node_rounds: int
-    separations: int
-    """In all."""
-    cheap_listing: int
-    """`flow_row="auto"` uses the flow row where the junction has at most this many vertices without it."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class AddedCut:
     """A cut that a solve added: Σ coefficients[j]·λ_j ≤ rhs, where λ belongs to the junction at `node`."""
 
@@ -48,87 +41,95 @@ class AddedCut:
     junction: Junction
     coefficients: dict[int, float]
     rhs: float
+    violation: float
+    """By how much the LP point of that moment exceeded it."""
+
+    def __repr__(self) -> str:
+        return f"<AddedCut at {self.node}: {len(self.coefficients)} terms, violated by {self.violation:.3g}>"
 
 
-def rounded_cut(separator: Separator, values: Sequence[float], method: str) -> RoundedCut | None:
-    """Separate an LP point, round the cut, and recompute its rhs exactly. None if no cut beats the noise."""
+def cut_nodes(model: PiecewiseModel) -> list[str]:
+    """The nodes whose kind of junction the settings ask for."""
+    network, kinds = model.network, model.run.settings.cut_junctions
+    return [node for node, arcs in network.incident.items() if len(arcs) > 1 and junction_kind(network, node) in kinds]
+
+
+def candidate_junctions(model: PiecewiseModel, node: str, cheap_listing: int) -> list[Junction]:
+    """The junction with the flow row, if that is valid and wanted, and then the one without it."""
+    plain, supply = build_junction(model.network, model.tables, node, None), model.bounds.supply[node]
+    most = {"never": 0, "auto": cheap_listing, "always": math.inf}[model.run.settings.flow_row]
+    if most and supply.width == 0 and count_vertices(plain) <= most:
+        return [build_junction(model.network, model.tables, node, supply), plain]
+    return [plain]
+
+
+def rounded_cut(
+    separator: Separator, values: Sequence[float], method: str, tolerance: float = LEAST_VIOLATION
+) -> RoundedCut | None:
+    """A cut for an LP point, in doubles; None if the point is within the tolerance of conv(P).
+
+    The point is first rounded to short fractions, which makes the exact arithmetic quicker.
+    """
     point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > NOISE else 0 for value in values]
-    answer = separator.separate(point, method, tolerance=LEAST_VIOLATION)
-    return separator.round_cut(answer) if answer.status == "cut" and answer.kind != "empty" else None
+    answer = separator.separate(point, method, tolerance=tolerance)
+    if answer.status != "cut" or answer.kind == "empty":
+        return None
+    cut = separator.round_cut(answer)
+    violation = sum(a * values[j] for j, a in cut.coefficients.items()) - cut.rhs
+    return cut if violation > tolerance / 2 else None
 
 
-class JunctionCuts(pyscipopt.Sepa):
-    """Separates at every node of the network where some arc breaks its set condition."""
+class JunctionCuts:
+    """The separators of one model's junctions, each made when it is first needed."""
 
-    def __init__(self, model: PiecewiseModel, effort: Effort) -> None:
-        self.run, self._model, self._effort = model.run, model, effort
-        network, settings = model.network, model.run.settings
-        self._nodes = [
-            node
-            for node, arcs in network.incident.items()
-            if len(arcs) > 1 and junction_kind(network, node) in settings.cut_junctions
-        ]
+    def __init__(self, model: PiecewiseModel, cheap_listing: int, tolerance: float = LEAST_VIOLATION) -> None:
+        self._model, self._cheap_listing, self._tolerance = model, cheap_listing, tolerance
+        self._nodes = cut_nodes(model)
         self._separators: dict[str, list[Separator]] = {}
-        self._separations = 0
-        frequency = 1 if effort.node_rounds else 0
-        model.scip.includeSepa(self, "junction", "exact junction cuts", priority=1000, freq=frequency, maxbounddist=1.0)
-        model.scip.setParam("separating/junction/expbackoff", 1)
+        self._transformed: dict[str, list[Variable]] = {}
 
-    def _candidates(self, node: str) -> list[Separator]:
-        """The junction with the flow row, if that is valid and wanted, and then without it."""
-        model = self._model
-        supply, junctions = model.bounds.supply[node], [build_junction(model.network, model.tables, node, None)]
-        most = {"never": 0, "auto": self._effort.cheap_listing, "always": math.inf}[self.run.settings.flow_row]
-        if most and supply.width == 0 and count_vertices(junctions[0]) <= most:
-            junctions.insert(0, build_junction(model.network, model.tables, node, supply))
-        return [Separator(junction, limit=_LISTING_LIMIT) for junction in junctions]
+    def start_search(self) -> None:
+        """Look up the variables that SCIP's presolving has left. Call it whenever the search starts or restarts."""
+        transformed = self._model.scip.getTransformedVar
+        self._transformed = {name: list(map(transformed, weights)) for name, weights in self._model.weights.items()}
 
-    def _cut(self, node: str, point: list[float]) -> RoundedCut | None:
+    def lp_weights(self) -> Weights:
+        """The λ of the current LP solution."""
+        return {name: [weight.getLPSol() for weight in weights] for name, weights in self._transformed.items()}
+
+    def weights(self, value: Callable[[Variable], float]) -> Weights:
+        """The λ of any solution, given as a function of the model's variables."""
+        return {name: list(map(value, weights)) for name, weights in self._model.weights.items()}
+
+    def attempts(self, weights: Weights) -> Iterator[AddedCut | None]:
+        """One separation per junction where an arc breaks its set condition, the worst first: a cut, or None."""
+        tables, incident = self._model.tables, self._model.network.incident
+        outside = {name: tables[name].outside_best_cell(values, NOISE) for name, values in weights.items()}
+        by_node = {node: [outside[arc.name] for arc in incident[node]] for node in self._nodes}
+        broken = [node for node in self._nodes if max(by_node[node]) >= self._tolerance / 2]
+        for node in sorted(broken, key=lambda node: -sum(by_node[node])):
+            yield self._cut(node, [value for arc in incident[node] for value in weights[arc.name]])
+
+    def _cut(self, node: str, point: list[float]) -> AddedCut | None:
         if node not in self._separators:
-            self._separators[node] = self._candidates(node)
+            junctions = candidate_junctions(self._model, node, self._cheap_listing)
+            self._separators[node] = [Separator(junction, limit=LISTING_LIMIT) for junction in junctions]
         while separators := self._separators[node]:
             try:
-                return rounded_cut(separators[0], point, self.run.settings.cut_method)
+                cut = rounded_cut(separators[0], point, self._model.run.settings.cut_method, self._tolerance)
             except TooManyVertices:
                 separators.pop(0)
+                continue
+            if cut is None:
+                return None
+            return AddedCut(node, separators[0].junction, cut.coefficients, cut.rhs, cut.violation)
         return None
 
-    @guarded()
-    def sepainitsol(self) -> None:
-        transformed = self.model.getTransformedVar
-        self._variables = {name: list(map(transformed, weights)) for name, weights in self._model.weights.items()}
-
-    @guarded(result=SCIP_RESULT.DIDNOTRUN)
-    def sepaexeclp(self) -> dict[str, Any]:
-        rounds = self._effort.node_rounds if self.model.getDepth() else self._effort.root_rounds
-        if self.model.getNSepaRounds() >= rounds or self._separations >= self._effort.separations:
-            return {"result": SCIP_RESULT.DIDNOTRUN}
-        values = {name: [variable.getLPSol() for variable in variables] for name, variables in self._variables.items()}
-        outside = {name: self._model.tables[name].outside_best_cell(weights, NOISE) for name, weights in values.items()}
-        incident, result = self._model.network.incident, SCIP_RESULT.DIDNOTFIND
-        for node in sorted(self._nodes, key=lambda node: -sum(outside[arc.name] for arc in incident[node])):
-            names = [arc.name for arc in incident[node]]
-            if self._separations >= self._effort.separations or not self.run.clock.left:
-                break
-            if max(outside[name] for name in names) < LEAST_VIOLATION / 2:
-                continue
-            self._separations += 1
-            if cut := self._cut(node, [value for name in names for value in values[name]]):
-                if self.add(node, cut):
-                    return {"result": SCIP_RESULT.CUTOFF}
-                result = SCIP_RESULT.SEPARATED
-        return {"result": result}
-
-    def add(self, node: str, cut: RoundedCut) -> bool:
-        """Hand the cut to SCIP, which resolves fixed and aggregated variables. True if it empties the tree node."""
-        variables = [variable for arc in self._model.network.incident[node] for variable in self._variables[arc.name]]
-        row = self.model.createEmptyRowSepa(self, "junction", lhs=None, rhs=cut.rhs, local=False, removable=True)
-        self.model.cacheRowExtensions(row)
-        for j, coefficient in cut.coefficients.items():
-            self.model.addVarToRow(row, variables[j], coefficient)
-        self.model.flushRowExtensions(row)
-        infeasible = bool(self.model.addCut(row, forcecut=True))
-        self.model.releaseRow(row)
-        self.run.user_cuts += 1
-        self.run.cut_nonzeros += len(cut.coefficients)
-        return infeasible
+    def add(self, plugin: Any, cut: AddedCut) -> bool:
+        """Hand the cut to SCIP, and record it. True if it empties the tree's node."""
+        run, arcs = self._model.run, self._model.network.incident[cut.node]
+        run.cuts.append(cut)
+        run.user_cuts += 1
+        run.cut_nonzeros += len(cut.coefficients)
+        variables = [variable for arc in arcs for variable in self._transformed[arc.name]]
+        return add_cut(plugin, variables, cut.coefficients, cut.rhs)

@@ -10,10 +10,10 @@ from polytri.exact.numbers import as_list, real_number, whole_number
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
-METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut", "minlp")
+METHODS = ("binary", "log", "relaxed", "cuts", "hull", "branch", "branch-cut", "minlp")
 """Each is a module of `polytri.mip.methods`."""
 
-RELAXATIONS = ("relaxed", "cuts")
+RELAXATIONS = ("relaxed", "cuts", "hull")
 FLOW_ROWS = ("auto", "always", "never")
 CUT_ROUNDS = ("limited", "exhaustive")
 JUNCTION_KINDS = ("pipe-pipe", "compressor", "multiway", "other")

@@ -1,13 +1,18 @@
-"""Set branching, with a few junction cuts at the root."""
+"""Set branching, with junction cuts at the root for as long as they raise the bound enough for their cost."""
 
-from polytri.mip.junction_cuts import Effort, JunctionCuts
+from polytri.mip.cut_rounds import BudgetedRounds, EarnedBudget
+from polytri.mip.junction_cuts import JunctionCuts
 from polytri.mip.methods import branch
 from polytri.mip.model import PiecewiseModel
 
-EFFORT = Effort(root_rounds=2, node_rounds=0, separations=6, cheap_listing=0)
+ADVANCE = 10
+"""The separations that are tried before any gain is asked of them, and the most in one round."""
+
+PRICE = 0.001
+"""The share by which the bound must rise to earn one more separation."""
 
 
 def impose(model: PiecewiseModel) -> None:
     """Add the constraint handler and the separator."""
     branch.impose(model)
-    JunctionCuts(model, EFFORT)
+    BudgetedRounds(model, JunctionCuts(model, cheap_listing=0), EarnedBudget(ADVANCE, PRICE))

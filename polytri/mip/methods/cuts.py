@@ -3,12 +3,19 @@
 A relaxation: no cut removes a point of conv(P) that lies outside P.
 """
 
-from polytri.mip.junction_cuts import Effort, JunctionCuts
+from polytri.mip.cut_rounds import BudgetedRounds, ExhaustiveRounds, FixedBudget
+from polytri.mip.junction_cuts import CHEAP_LISTING, JunctionCuts
 from polytri.mip.model import PiecewiseModel
 
-EFFORT = Effort(root_rounds=8, node_rounds=1, separations=250, cheap_listing=5000)
+ROOT_ROUNDS = 8
+SEPARATIONS = 250
+EXHAUSTIVE_TOLERANCE = 1e-4
+"""With exhaustive rounds, every junction's λ end within this L1 distance of conv(P)."""
 
 
 def impose(model: PiecewiseModel) -> None:
     """Add the separator."""
-    JunctionCuts(model, EFFORT)
+    if model.run.settings.cut_rounds == "exhaustive":
+        ExhaustiveRounds(model, JunctionCuts(model, CHEAP_LISTING, EXHAUSTIVE_TOLERANCE))
+    else:
+        BudgetedRounds(model, JunctionCuts(model, CHEAP_LISTING), FixedBudget(ROOT_ROUNDS, SEPARATIONS))
