@@ -1,8 +1,9 @@
 """The V- and H-representations that cddlib and lrs read."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from polytri.polyhedra.hull.hull import Hull
+from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
 
 
@@ -23,5 +24,5 @@ def ine_lines(hull: Hull) -> Iterator[str]:
     yield from ("polytri", "H-representation")
     if count := len(hull.equations):
         yield " ".join(map(str, ["linearity", count, *range(1, count + 1)]))
-    rows = hull.equations + hull.facets
-    yield from _matrix(((row.rhs, *(-a for a in row.coefficients)) for row in rows), len(rows), hull.layout.size)
+    rows = ([row.rhs, *[-a for a in row.coefficients]] for row in chain(hull.equations, hull.iter_facets()))
+    yield from _matrix(rows, count + hull.count, hull.layout.size)

@@ -1,61 +1,85 @@
-"""Saving vertices, hulls and answers in the format that the file's extension names."""
+"""Saving vertices, hulls and answers in the format that the file's extension names. Long lists are streamed."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from polytri.errors import InputError, brief
+from polytri.exact.numbers import all_digits
 from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.formats import cdd_files, latex_files, porta_files
 from polytri.formats.answer_file import answer_json, sparse_json
 from polytri.markup import csv_table
 from polytri.polyhedra.affine import Constraint
-from polytri.polyhedra.hull.hull import Hull
+from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
 from polytri.polyhedra.separation.answer import Separation
+from polytri.progress import task, tracked
 
 Writer = Callable[[Any], Iterable[str]]
+"""Gives a file's text piece by piece."""
 
 
 def vertices_json_lines(vertices: Vertices) -> Iterator[str]:
-    """One object, with a line per vertex so that a long list can be streamed."""
-    yield f'{{"count": {len(vertices)}, "vertices": ['
+    """One object, with a line per vertex."""
+    yield f'{{"count": {len(vertices)}, "size": {vertices.layout.size}, "vertices": ['
     for index, entries in enumerate(vertices.entries, 1):
         yield json.dumps(sparse_json(entries)) + "," * (index < len(vertices))
     yield "]}"
 
 
-def hull_json(hull: Hull) -> dict[str, Any]:
-    """The object that `polytri facets --json` prints."""
+def hull_json_pieces(hull: Hull, *, incidence: bool = False) -> Iterator[str]:
+    """The line that `polytri facets --json` prints."""
 
-    def rows(constraints: Iterable[Constraint]) -> list[dict[str, Any]]:
-        return [{"coefficients": row.coefficients, "rhs": row.rhs} for row in constraints]
+    def row(constraint: Constraint) -> dict[str, Any]:
+        return {"coefficients": constraint.coefficients, "rhs": constraint.rhs}
 
-    counts = {"status": "complete", "dimension": hull.dimension, "max_coefficient": hull.max_coefficient}
-    return counts | {"equations": rows(hull.equations), "facets": rows(hull.facets)}
+    lists: dict[str, Iterable[Any]] = {"equations": map(row, hull.equations), "facets": map(row, hull.iter_facets())}
+    if incidence:
+        lists["incidence"] = hull.incidence
+    yield f'{{"status": "complete", "dimension": {hull.dimension}, "max_coefficient": {hull.max_coefficient}'
+    for key, items in lists.items():
+        yield f', "{key}": ['
+        for index, item in enumerate(items):
+            yield (", " if index else "") + json.dumps(item)
+        yield "]"
+    yield "}\n"
 
 
-def _hull_csv(hull: Hull) -> list[str]:
-    rows = (("equation" if c.sense == "=" else "facet", *c.coefficients, c.rhs) for c in hull.equations + hull.facets)
-    return [csv_table(["kind", *hull.layout.labels, "rhs"], rows).removesuffix("\n")]
+def _vertices_csv(vertices: Vertices) -> Iterator[str]:
+    yield csv_table(vertices.layout.labels, [])
+    for vertex in vertices:
+        yield ",".join(map(str, vertex)) + "\n"
+
+
+def _hull_csv(hull: Hull) -> Iterator[str]:
+    yield csv_table(["kind", *hull.layout.labels, "rhs"], [])
+    for row in chain(hull.equations, hull.iter_facets()):
+        kind = "equation" if row.sense == "=" else "facet"
+        yield ",".join(map(str, (kind, *row.coefficients, row.rhs))) + "\n"
+
+
+def _by_line(lines: Callable[[Any], Iterable[str]]) -> Writer:
+    return lambda result: (line + "\n" for line in lines(result))
 
 
 WRITERS: dict[type, dict[str, Writer]] = {
     Vertices: {
-        ".ext": cdd_files.ext_lines,
-        ".poi": porta_files.poi_lines,
-        ".csv": lambda vertices: [csv_table(vertices.layout.labels, vertices).removesuffix("\n")],
-        ".tex": latex_files.vertices_lines,
-        ".json": vertices_json_lines,
+        ".ext": _by_line(cdd_files.ext_lines),
+        ".poi": _by_line(porta_files.poi_lines),
+        ".csv": _vertices_csv,
+        ".tex": _by_line(latex_files.vertices_lines),
+        ".json": _by_line(vertices_json_lines),
     },
     Hull: {
-        ".ine": cdd_files.ine_lines,
-        ".ieq": porta_files.ieq_lines,
+        ".ine": _by_line(cdd_files.ine_lines),
+        ".ieq": _by_line(porta_files.ieq_lines),
         ".csv": _hull_csv,
-        ".tex": latex_files.hull_lines,
-        ".json": lambda hull: [json.dumps(hull_json(hull))],
+        ".tex": _by_line(latex_files.hull_lines),
+        ".json": hull_json_pieces,
     },
-    Separation: {".json": lambda answer: [json.dumps(answer_json(answer))]},
+    Separation: {".json": lambda answer: [json.dumps(answer_json(answer)), "\n"]},
 }
 
 
@@ -64,8 +88,13 @@ def writer_for(kind: type, path: FilePath) -> Writer:
     return WRITERS[kind][checked_suffix(path, WRITERS[kind])]
 
 
+@all_digits()
 def export(result: Vertices | Hull | Separation, path: FilePath) -> None:
     """Save vertices (.ext .poi .csv .tex .json), a hull (.ine .ieq .csv .tex .json) or an answer (.json)."""
     if type(result) not in WRITERS:
         raise InputError(f"cannot export {brief(result)}; give vertices, a hull or the answer of a separator")
-    write_atomically(path, "".join(line + "\n" for line in writer_for(type(result), path)(result)))
+    suffix = checked_suffix(path, WRITERS[type(result)])
+    with task(f"writing {path}") as work:
+        write_atomically(path, tracked(WRITERS[type(result)][suffix](result), work))
+    if suffix in (".poi", ".ieq") and not isinstance(result, Separation):
+        porta_files.warn_if_unreadable(result, path)

@@ -1,9 +1,10 @@
 """Whole LaTeX documents that need no package. Lists are paragraphs, so lines and pages break by themselves."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from polytri.markup import latex_text
-from polytri.polyhedra.hull.hull import Hull
+from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.notation import Layout, latex_number, terms
 from polytri.polyhedra.points import Vertices
 
@@ -31,7 +32,7 @@ def vertices_lines(vertices: Vertices) -> Iterator[str]:
 def hull_lines(hull: Hull) -> Iterator[str]:
     """The equations, then the facets."""
     items = (
-        "$" + "\n".join(terms(row.coefficients, hull.layout, latex=True)) + f" {row._latex_rhs}$"
-        for row in hull.equations + hull.facets
+        "$" + "\n".join(terms(row.coefficients, hull.layout, latex=True)) + f" {row.latex_rhs}$"
+        for row in chain(hull.equations, hull.iter_facets())
     )
     return _document(repr(hull)[1:-1], hull.layout, items)

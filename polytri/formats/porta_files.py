@@ -1,9 +1,16 @@
 """PORTA's files. Its variable x1 is our λ number 0."""
 
+import warnings
 from collections.abc import Iterator
+from itertools import chain
 
-from polytri.polyhedra.hull.hull import Hull
+from polytri.errors import DataWarning
+from polytri.files import FilePath
+from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
+
+_LARGEST = 2**31 - 1
+"""PORTA reads each integer into 32 bits."""
 
 
 def poi_lines(vertices: Vertices) -> Iterator[str]:
@@ -16,10 +23,33 @@ def poi_lines(vertices: Vertices) -> Iterator[str]:
 def ieq_lines(hull: Hull) -> Iterator[str]:
     """The equations and facets, after one valid point."""
     yield from (f"DIM = {hull.layout.size}", "")
-    if hull._inside is not None:
-        yield from ("VALID", " ".join(map(str, hull._inside)), "")
+    if hull.points:
+        yield from ("VALID", " ".join(map(str, hull.points[0])), "")
     yield "INEQUALITIES_SECTION"
-    for number, row in enumerate(hull.equations + hull.facets, 1):
+    for number, row in enumerate(chain(hull.equations, hull.iter_facets()), 1):
         form = " ".join(f"{a:+}x{j}" for j, a in enumerate(row.coefficients, 1) if a) or "+0x1"
         yield f"({number:3}) {form} {'==' if row.sense == '=' else '<='} {row.rhs}"
     yield from ("", "END")
+
+
+def warn_if_unreadable(result: Vertices | Hull, path: FilePath) -> None:
+    """Warn if the file that was written for this result holds an integer that PORTA cannot read."""
+    if any(size > _LARGEST for size in _sizes(result)):
+        other = ".ine" if isinstance(result, Hull) else ".ext"
+        warnings.warn(
+            f"{path}: the file is exact, but it has numbers above 2^31 - 1 = {_LARGEST}, which PORTA cannot read; "
+            f"round the data more coarsely, or save a {other} file for cddlib or lrs",
+            DataWarning,
+            stacklevel=4,
+        )
+
+
+def _sizes(result: Vertices | Hull) -> Iterator[int]:
+    """The largest absolute integer in each of the file's fractions and inequalities."""
+    if isinstance(result, Vertices):
+        yield from (max(abs(value.numerator), value.denominator) for point in result.entries for _, value in point)
+        return
+    if result.points:
+        yield from _sizes(result.points[:1])
+    for row in chain(result.equations, result.iter_facets()):
+        yield max(map(abs, (*row.coefficients, row.rhs)))

@@ -1,14 +1,18 @@
 """The affine hull of rational points, and the coordinates of the normal form."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from flint import fmpq, fmpz
+
+from polytri.deadline import check_deadline
 from polytri.exact.linalg import ONE, ZERO, Echelon
-from polytri.exact.numbers import coprime, from_flint, rationals, to_flint
+from polytri.exact.numbers import all_digits, coprime, digits, rationals, to_flint
 from polytri.polyhedra.notation import Layout, latex_number, relation, short_latex, terms
 from polytri.polyhedra.points import Vertices
+from polytri.progress import task, tracked
 
 _CONSTANT = -1
 
@@ -28,18 +32,20 @@ class Constraint:
         return sum(products, Fraction(-self.rhs))
 
     def __repr__(self) -> str:
-        return f"{' '.join(terms(self.coefficients, self.layout))} {self.sense} {self.rhs}"
+        return f"{' '.join(terms(self.coefficients, self.layout))} {self.sense} {digits(self.rhs)}"
 
+    @all_digits()
     def to_sympy(self) -> Any:
         """The relation, in one symbol per λ."""
         return relation(self.coefficients, self.sense, self.rhs, self.layout)
 
     @property
-    def _latex_rhs(self) -> str:
+    def latex_rhs(self) -> str:
+        """The relation's sign and its right side, for mathematics mode."""
         return ("= " if self.sense == "=" else r"\le ") + latex_number(self.rhs)
 
     def _repr_latex_(self) -> str:
-        return f"${short_latex(self.coefficients, self.layout)} {self._latex_rhs}$"
+        return f"${short_latex(self.coefficients, self.layout)} {self.latex_rhs}$"
 
 
 class AffineHull:
@@ -48,8 +54,9 @@ class AffineHull:
     def __init__(self, points: Vertices) -> None:
         self.layout = points.layout
         self._echelon = Echelon()
-        for entries in points.entries:
-            self._echelon.add({_CONSTANT: ONE} | {j: to_flint(value) for j, value in entries})
+        with task("finding the affine hull", unit="points") as work:
+            for entries in tracked(points.entries, work):
+                self._echelon.add({_CONSTANT: ONE} | {j: to_flint(value) for j, value in entries})
         self.kept = sorted(self._echelon.rows)[1:]
         self.dimension = len(self._echelon.rows) - 1
 
@@ -60,8 +67,12 @@ class AffineHull:
             return [Constraint((0,) * size, 1, "=", self.layout)]
         found = []
         for dropped in (j for j in range(size) if j not in rows):
-            form = [-from_flint(rows[j].get(dropped, ZERO)) if j in rows else int(j == dropped) for j in range(size)]
-            *coefficients, rhs = coprime([*form, from_flint(rows[_CONSTANT].get(dropped, ZERO))])
+            check_deadline("finding the affine hull")
+            form = [ZERO] * size
+            form[dropped] = ONE
+            for j in self.kept:
+                form[j] = -rows[j].get(dropped, ZERO)
+            *coefficients, rhs = primitive([*form, rows[_CONSTANT].get(dropped, ZERO)])
             found.append(Constraint(tuple(coefficients), rhs, "=", self.layout))
         return found
 
@@ -72,3 +83,12 @@ class AffineHull:
         for j, value in zip(self.kept, integers, strict=True):
             dense[j] = value
         return Constraint(tuple(dense), bound, "<=", self.layout)
+
+
+def primitive(values: Sequence[fmpq]) -> list[int]:
+    """The positive multiple of the values in coprime integers. FLINT keeps this quick for very long numbers."""
+    common_divisor, common_denominator = fmpz(0), fmpz(1)
+    for value in filter(None, values):
+        common_divisor = common_divisor.gcd(value.p)
+        common_denominator *= value.q // common_denominator.gcd(value.q)
+    return [int(value.p // common_divisor * (common_denominator // value.q)) if value else 0 for value in values]

@@ -1,78 +1,31 @@
-"""The facets of a convex hull, exactly and in the normal form."""
+"""From points to their hull."""
 
-import math
 import os
-import time
+import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from polytri.errors import InputError
-from polytri.exact.numbers import coprime
-from polytri.markup import SHOWN
-from polytri.polyhedra.affine import AffineHull, Constraint
+from polytri.deadline import deadline
+from polytri.errors import DataWarning, InputError, brief
+from polytri.exact.numbers import real_number, whole_number
+from polytri.files import FilePath, check_writable
+from polytri.polyhedra.affine import AffineHull
 from polytri.polyhedra.hull import engines
-from polytri.polyhedra.notation import Layout, short_latex
-from polytri.polyhedra.points import Vertex, Vertices
+from polytri.polyhedra.hull.engines.choice import Settings, facet_rows
+from polytri.polyhedra.hull.facet_list import Coordinates, FacetList
+from polytri.polyhedra.hull.polytope import Hull
+from polytri.polyhedra.hull.rows import ListedRows, Matrix
+from polytri.polyhedra.points import Vertices
+from polytri.progress import task, tracked
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["HOPELESS", "Hull", "checked_settings", "convex_hull", "warn_if_hopeless"]
 
-_CDD_POINTS = 50
-"""Up to here cddlib answers at once; above, Normaliz is quicker."""
+HOPELESS = "this hull is very unlikely to finish"
+"""How the warning about a hopeless size begins."""
 
-_SURELY_QUICK = 2000
-"""A hull that cannot have more facets than this is not worth a child process."""
-
-
-@dataclass(frozen=True, repr=False)
-class Hull:
-    """A polytope as equations and facets a·λ ≤ rhs.
-
-    In the normal form, a facet has coefficient 0 on every coordinate that does not raise the
-    dimension of the projection onto those before it, and its numbers are coprime integers.
-    """
-
-    dimension: int
-    equations: tuple[Constraint, ...]
-    facets: tuple[Constraint, ...]
-    layout: Layout
-    _inside: Vertex | None = field(compare=False)  # any one point of it, which PORTA's files need
-
-    @property
-    def max_coefficient(self) -> int:
-        """The largest |a_j| in any facet, or 0 if there is none."""
-        return max((max(map(abs, facet.coefficients)) for facet in self.facets), default=0)
-
-    def __contains__(self, point: Iterable[Any]) -> bool:
-        values = list(point)
-        return not any(e.excess(values) for e in self.equations) and all(f.excess(values) <= 0 for f in self.facets)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Hull: dimension {self.dimension}, {len(self.equations)} equations, {len(self.facets):,} facets, "
-            f"maximal coefficient {self.max_coefficient:,}>"
-        )
-
-    def to_pandas(self) -> "pd.DataFrame":
-        """One row per equation and facet: the coefficients, `sense` and `rhs`."""
-        import pandas as pd
-
-        rows = [(*c.coefficients, c.sense, c.rhs) for c in self.equations + self.facets]
-        return pd.DataFrame(rows, columns=[*self.layout.labels, "sense", "rhs"], dtype=object)
-
-    def to_sympy(self) -> list[Any]:
-        """The equations and facets as relations; costly for thousands of facets."""
-        return [constraint.to_sympy() for constraint in self.equations + self.facets]
-
-    def _repr_latex_(self) -> str:
-        lines = [rf"\text{{{repr(self)[1:-1]}}}"]
-        for kind, group in (("equations", self.equations), ("facets", self.facets)):
-            lines += [f"{short_latex(c.coefficients, self.layout)} {c._latex_rhs}" for c in group[:SHOWN]]
-            if len(group) > SHOWN:
-                lines.append(rf"\ldots \text{{ and {len(group) - SHOWN:,} more {kind}}}")
-        return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
+_HOPELESS_POINTS = 500
+_HOPELESS_COORDINATES = 50
+_MOST_THREADS = 1024
 
 
 def convex_hull(
@@ -81,42 +34,72 @@ def convex_hull(
     engine: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    memory_limit: float | None = None,
+    checkpoint: FilePath | None = None,
 ) -> Hull:
     """The equations and facets of the convex hull of any rational points.
 
-    `engine` is `cdd` or `normaliz`; the default goes by size, and the answer is the same.
+    `engine` is `native`, `cdd` or `normaliz`; the default goes by size, and the answer is the same.
     Points are inserted in the order given, and that of `enumerate_vertices` is a good one.
-    Raises `TimeLimitReached` after `time_limit` seconds.
+    `threads` defaults to all cores. Raises `TimeLimitReached` after `time_limit` seconds.
+
+    The last two arguments select the native engine. It raises `MemoryLimitReached` when its arrays need more than
+    `memory_limit` GB, by default half of the machine's memory. It saves its work in the file `checkpoint` every
+    minute and when it stops, and resumes from there if the file exists.
 
     >>> convex_hull([(0, 0), (1, 0), (0, "1/2")]).facets
     (- x[0] <= 0, - x[1] <= 0, x[0] + 2 x[1] <= 1)
     """
-    started = time.monotonic()
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"time_limit is {time_limit}; give a number of seconds, 0 or more")
-    points = Vertices.of(vertices)
-    engine = engine or engines.first_installed("cdd" if len(points) <= _CDD_POINTS else "normaliz")
-    compute = engines.load(engine)
-    affine = AffineHull(points)
-    rows: engines.Matrix = []
-    if affine.dimension > 0:
-        zero = Fraction(0)
-        rays = [coprime([*(point.get(j, zero) for j in affine.kept), 1]) for point in map(dict, points.entries)]
-        if time_limit is None and _most_facets(len(rays), affine.dimension) <= _SURELY_QUICK:
-            rows = compute(rays, 1)
-        else:
-            from polytri.polyhedra.hull.engines.worker import run_apart
-
-            left = None if time_limit is None else min(time_limit - (time.monotonic() - started), 1e6)
-            rows = run_apart(engine, rays, threads or os.cpu_count() or 1, left)
-    facets = (affine.inequality([-h for h in row[:-1]], row[-1]) for row in rows)
-    ordered = sorted(facets, key=lambda facet: (facet.coefficients, facet.rhs))
-    return Hull(
-        affine.dimension, tuple(affine.equations()), tuple(ordered), points.layout, points[0] if points else None
-    )
+    with deadline(None if time_limit is None else real_number(time_limit, "time_limit", least=0)):
+        settings = checked_settings(engine, threads, memory_limit, checkpoint)
+        points = Vertices.of(vertices, repeats=True)
+        warn_if_hopeless(len(points), points.layout.size)
+        affine = AffineHull(points)
+        coordinates = Coordinates(affine.kept, points.layout)
+        equations = tuple(affine.equations())
+        rows = facet_rows(_distinct_rays(points, coordinates), settings) if affine.dimension > 0 else ListedRows([])
+    return Hull(affine.dimension, equations, FacetList(rows, coordinates), points.layout, points)
 
 
-def _most_facets(points: int, dimension: int) -> int:
-    """McMullen's upper bound theorem."""
-    up, down = (dimension + 1) // 2, dimension // 2
-    return math.comb(points - up, down) + math.comb(points - down - 1, up - 1)
+def checked_settings(engine: str | None, threads: Any, memory_limit: Any, checkpoint: Any) -> Settings:
+    """The arguments of `convex_hull`, or an error before any long work."""
+    if memory_limit is not None or checkpoint is not None:
+        if engine in ("cdd", "normaliz"):
+            raise InputError(f"the engine {engine} has no memory limit and no checkpoints; use the engine native")
+        engine = engine or "native"
+    if memory_limit is not None:
+        memory_limit = real_number(memory_limit, "memory_limit", least=0)
+    if checkpoint is not None:
+        if not isinstance(checkpoint, str | os.PathLike):
+            raise InputError(f"checkpoint is {brief(checkpoint)}; give a file name")
+        check_writable(checkpoint)
+    wanted_threads = 0 if threads is None else whole_number(threads, "threads", least=0)
+    if engine and engine != "native":  # loading numba can wait until there is work for it
+        engines.load(engine)
+    return Settings(engine, min(wanted_threads or _cores(), _MOST_THREADS), memory_limit, checkpoint)
+
+
+def warn_if_hopeless(points: int, coordinates: int) -> None:
+    """Warn of a size at which junctions have far more facets than can be listed. docs/facets.md has the figures."""
+    if points > _HOPELESS_POINTS and coordinates >= _HOPELESS_COORDINATES:
+        warnings.warn(
+            f"{HOPELESS}: it has {points:,} points in {coordinates:,} coordinates, and two pipes have millions of "
+            "facets from about 250 vertices on. Coarsen the grids, or find single facets with the separation "
+            "method `facet`",
+            DataWarning,
+            stacklevel=3,
+        )
+
+
+def _cores() -> int:
+    """The cores on which this process may run."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _distinct_rays(points: Vertices, coordinates: Coordinates) -> Matrix:
+    rays: dict[tuple[int, ...], list[int]] = {}
+    with task("scaling the points to integers", unit="points") as work:
+        for point in tracked(points.entries, work):
+            ray = coordinates.ray(point)
+            rays.setdefault(tuple(ray), ray)
+    return list(rays.values())

@@ -3,10 +3,11 @@
 import cdd
 import cdd.gmp
 
-from polytri.exact.numbers import coprime
-from polytri.polyhedra.hull.engines import Matrix
+from polytri.exact.numbers import all_digits, coprime
+from polytri.polyhedra.hull.rows import Matrix
 
 
+@all_digits()  # pycddlib passes long integers as text
 def facets(rays: Matrix, threads: int) -> Matrix:  # noqa: ARG001 (cddlib has one thread)
     """The facets of the cone, inserting the rays in the order given."""
     # They are the extreme rays of the dual cone {h : ray·h ≥ 0}.

@@ -1,4 +1,4 @@
-"""Running an engine in a child process, which is the only way to stop C code midway."""
+"""Running a library's engine in a child process, which is the only way to stop its C code midway."""
 
 import ctypes
 import marshal
@@ -6,34 +6,73 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
+from polytri.deadline import seconds_left
 from polytri.errors import TimeLimitReached
-from polytri.polyhedra.hull.engines import Matrix, load
+from polytri.polyhedra.hull.engines import load
+from polytri.polyhedra.hull.rows import Matrix
+from polytri.progress import task
 
 _PR_SET_PDEATHSIG = 1
+_MARK = b"\0facets\0"
+"""Precedes the answer, as Python's start-up files may have printed something."""
+
+_LONGEST_WAIT = 1e6
+"""Seconds. The system refuses to wait much longer in one go."""
+
+# The child looks first where this copy of polytri lies, then in its own default places without the current
+# folder, and last in the caller's. So nothing that the caller has added to sys.path can hide a module.
+_START = f"""
+import marshal, sys
+home, callers_path = marshal.load(sys.stdin.buffer)
+sys.path[:] = [home, *filter(None, sys.path), *callers_path]
+import {__name__} as worker
+worker.serve()
+"""
+_HOME = str(Path(__file__).absolute().parents[__name__.count(".")])
 
 
-def run_apart(engine: str, rays: Matrix, threads: int, time_limit: float | None) -> Matrix:
-    """The engine's answer. The child is killed at the time limit, on Ctrl-C and on any other exception."""
-    with subprocess.Popen(
-        [sys.executable, "-c", f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as w; w.serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        start_new_session=True,  # Ctrl-C reaches the parent alone
-    ) as child:
+def run_apart(engine: str, rays: Matrix, threads: int) -> Matrix:
+    """The engine's answer. The child is killed at the deadline, on Ctrl-C and on any other exception."""
+    callers_path = [str(entry) for entry in sys.path if isinstance(entry, str | os.PathLike)]
+    request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, os.getpid()))
+    with task(f"computing facets with {engine}"), _start(engine) as child:
         try:
-            answer, _ = child.communicate(marshal.dumps((engine, rays, threads, os.getpid())), timeout=time_limit)
+            timeout = seconds_left() if seconds_left() < _LONGEST_WAIT else None
+            answer, complaints = child.communicate(request, timeout=timeout)
         except subprocess.TimeoutExpired:
             raise TimeLimitReached(f"{engine} did not finish the facets within the time limit") from None
         finally:
             child.kill()
             child.wait()
-    if child.returncode:
-        raise ChildProcessError(
-            f"the engine {engine} ended with code {child.returncode}, perhaps out of memory; try coarser grids"
-        )
-    found: Matrix = marshal.loads(answer)
+    if child.returncode or _MARK not in answer:
+        raise ChildProcessError(f"the engine {engine} failed: {_cause(child.returncode, complaints)}")
+    found: Matrix = marshal.loads(answer.partition(_MARK)[2])
     return found
+
+
+def _start(engine: str) -> "subprocess.Popen[bytes]":
+    pipe = subprocess.PIPE
+    try:  # in a session of its own, so that Ctrl-C reaches the parent alone
+        command = [sys.executable or "", "-c", _START]
+        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
+    except OSError as error:
+        raise ChildProcessError(
+            f"cannot start Python for the engine {engine} ({error}); use the engine native"
+        ) from None
+
+
+def _cause(code: int, complaints: bytes) -> str:
+    """Why a child ended, from its exit code and from what it wrote last, such as the end of a traceback."""
+    lines = complaints.decode(errors="replace").strip().splitlines()
+    unindented = [line for line in lines if line and not line.startswith((" ", "Traceback"))]
+    last_words = "; ".join(unindented[-3:])
+    if code >= 0:
+        return last_words or f"it ended with code {code}"
+    if code == -signal.SIGKILL:
+        return "it was killed, perhaps for lack of memory; try coarser grids, or the engine native"
+    return f"it ended on signal {-code} ({signal.strsignal(-code)}). {last_words}".strip()
 
 
 def serve() -> None:
@@ -45,4 +84,4 @@ def serve() -> None:
         return
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # whatever the engine prints stays out of the answer
-        answer.write(marshal.dumps(load(engine)(rays, threads)))
+        answer.write(_MARK + marshal.dumps(load(engine)(rays, threads)))

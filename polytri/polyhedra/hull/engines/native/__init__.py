@@ -1,0 +1,65 @@
+"""Our own engine: the double description method in exact integers, compiled by numba and run on all cores.
+
+`cone` is the method. It finds neighbouring facets with `adjacency`, and keeps its numbers in `packed_rows`.
+docs/facets.md explains both. Importing this package compiles its loops, or loads them from numba's cache.
+"""
+
+from flint import fmpq
+
+from polytri.deadline import check_deadline
+from polytri.errors import MemoryLimitReached, TimeLimitReached
+from polytri.exact.linalg import Echelon
+from polytri.files import FilePath
+from polytri.polyhedra.hull.engines.native.checkpoint import Checkpoint
+from polytri.polyhedra.hull.engines.native.cone import Cone
+from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
+from polytri.polyhedra.hull.memory import Budget
+from polytri.polyhedra.hull.rows import Matrix
+from polytri.progress import task
+
+
+def facets(
+    rays: Matrix, threads: int, memory_limit: float | None = None, checkpoint: FilePath | None = None
+) -> PackedRows:
+    """The facets of the cone in lexicographic order. After a first basis, rays are inserted in the order given."""
+    ordered = _basis_first(rays)
+    budget = Budget(memory_limit)
+    store = Checkpoint(checkpoint, ordered) if checkpoint is not None else None
+    cone = (store and store.load()) or Cone.simplicial(ordered[: len(rays[0])])
+    try:
+        with task("computing facets", len(ordered), "vertices") as work:
+            for ray in ordered[cone.inserted :]:
+                work.done, work.note = cone.inserted, f"{len(cone.rows):,} facets so far"
+                cone.insert(ray, threads, budget)
+                if store:
+                    store.save_if_due(cone)
+            work.done, work.note = cone.inserted, f"sorting {len(cone.rows):,} facets"
+            cone.rows.sort(threads)
+    except TimeLimitReached as error:
+        raise TimeLimitReached(f"{error}, {_state(cone, len(ordered))}") from None
+    except MemoryError as error:
+        reason = error if isinstance(error, MemoryLimitReached) else "the machine's memory ran out"
+        raise MemoryLimitReached(
+            f"{reason}, {_state(cone, len(ordered))}; coarsen the grids, or allow more memory "
+            "(--memory-limit, or memory_limit= in Python)"
+        ) from None
+    finally:
+        if store:
+            store.save(cone)
+    return cone.rows
+
+
+def _state(cone: Cone, total: int) -> str:
+    return f"with {len(cone.rows):,} facets after {cone.inserted:,} of {total:,} vertices"
+
+
+def _basis_first(rays: Matrix) -> Matrix:
+    """The rays that raise the rank, and then the others."""
+    echelon = Echelon()
+    basis: Matrix = []
+    others: Matrix = []
+    for ray in rays:
+        check_deadline("computing facets")
+        is_new = len(basis) < len(ray) and echelon.add({j: fmpq(value) for j, value in enumerate(ray) if value})
+        (basis if is_new else others).append(ray)
+    return basis + others

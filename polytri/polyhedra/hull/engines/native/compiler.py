@@ -1,0 +1,85 @@
+"""How the engine's loops are compiled, and four machine instructions that numba does not offer."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from polytri.deadline import check_deadline
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The loops allocate nothing, so they need no reference counts, over which threads would otherwise compete.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(signature: Any) -> Callable[[Function], Function]:
+    """Compile a function that Python calls, or load it from numba's cache.
+
+    The cache notices changes to the function's own file only. So a kernel calls no compiled code from
+    other files, except for the instructions below.
+    """
+
+    def compiled(function: Function) -> Function:
+        check_deadline("compiling the facet engine, which is needed once")
+        try:
+            return cast(Function, numba.njit(signature, cache=True, **_OPTIONS)(function))
+        except (RuntimeError, OSError):  # there is no folder to which the cache can be written
+            return cast(Function, numba.njit(signature, **_OPTIONS)(function))
+
+    return compiled
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def _bit_count(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+def _trailing_zeros(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.uint64), generate
+
+
+def _highest_bit(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        leading_zeros = builder.ctlz(arguments[0], ir.Constant(ir.IntType(1), 0))
+        return builder.sub(ir.Constant(ir.IntType(64), 63), leading_zeros)
+
+    return types.int64(types.uint64), generate
+
+
+def _multiply_add(_context: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, double_word = ir.IntType(64), ir.IntType(128)
+        a, b, c, d = (builder.zext(argument, double_word) for argument in arguments)
+        total = builder.add(builder.add(builder.mul(a, b), c), d)
+        high = builder.lshr(total, ir.Constant(double_word, 64))
+        halves = [builder.trunc(total, word), builder.trunc(high, word)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(types.uint64, 2)(*[types.uint64] * 4), generate
+
+
+bit_count = intrinsic(_bit_count)
+"""The number of ones in a word."""
+
+trailing_zeros = intrinsic(_trailing_zeros)
+"""The position of a word's lowest one."""
+
+highest_bit = intrinsic(_highest_bit)
+"""The position of a word's highest one."""
+
+multiply_add = intrinsic(_multiply_add)
+"""The low and the high word of a·b + c + d, which never needs a third."""

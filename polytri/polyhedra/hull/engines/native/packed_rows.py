@@ -1,0 +1,173 @@
+"""A long list of integer rows in two arrays, without a Python object per row."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpz
+
+from polytri.polyhedra.hull.engines.native import arithmetic, row_lists
+from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
+from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
+from polytri.polyhedra.hull.rows import Row
+
+WIDEST = 48
+"""Words of a row's integer and a ray's together. Beyond it FLINT's subquadratic methods do the arithmetic."""
+
+_SIGNS_PER_JOB = 16_384
+_ROWS_PER_SORT_JOB = 65_536
+
+
+class Ray(NamedTuple):
+    """A ray's nonzero entries, as integers and as words."""
+
+    columns: Integers
+    values: list[int]
+    entries: Words
+
+    @classmethod
+    def of(cls, dense: Sequence[int]) -> "Ray":
+        """The ray with these entries."""
+        columns = [column for column, value in enumerate(dense) if value]
+        values = [dense[column] for column in columns]
+        return cls(np.array(columns, np.int64), values, _pack(values).reshape(len(values), -1))
+
+    @property
+    def width(self) -> int:
+        """The words per entry."""
+        return int(self.entries.shape[1])
+
+    def times(self, row: Sequence[int]) -> fmpz:
+        """The inner product, by FLINT."""
+        products = (fmpz(row[column]) * value for column, value in zip(self.columns, self.values, strict=True))
+        return sum(products, fmpz(0))
+
+
+def _pack(values: Sequence[int]) -> Words:
+    """Integers in the least common width."""
+    width = max(value.bit_length() for value in values) // 64 + 1
+    data = b"".join(value.to_bytes(8 * width, "little", signed=True) for value in values)
+    return np.frombuffer(data, "<u8").astype(np.uint64)
+
+
+class PackedRows:
+    """Rows of `size` integers, stored as `arithmetic` describes. Each row is as wide as its own numbers need."""
+
+    def __init__(self, size: int, words: Words, starts: Integers) -> None:
+        self.size = size
+        self.words = words
+        self.starts = starts
+        self.order: Integers | None = None
+        """Once sorted, where each row of the list is stored."""
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[int]]) -> "PackedRows":
+        """One or more rows of one length."""
+        packed = [_pack(row) for row in rows]
+        return cls(len(rows[0]), np.concatenate(packed), np.cumsum([0, *map(len, packed)], dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> Row:
+        return self._stored(index if self.order is None else self.order[index])
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self._stored, range(len(self)) if self.order is None else self.order)
+
+    def _stored(self, place: int) -> Row:
+        words = self.words[self.starts[place] : self.starts[place + 1]]
+        if len(words) == self.size:
+            return tuple(words.view(np.int64).tolist())
+        entries = words.astype("<u8", copy=False).view(f"V{8 * len(words) // self.size}").tolist()
+        return tuple([int.from_bytes(entry, "little", signed=True) for entry in entries])
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the rows take."""
+        return self.words.nbytes + self.starts.nbytes
+
+    def widths(self, places: Integers) -> Integers:
+        """The words per integer in these rows."""
+        return (self.starts[places + 1] - self.starts[places]) // self.size
+
+    def signs(self, ray: Ray, threads: int) -> Signs:
+        """The sign of each stored row times the ray."""
+        signs = np.empty(len(self), np.int8)
+        places = np.arange(len(self))
+        is_narrow = np.diff(self.starts) <= (WIDEST - ray.width) * self.size
+        narrow = places[is_narrow]
+
+        def compiled(piece: slice) -> None:
+            spare = np.empty(WIDEST + 1, np.uint64)
+            chosen = narrow[piece]
+            arithmetic.find_signs(self.words, self.starts, self.size, ray.columns, ray.entries, chosen, spare, signs)
+
+        def by_flint(place: int) -> None:
+            value = ray.times(self._stored(place))
+            signs[place] = (value > 0) - (value < 0)
+
+        run_jobs(compiled, pieces(len(narrow), _SIGNS_PER_JOB), threads)
+        run_jobs(by_flint, places[~is_narrow].tolist(), 1)
+        return signs
+
+    def combined(self, pairs: Integers, ray: Ray) -> "PackedRows":
+        """For each pair of rows on opposite sides of the ray, the coprime row between them that is 0 on the ray."""
+        widths = self.widths(pairs)
+        if widths.max() + ray.width > WIDEST:
+            return PackedRows.of(run_jobs(lambda pair: self._combined_by_flint(pair, ray), pairs.tolist(), 1))
+        room = widths.sum(axis=1) + ray.width + 1
+        words = np.empty(room.sum() * self.size, np.uint64)
+        starts = np.zeros(len(pairs) + 1, np.int64)
+        spare = np.empty((2, room.max()), np.uint64)
+        arithmetic.combine_pairs(
+            self.words, self.starts, self.size, ray.columns, ray.entries, pairs, spare, words, starts
+        )
+        arithmetic.make_coprime(words, starts, self.size, spare, np.empty(self.size, np.bool_))
+        return PackedRows(self.size, words[: starts[-1]].copy(), starts)
+
+    def _combined_by_flint(self, pair: Sequence[int], ray: Ray) -> list[int]:
+        f, g = map(self._stored, pair)
+        f_value, g_value = abs(ray.times(f)), abs(ray.times(g))
+        row = [g_value * a + f_value * b for a, b in zip(f, g, strict=True)]
+        divisor = fmpz(0)
+        for value in row:
+            divisor = divisor.gcd(value)
+        return [int(value // divisor) for value in row]
+
+    def replace_from(self, count: int, parts: Sequence["PackedRows"]) -> None:
+        """Keep the first `count` rows and append the parts. The arrays are resized in place, to spare a copy."""
+        self.words.resize(self.starts[count] + sum(len(part.words) for part in parts), refcheck=False)
+        self.starts.resize(count + sum(map(len, parts)) + 1, refcheck=False)
+        for part in parts:
+            start = self.starts[count]
+            self.words[start : start + len(part.words)] = part.words
+            self.starts[count : count + len(part) + 1] = start + part.starts
+            count += len(part)
+
+    def sort(self, threads: int) -> None:
+        """List the rows in lexicographic order from now on."""
+        order = np.arange(len(self))
+        for level in range(math.ceil(math.log2(len(self)))):
+            order = self._merged(order, 2**level, threads)
+        self.order = order
+
+    def _merged(self, order: Integers, run: int, threads: int) -> Integers:
+        merged = np.empty_like(order)
+
+        def merge(piece: slice) -> None:
+            row_lists.merge_runs(self.words, self.starts, self.size, run, order[piece], merged[piece])
+
+        run_jobs(merge, pieces(len(order), max(2 * run, _ROWS_PER_SORT_JOB)), threads)
+        return merged
+
+    def largest_coefficient(self) -> int:
+        """The largest absolute value outside the last column."""
+        places = (row_lists.find_extreme(self.words, self.starts, self.size, sign) for sign in (1, -1))
+        return max(abs(self._stored(row)[column]) for row, column in places)
+
+    def sides(self, ray: Sequence[int]) -> Signs:
+        """The sign of each row times the ray, in the order of the list."""
+        signs = self.signs(Ray.of(ray), 1)
+        return signs if self.order is None else signs[self.order]

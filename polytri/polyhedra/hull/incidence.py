@@ -1,0 +1,84 @@
+"""Which points lie on which facets, and what follows from that alone."""
+
+from functools import reduce
+from operator import and_
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polytri.polyhedra.hull.facet_list import FacetList
+from polytri.polyhedra.points import Vertices
+from polytri.progress import task, tracked
+
+_MANY_FACETS = 5000
+"""From here on the native engine's search for neighbours repays loading it."""
+
+
+class Incidence:
+    """A table of bits with one row per facet and one column per point. It comes from exact inner products."""
+
+    def __init__(self, facets: FacetList, points: Vertices) -> None:
+        self._points = points
+        self._table = np.zeros((len(facets), 8 * (len(points) // 64 + 1)), np.uint8)
+        with task("finding the points on each facet", unit="points") as work:
+            for index, point in enumerate(tracked(points.entries, work)):
+                is_tight = np.asarray(facets.sides(point)) == 0
+                self._table[:, index // 8] |= is_tight.view(np.uint8) << (index % 8)
+
+    def as_tuples(self) -> tuple[tuple[int, ...], ...]:
+        """Per facet, the indices of its points."""
+        with task("listing the points on each facet", unit="facets") as work:
+            return tuple(tuple(self._points_on(row)) for row in tracked(self._table, work))
+
+    def tight_counts(self) -> NDArray[np.int64]:
+        """Per facet, the number of distinct points on it."""
+        counts = np.zeros(len(self._table), np.int64)
+        for index in {point: index for index, point in enumerate(self._points.entries)}.values():
+            counts += self._facets_at(index)
+        return counts
+
+    def nonnegativity(self) -> NDArray[np.bool_]:
+        """Per facet, whether it is λ_j ≥ 0 for some j: no point has λ_j < 0, and just its own have λ_j = 0."""
+        is_zero = np.zeros((self._points.layout.size, 8 * self._table.shape[1]), np.bool_)
+        is_zero[:, : len(self._points)] = True
+        never_negative = np.ones(len(is_zero), np.bool_)
+        for index, point in enumerate(self._points.entries):
+            for j, value in point:
+                is_zero[j, index] = False
+                never_negative[j] &= value > 0
+        zero_sets = {row.tobytes() for row in np.packbits(is_zero[never_negative], axis=1, bitorder="little")}
+        return np.array([row.tobytes() in zero_sets for row in self._table], np.bool_)
+
+    def neighbours(self, facet: int, dimension: int) -> tuple[int, ...]:
+        """The facets that share with this one a set of points that no third facet holds."""
+        if len(self._table) >= _MANY_FACETS:
+            return self._compiled_neighbours(facet, dimension)
+        holders = {index: _as_integer(self._facets_at(index)) for index in self._points_on(self._table[facet])}
+        all_facets = (1 << len(self._table)) - 1
+
+        def is_neighbour(other: int) -> bool:
+            shared = self._points_on(self._table[facet] & self._table[other])
+            return reduce(and_, (holders[index] for index in shared), all_facets).bit_count() == 2
+
+        return tuple(other for other in range(len(self._table)) if other != facet and is_neighbour(other))
+
+    def _compiled_neighbours(self, facet: int, dimension: int) -> tuple[int, ...]:
+        from polytri.polyhedra.hull.engines.native.adjacency import neighbour_pairs
+        from polytri.polyhedra.hull.memory import Budget
+
+        is_chosen = np.arange(len(self._table)) == facet
+        with task("finding a facet's neighbours"):
+            pairs = neighbour_pairs(self._table.view(np.uint64), is_chosen, ~is_chosen, dimension + 1, 1, Budget(None))
+        return tuple(np.sort(pairs[pairs != facet]).tolist())
+
+    def _facets_at(self, index: int) -> NDArray[np.uint8]:
+        return np.right_shift(self._table[:, index // 8], index % 8, dtype=np.uint8) & np.uint8(1)
+
+    @staticmethod
+    def _points_on(row: NDArray[np.uint8]) -> list[int]:
+        indices: list[int] = np.unpackbits(row, bitorder="little").nonzero()[0].tolist()
+        return indices
+
+
+def _as_integer(bits: NDArray[np.uint8]) -> int:
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

@@ -1,0 +1,185 @@
+"""A polytope's equations and facets, exactly and in the normal form."""
+
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any
+
+from polytri.errors import InputError, brief
+from polytri.exact.numbers import all_digits, rationals, whole_number
+from polytri.markup import SHOWN
+from polytri.polyhedra.affine import Constraint
+from polytri.polyhedra.hull.facet_list import FacetList
+from polytri.polyhedra.hull.spelling import Spelling, sparsest
+from polytri.polyhedra.notation import Layout, short_latex
+from polytri.polyhedra.points import Vertices, sparse
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from polytri.polyhedra.hull.incidence import Incidence
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Hull:
+    """A polytope as equations and facets a·λ ≤ rhs.
+
+    In the normal form, a facet has coefficient 0 on every coordinate that does not raise the
+    dimension of the projection onto those before it, and its numbers are coprime integers.
+    Facets are numbered from 0, in the lexicographic order of their coefficients.
+
+    `facets` is a tuple with one object per facet, which for a million facets costs seconds and gigabytes.
+    It is built when it is first read, and nothing else here needs it.
+
+    >>> from polytri import convex_hull
+    >>> square = convex_hull([(0, 0), (1, 0), (0, 1), (1, 1)])
+    >>> square.count, square.facet(0), square.incidence[0], square.neighbours(0)
+    (4, - x[0] <= 0, (0, 2), (1, 2))
+    """
+
+    dimension: int
+    equations: tuple[Constraint, ...]
+    facets: tuple[Constraint, ...]
+    layout: Layout
+    points: Vertices | None
+    """The given points in their order, with any repeats."""
+
+    def __init__(
+        self,
+        dimension: int,
+        equations: tuple[Constraint, ...],
+        facets: Iterable[Constraint],
+        layout: Layout,
+        points: Vertices | None = None,
+    ) -> None:
+        facet_list = facets if isinstance(facets, FacetList) else FacetList.of(facets, layout)
+        vars(self).update(
+            dimension=dimension, equations=equations, _facet_list=facet_list, layout=layout, points=points
+        )
+
+    @property
+    def _list(self) -> FacetList:
+        facet_list: FacetList = vars(self)["_facet_list"]
+        return facet_list
+
+    if not TYPE_CHECKING:  # to its users and to `dataclass`, this is a plain field
+
+        @property
+        def facets(self) -> tuple[Constraint, ...]:
+            """The facets as a tuple, which is built when it is first read."""
+            return self._list.as_tuple
+
+    @property
+    def count(self) -> int:
+        """The number of facets."""
+        return len(self._list)
+
+    @cached_property
+    def max_coefficient(self) -> int:
+        """The largest |a_j| in any facet, or 0 if there is none."""
+        return self._list.rows.largest_coefficient()
+
+    def facet(self, index: int) -> Constraint:
+        """`facets[index]`, without building the others."""
+        return self._list[self._index(index)]
+
+    def iter_facets(self) -> Iterator[Constraint]:
+        """The facets one at a time, without keeping them."""
+        return iter(self._list)
+
+    @cached_property
+    def incidence(self) -> tuple[tuple[int, ...], ...]:
+        """Per facet, the indices of the given points that lie on it, in rising order."""
+        return self._incidence.as_tuples()
+
+    def neighbours(self, facet: int | Constraint) -> tuple[int, ...]:
+        """The numbers of the facets that meet this one in a ridge: a face of one dimension less."""
+        return self._incidence.neighbours(self._index(facet), self.dimension)
+
+    def summary(self) -> "pd.DataFrame":
+        """One row per facet, with four columns.
+
+        `nonnegativity` says whether the facet is just some λ ≥ 0, and `tight_vertices` counts the distinct given
+        points on it. `support` counts the nonzero coefficients of its normal form, and `max_coefficient` is the
+        largest of them in size, as an exact integer.
+        """
+        from polytri.polyhedra.hull.summary import summary_frame
+
+        return summary_frame(self._list.rows, self._incidence)
+
+    def readable(self, facet: int | Constraint) -> Spelling:
+        """The facet with as few terms as adding multiples of the equations leaves, and with pressures beside the λ."""
+        return sparsest(self.facet(self._index(facet)), self.equations)
+
+    @cached_property
+    def _incidence(self) -> "Incidence":
+        from polytri.polyhedra.hull.incidence import Incidence
+
+        if self.points is None:
+            raise InputError("this hull does not know its points; compute it with convex_hull")
+        return Incidence(self._list, self.points)
+
+    def _index(self, facet: int | Constraint) -> int:
+        """The number of a facet that is given by its normal form, or by an index as for a tuple."""
+        if isinstance(facet, Constraint):
+            for index, candidate in enumerate(self._list):
+                if candidate == facet:
+                    return index
+            raise InputError(f"{brief(facet)} is not among the hull's facets; give one of them, or its number")
+        index = whole_number(facet, "the facet's number")
+        if not -self.count <= index < self.count:
+            remedy = f"use 0 to {self.count - 1}" if self.count else "this hull has none"
+            raise InputError(f"there is no facet number {brief(index)}; {remedy}")
+        return index % self.count
+
+    def __contains__(self, point: Iterable[Any]) -> bool:
+        values = rationals(point, "point")
+        if len(values) != self.layout.size:
+            raise InputError(f"point has length {len(values)}; give {self.layout.size} coordinates")
+        if any(equation.excess(values) for equation in self.equations):
+            return False
+        return -1 not in self._list.sides(sparse(values))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hull):
+            return NotImplemented
+        return self._outline == other._outline and all(map(operator.eq, self._list, other._list))
+
+    def __hash__(self) -> int:
+        return hash(self._outline)
+
+    @property
+    def _outline(self) -> tuple[object, ...]:
+        return self.dimension, self.equations, self.count, self.layout
+
+    def __repr__(self) -> str:
+        return (
+            f"<Hull: dimension {self.dimension}, {len(self.equations)} equations, {self.count:,} facets, "
+            f"maximal coefficient {_with_commas(self.max_coefficient)}>"
+        )
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """One row per equation and facet: the coefficients, `sense` and `rhs`."""
+        import pandas as pd
+
+        rows = [(*row.coefficients, row.sense, row.rhs) for row in chain(self.equations, self._list)]
+        return pd.DataFrame(rows, columns=[*self.layout.labels, "sense", "rhs"], dtype=object)
+
+    def to_sympy(self) -> list[Any]:
+        """The equations and facets as relations; costly for thousands of facets."""
+        return [constraint.to_sympy() for constraint in chain(self.equations, self._list)]
+
+    def _repr_latex_(self) -> str:
+        lines = [rf"\text{{{repr(self)[1:-1]}}}"]
+        for kind, group in (("equations", self.equations), ("facets", self._list)):
+            lines += [f"{short_latex(row.coefficients, self.layout)} {row.latex_rhs}" for row in islice(group, SHOWN)]
+            if len(group) > SHOWN:
+                lines.append(rf"\ldots \text{{ and {len(group) - SHOWN:,} more {kind}}}")
+        return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
+
+
+@all_digits()
+def _with_commas(value: int) -> str:
+    return f"{value:,}"

@@ -1,0 +1,202 @@
+"""The native engine: its arithmetic against Python's, its hulls against known ones, and its limits."""
+
+import itertools
+import math
+import multiprocessing
+import random
+import sys
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import polytri
+from polytri.errors import MemoryLimitReached
+from polytri.polyhedra.hull.engines.native import checkpoint, cone
+from polytri.polyhedra.hull.engines.native.packed_rows import WIDEST, PackedRows, Ray
+
+from helpers import CASES, case
+
+near_a_word_boundary = st.builds(
+    lambda sign, bits, offset: sign * 2**bits + offset,
+    st.sampled_from([-1, 1]),
+    st.sampled_from([0, 31, 62, 63, 64, 65, 127, 128, 191, 192, 640]),
+    st.integers(-2, 2),
+)
+integers = st.one_of(st.integers(-3, 3), near_a_word_boundary, st.integers(-(2**300), 2**300))
+rows_of_four = st.lists(integers, min_size=4, max_size=4)
+
+
+def dot(row, ray):
+    return sum(a * b for a, b in zip(row, ray, strict=True))
+
+
+def native(points, **options):
+    return polytri.convex_hull(points, engine="native", **options)
+
+
+def pipes(rows, columns, **options):
+    return polytri.enumerate_vertices(polytri.pipe_junction(rows, columns, **options))
+
+
+@settings(max_examples=400)
+@given(rows_of_four, rows_of_four, rows_of_four.filter(any), integers.filter(bool), st.booleans())
+def test_packed_arithmetic_is_pythons(f, g, ray, factor, beyond_the_compiled_width):
+    factor *= 3 ** (41 * WIDEST * beyond_the_compiled_width)
+    f = [factor * value for value in f]
+    if dot(f, ray) * dot(g, ray) > 0:
+        g = [-value for value in g]
+    rows = PackedRows.of([f, g])
+    assert list(rows) == [tuple(f), tuple(g)]
+    assert rows.sides(ray).tolist() == [(dot(row, ray) > 0) - (dot(row, ray) < 0) for row in (f, g)]
+    between = [abs(dot(g, ray)) * a + abs(dot(f, ray)) * b for a, b in zip(f, g, strict=True)]
+    if dot(f, ray) and dot(g, ray) and any(between):
+        expected = tuple(value // math.gcd(*between) for value in between)
+        assert list(rows.combined(np.array([[0, 1], [1, 0]]), Ray.of(ray))) == [expected] * 2
+
+
+@given(st.lists(rows_of_four, min_size=1, max_size=9))
+def test_packed_order_and_largest_coefficient_are_pythons(rows):
+    packed = PackedRows.of(rows)
+    packed.sort(1)
+    assert list(packed) == sorted(map(tuple, rows))
+    assert packed.largest_coefficient() == max(abs(value) for row in rows for value in row[:-1])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_degenerate_points_against_a_library(seed):
+    rng = random.Random(seed)
+    dimension, values = rng.randint(2, 8), rng.choice([(0, 1), (-1, 0, 1), (0, 0, 0, 1, 2)])
+    points = [[rng.choice(values) for _ in range(dimension)] for _ in range(rng.randint(dimension, 22))]
+    points += [[Fraction(a + b, 2) for a, b in zip(*rng.sample(points, 2), strict=True)] for _ in range(3)]
+    rng.shuffle(points)
+    assert native(points) == polytri.convex_hull(points, engine="normaliz")
+
+
+def test_pipes_against_normaliz_in_any_order_and_on_any_threads():
+    vertices = pipes(3, 4)
+    expected = polytri.convex_hull(vertices, engine="normaliz")
+    assert native(vertices, threads=1) == native(vertices[::-1], threads=5) == expected
+
+
+@pytest.mark.parametrize("digits", [17, 400, 2000])
+@pytest.mark.parametrize(("direction", "facets"), [(1, 9), (0, 6), (-1, 6)])
+def test_a_tiny_bump_on_a_cube(digits, direction, facets):
+    bump = (Fraction(1, 2), Fraction(1, 3), 1 + Fraction(direction, 10**digits))
+    points = [*itertools.product((0, 1), repeat=3), bump]
+    assert native(points).count == facets
+    assert native(points[::-1]) == polytri.convex_hull(points, engine="normaliz")
+
+
+@pytest.mark.parametrize(("nodes", "facets"), [(3, 4), (4, 16), (5, 56), (6, 368)])
+def test_cut_polytopes(nodes, facets):
+    sides = ((0, *rest) for rest in itertools.product((0, 1), repeat=nodes - 1))
+    cuts = [[a ^ b for a, b in itertools.combinations(side, 2)] for side in sides]
+    assert native(cuts).count == facets
+
+
+@pytest.mark.parametrize(("points", "dimension"), [(9, 3), (12, 6), (14, 7), (70, 2)])
+def test_cyclic_polytopes_meet_gales_evenness_condition(points, dimension):
+    def is_even(chosen):
+        others = [t for t in range(points) if t not in chosen]
+        return all((b - a - 1) % 2 == 0 for a, b in itertools.pairwise(others))
+
+    hull = native([[t**power for power in range(1, dimension + 1)] for t in range(points)])
+    assert sorted(hull.incidence) == list(filter(is_even, itertools.combinations(range(points), dimension)))
+
+
+def test_a_facet_with_more_neighbours_than_the_search_remembers():
+    polygon = [(t, t * t) for t in range(300)]
+    prism = [(*corner, height) for height in (0, 1) for corner in polygon]
+    assert native([*prism, (150, 30_000, Fraction(1001, 1000))]).count == 300 + 1 + 300
+
+
+def test_memory_limit():
+    with pytest.raises(MemoryLimitReached, match=r"limit of 0.0002 GB.*facets after \d+ of 132 .*--memory-limit"):
+        polytri.convex_hull(pipes(4, 4), memory_limit=0.0002)
+    assert polytri.convex_hull(pipes(4, 4), memory_limit=np.float32(0.5)).count == 5296
+
+
+@pytest.fixture
+def insertions(monkeypatch):
+    """Counts the rays that are inserted, and raises `insertions.error` in place of number `insertions.last`."""
+    insert = cone.Cone.insert
+
+    def counted(self, *arguments):
+        if self.inserted == counted.last:
+            raise counted.error
+        counted.calls += 1
+        insert(self, *arguments)
+
+    counted.calls, counted.last = 0, None
+    monkeypatch.setattr(cone.Cone, "insert", counted)
+    return counted
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, polytri.TimeLimitReached, MemoryError])
+def test_a_stopped_run_resumes_where_it_was(error, insertions, tmp_path):
+    vertices, file = pipes(3, 4), tmp_path / "work"
+    insertions.last, insertions.error = 80, error
+    with pytest.raises(error):
+        polytri.convex_hull(vertices, checkpoint=file)
+    insertions.calls, insertions.last = 0, None
+    resumed = polytri.convex_hull(vertices, checkpoint=file)
+    assert insertions.calls == len(vertices) - 80
+    assert resumed == polytri.convex_hull(vertices, checkpoint=file) == native(vertices)
+
+
+def test_a_checkpoint_is_saved_while_the_run_goes_on(monkeypatch, tmp_path):
+    saved = []
+    monkeypatch.setattr(checkpoint, "INTERVAL", 0)
+    monkeypatch.setattr(checkpoint, "write_atomically", lambda _, pieces: saved.append(b"".join(pieces)))
+    expected = polytri.convex_hull(pipes(3, 3), checkpoint=tmp_path / "work")
+    assert len(saved) > 1
+    (tmp_path / "work").write_bytes(saved[0])
+    assert polytri.convex_hull(pipes(3, 3), checkpoint=tmp_path / "work") == expected
+
+
+def test_a_checkpoint_of_version_1_still_resumes(insertions, tmp_path):
+    (tmp_path / "work").write_bytes((CASES / "checkpoints" / "version-1").read_bytes())
+    hull = polytri.convex_hull(polytri.enumerate_vertices(case("stand-in-1")), checkpoint=tmp_path / "work")
+    assert (hull.count, hull.max_coefficient, insertions.calls) == (18, 25, 3)
+
+
+def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path):
+    file = tmp_path / "work"
+    polytri.convex_hull(pipes(2, 3), checkpoint=file)
+    good = file.read_bytes()
+    with pytest.raises(polytri.InputError, match="other points"):
+        polytri.convex_hull(pipes(2, 3)[::-1], checkpoint=file)
+    for content, complaint in [
+        (good[:-9], "damaged"),
+        (good[:-50] + bytes([good[-50] ^ 1]) + good[-49:], "damaged"),
+        (good.replace(b'"inserted": 25', b'"inserted": 24'), "damaged"),
+        (good.replace(b'"version": 1', b'"version": 2'), "newer format"),
+        (b"my thesis", "no checkpoint"),
+    ]:
+        file.write_bytes(content)
+        with pytest.raises(polytri.InputError, match=f"work: .*{complaint}"):
+            polytri.convex_hull(pipes(2, 3), checkpoint=file)
+        assert file.read_bytes() == content
+
+
+def count_into(results):
+    results.put(native(pipes(4, 4), threads=2).count)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_from_two_threads_and_then_after_a_fork():
+    context = multiprocessing.get_context("fork")
+    results, threads_before = context.SimpleQueue(), threading.active_count()
+    for kind in (threading.Thread, context.Process):
+        runners = [kind(target=count_into, args=(results,)) for _ in range(2)]
+        for runner in runners:
+            runner.start()
+        for runner in runners:
+            runner.join(60)
+        assert [None if results.empty() else results.get() for _ in runners] == [5296, 5296]
+    assert threading.active_count() == threads_before
