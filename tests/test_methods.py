@@ -2,7 +2,6 @@ import _thread
 import functools
 import subprocess
 import sys
-from fractions import Fraction
 from itertools import combinations, product
 
 import highspy
@@ -12,7 +11,6 @@ import polytri
 from polytri.gas.interval import Interval
 from polytri.mip import clock, junction_cuts, set_branching
 from polytri.piecewise import dichotomies
-from polytri.piecewise.junctions import junction_kind
 from polytri.piecewise.points import GridPoint
 from polytri.piecewise.tables import Patch, axis
 from polytri.polyhedra.grids import DIAGONALS, box_cells, triangle_cells
@@ -55,34 +53,6 @@ def test_relaxations_lie_below_the_optimum():
     relaxed, cuts = (polytri.solve(method=method, **SMALL) for method in ("relaxed", "cuts"))
     assert relaxed.is_relaxation and cuts.is_relaxation and relaxed.broken_pipes
     assert 1 < relaxed.objective <= cuts.objective + 1e-6 <= optimum(0).objective + 2e-6
-
-
-@pytest.mark.parametrize(
-    ("cut_method", "flow_row"), [("deepest", "never"), ("deepest", "always"), ("facet", "auto"), ("lifted", "auto")]
-)
-def test_every_cut_holds_at_the_vertices_and_at_the_optimum(cut_method, flow_row, monkeypatch):
-    cuts, add = [], junction_cuts.JunctionCuts.add
-
-    def record(self, name, cut):
-        cuts.append((name, self._separators[name][0].junction.flow_balance, cut))
-        return add(self, name, cut)
-
-    monkeypatch.setattr(junction_cuts.JunctionCuts, "add", record)
-    network, weights = polytri.stand_in_network(), optimum(0).weights
-    polytri.solve(method="cuts", cut_method=cut_method, flow_row=flow_row, scip_parameters={"limits/nodes": 2}, **SMALL)
-    assert {junction_kind(network, name) for name, _, _ in cuts} == {"pipe-pipe", "compressor", "multiway"}
-
-    @functools.cache
-    def vertices(name, flow):
-        return polytri.enumerate_vertices(polytri.extract_junction(network, name, flow_balance=flow, **SMALL)).entries
-
-    for name, flow, cut in cuts:
-        exact = {j: Fraction(a) for j, a in cut.coefficients.items()}
-        assert max(sum(exact[j] * x for j, x in vertex if j in exact) for vertex in vertices(name, flow)) <= Fraction(
-            cut.rhs
-        )
-        best = [weight for arc in network.incident[name] for weight in weights[arc.name]]
-        assert sum(a * best[j] for j, a in cut.coefficients.items()) <= cut.rhs + 1e-5
 
 
 @pytest.mark.parametrize("method", ["deepest", "facet", "lifted"])

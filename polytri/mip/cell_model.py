@@ -51,9 +51,9 @@ class CellModel(NetworkModel):
         self.scip.setPresolve(SCIP_PARAMSETTING.OFF)
         self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
 
-    def stop_at(self, gap: float, cutoff: float) -> None:
-        """Solve to this relative gap, and count the model as infeasible if it has no value below the cutoff."""
-        self.scip.setParam("limits/gap", gap)
+    def stop_at(self, gap: float, absolute_gap: float, cutoff: float, nodes: int) -> None:
+        """Stop at either gap or after so many nodes. With no value below the cutoff, the model counts as infeasible."""
+        self.scip.setParams({"limits/gap": gap, "limits/absgap": absolute_gap, "limits/nodes": nodes})
         if cutoff < math.inf:
             self.scip.setObjlimit(cutoff)
 

@@ -14,7 +14,8 @@ from polytri.piecewise.points import GridPoint
 from polytri.piecewise.relaxed_state import RelaxedState
 from polytri.solving.refining.errors import inaccurate_arcs
 from polytri.solving.refining.hull_program import HullProgram
-from polytri.solving.refining.local import LocalSolver
+from polytri.solving.refining.local import LocalSolver, LocalState
+from polytri.solving.refining.mode_search import ModeSearch
 from polytri.solving.refining.record import Record
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
@@ -23,6 +24,15 @@ GAP = 0.005
 
 _GOOD_PASS = 0.2
 """Tightening goes on for as long as each pass closes this share of the linear relaxation's gap."""
+
+_FIRST_NODE_LIMIT = 500
+"""A round's tree is cut short at this many nodes. The limit doubles whenever it is reached."""
+
+_ROUGHNESS = 0.1
+"""A round's relaxation is solved only to this share of the gap that is left."""
+
+_NODES_PER_MOVE = 4
+"""The search over modes gets one move for this many nodes of a round's tree, so that it takes about as long."""
 
 
 class Refinement:
@@ -33,7 +43,10 @@ class Refinement:
         self._gap = GAP if solver.settings.gap is None else solver.settings.gap
         self._record = Record(self._gap)
         self._local = LocalSolver(self._network, bounds)
+        self._modes = ModeSearch(self._network, bounds, self._local)
         self._rounds = 0
+        self._roughness = _ROUGHNESS
+        self._node_limit = _FIRST_NODE_LIMIT
 
     def run(self) -> Solution:
         """The best true state and the bound. A run that is stopped early has no state unless it found a true one."""
@@ -62,13 +75,22 @@ class Refinement:
                 self._tighten(partition)
             if record.is_settled:
                 break
-            status, state = self._branch(partition)
-            if record.is_settled or status != "optimal" or state is None:
+            status, state, nodes = self._branch(partition)
+            is_cut_short = status == "limit" and nodes >= self._node_limit
+            if record.is_settled or not (status == "optimal" or is_cut_short):
                 return status
-            is_finer = self._cut_cells(partition, state)
-            is_better = self._look_near(partition, state)
-            if not (is_finer or is_better):
-                return "limit"
+            is_finer = state is not None and self._cut_cells(partition, state)
+            power_before = record.power
+            if state:
+                self._look_near(partition, state)
+            if is_cut_short or record.best is None:
+                self._search_modes(partition, max(nodes // _NODES_PER_MOVE, self._modes.switches))
+            if is_cut_short:
+                self._node_limit *= 2
+            elif not is_finer and record.power == power_before:
+                if not self._roughness:
+                    return "limit"
+                self._roughness = 0
             self._rounds += not record.is_settled
         return "optimal"
 
@@ -83,7 +105,7 @@ class Refinement:
         program = None if partition.is_empty else HullProgram(partition)
         power = program.least_power() if program else math.inf
         self._record.raise_bound(power)
-        self._solver.clock.report(lambda: f"round {self._rounds}: {self._record.describe()}")
+        self._report()
         return program, power
 
     def _tighten(self, partition: Partition) -> None:
@@ -102,14 +124,16 @@ class Refinement:
                 record.raise_bound(math.inf)
                 return
 
-    def _branch(self, partition: Partition) -> tuple[str, RelaxedState | None]:
-        """Solve the mixed-integer relaxation, which raises the bound: the status and the best solution."""
+    def _branch(self, partition: Partition) -> tuple[str, RelaxedState | None, int]:
+        """Solve the mixed-integer relaxation, which raises the bound: the status, the best solution and the nodes."""
+        record = self._record
+        slack = self._roughness * (record.cutoff - record.bound) if record.best else 0.0
         with self._solver.cells(partition) as model:
-            model.stop_at(self._gap / 5, self._record.cutoff)
-            model.run.describe = lambda: f"round {self._rounds}: {self._record.describe()}"
+            model.stop_at(self._gap / 5, slack, record.cutoff, self._node_limit)
+            model.run.describe = self._describe
             status = self._solver.optimise(model)
-            self._record.raise_bound(math.inf if status == "infeasible" else model.scip.getDualbound())
-            return status, model.relaxed_state()
+            record.raise_bound(math.inf if status == "infeasible" else model.scip.getDualbound())
+            return status, model.relaxed_state(), model.scip.getNTotalNodes()
 
     def _cut_cells(self, partition: Partition, state: RelaxedState) -> bool:
         """Refine where the state is false. False if no band got finer."""
@@ -118,11 +142,32 @@ class Refinement:
         changes = [partition.refine(name, state.position[name], state.of(arcs[name])) for name in names]
         return any(changes)
 
-    def _look_near(self, partition: Partition, state: RelaxedState) -> bool:
-        """Try for a better true state. If one is found, the bands are made to touch the laws there."""
+    def _look_near(self, partition: Partition, state: RelaxedState) -> None:
+        """Solve locally from a relaxed state, in its modes."""
         found = self._local.solve(state.pressure, state.flow, state.modes)
-        if not self._record.offer(found):
-            return False
-        for name, arc in self._network.arcs.items() if not self._record.is_settled else ():
-            partition.touch(name, GridPoint(found.pressure[arc.start], found.pressure[arc.end], found.flow[name]))
-        return True
+        self._modes.suggest(found)
+        if self._record.offer(found):
+            self._touch(partition, found)
+
+    def _search_modes(self, partition: Partition, moves: int) -> None:
+        record, before = self._record, self._record.best
+        for found in self._modes.walk(moves):
+            record.offer(found)
+            self._report()
+            if record.is_settled:
+                break
+        if record.best and record.best is not before:
+            self._touch(partition, record.best)
+
+    def _touch(self, partition: Partition, best: LocalState) -> None:
+        """Make the bands touch the laws at the best true state, where the bound has to be sharpest."""
+        if self._record.is_settled:
+            return
+        for name, arc in self._network.arcs.items():
+            partition.touch(name, GridPoint(best.pressure[arc.start], best.pressure[arc.end], best.flow[name]))
+
+    def _describe(self) -> str:
+        return f"round {self._rounds}: {self._record.describe()}"
+
+    def _report(self) -> None:
+        self._solver.clock.report(self._describe)
