@@ -40,7 +40,8 @@ def convex_hull(
     """The equations and facets of the convex hull of any rational points.
 
     `engine` is `native`, `cdd` or `normaliz`; the default goes by size, and the answer is the same.
-    Points are inserted in the order given, and that of `enumerate_vertices` is a good one.
+    Points are inserted in the order given, and that of `enumerate_vertices` is a good one. The native engine
+    sorts them first if they look shuffled.
     `threads` defaults to all cores. Raises `TimeLimitReached` after `time_limit` seconds.
 
     The last two arguments select the native engine. It raises `MemoryLimitReached` when its arrays need more than

@@ -4,14 +4,11 @@
 docs/facets.md explains both. Importing this package compiles its loops, or loads them from numba's cache.
 """
 
-from flint import fmpq
-
-from polytri.deadline import check_deadline
 from polytri.errors import MemoryLimitReached, TimeLimitReached
-from polytri.exact.linalg import Echelon
 from polytri.files import FilePath
 from polytri.polyhedra.hull.engines.native.checkpoint import Checkpoint
 from polytri.polyhedra.hull.engines.native.cone import Cone
+from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
 from polytri.polyhedra.hull.memory import Budget
 from polytri.polyhedra.hull.rows import Matrix
@@ -21,8 +18,8 @@ from polytri.progress import task
 def facets(
     rays: Matrix, threads: int, memory_limit: float | None = None, checkpoint: FilePath | None = None
 ) -> PackedRows:
-    """The facets of the cone in lexicographic order. After a first basis, rays are inserted in the order given."""
-    ordered = _basis_first(rays)
+    """The facets of the cone in lexicographic order. The last entry of every ray is positive."""
+    ordered = insertion_order(rays)
     budget = Budget(memory_limit)
     store = Checkpoint(checkpoint, ordered) if checkpoint is not None else None
     cone = (store and store.load()) or Cone.simplicial(ordered[: len(rays[0])])
@@ -51,15 +48,3 @@ def facets(
 
 def _state(cone: Cone, total: int) -> str:
     return f"with {len(cone.rows):,} facets after {cone.inserted:,} of {total:,} vertices"
-
-
-def _basis_first(rays: Matrix) -> Matrix:
-    """The rays that raise the rank, and then the others."""
-    echelon = Echelon()
-    basis: Matrix = []
-    others: Matrix = []
-    for ray in rays:
-        check_deadline("computing facets")
-        is_new = len(basis) < len(ray) and echelon.add({j: fmpq(value) for j, value in enumerate(ray) if value})
-        (basis if is_new else others).append(ray)
-    return basis + others
