@@ -2,28 +2,34 @@
 
 Simulated annealing over small integer pressures, which rise with the inlet pressure and fall with
 the flow, as a pipe's do. Cells, λ and vertices always match; the search drives the facets to within
-5% and then the maximal coefficient as near as it gets. The seed fixes every random choice, but how
-far the search gets, and which hulls it abandons as too slow, depend on the machine.
+5% and then the maximal coefficient as near as it gets. The seed and the number of trials fix the
+result, as no step looks at the clock.
 """
 
 import math
 import random
-import time
 from itertools import pairwise
 
 import polytri
+from polytri.cli.common import whole
 from polytri.polyhedra.grids import triangle_cells
+from polytri.progress import task
 from polytri.studies.paper import GROWTH, GrowthRow
+from polytri.studies.table import Column, Table
 
-from support.run import Run, launch, parser, progress
+from support.run import Run, launch, parser
 
 Pressures = tuple[tuple[int, ...], tuple[int, ...]]
 
 SHAPES = {1: (2, 3), 2: (3, 3), 3: (4, 3), 4: (4, 4)}
 FACET_TOLERANCE = 0.05
-HULL_SECONDS = 8
+TRIALS = 2000
+EXPLORING = 0.05
+"""The share of the trials that go to random starts."""
+HULL_GB = 0.015
+"""A hull that needs more is abandoned. That is some 25,000 facets, and it is the same on every machine."""
 PATIENCE = 120
-"""Hulls without a new best before the walk returns to the best instance."""
+"""Trials without a new best before the walk returns to the best instance."""
 
 
 def build(row: int, pressures: Pressures) -> polytri.Junction:
@@ -86,65 +92,90 @@ def rank(found: GrowthRow, target: GrowthRow) -> tuple[float, int, int]:
     return max(facets / target.facets, FACET_TOLERANCE), abs(found.max_coefficient - target.max_coefficient), facets
 
 
-def search(row: int, seconds: float, rng: random.Random) -> tuple[Pressures, GrowthRow, int]:
-    """The best instance found, its counts, and the number of hulls computed."""
-    target, started = GROWTH[row - 1], time.monotonic()
-    seen: set[Pressures] = set()
-    counts: dict[Pressures, GrowthRow] = {}
-    current = best = None
-    stale = 0
-    while (spent := (time.monotonic() - started) / seconds) < 1 or best is None:
-        exploring = current is None or spent < 0.05
-        candidate = fresh(row, rng) if exploring or current is None else neighbour(row, current, rng)
-        while polytri.count_vertices(junction := build(row, candidate)) != target.vertices:
-            candidate = neighbour(row, candidate, rng) if rng.random() < 0.7 else _restart(row, current, exploring, rng)
-        if candidate in seen:
-            continue
-        seen.add(candidate)
+class Walk:
+    """The state of the annealing: where it stands, the best instance so far, and every instance tried."""
+
+    def __init__(self, row: int, rng: random.Random) -> None:
+        self.row, self.rng, self.target = row, rng, GROWTH[row - 1]
+        self.counts: dict[Pressures, GrowthRow] = {}
+        self.current: Pressures | None = None
+        self.best: Pressures | None = None
+        self._seen: set[Pressures] = set()
+        self._stale = 0
+
+    def step(self, spent: float) -> None:
+        """Try one new instance. `spent` is the share of the trials that is over, and cools the walk."""
+        candidate = self._propose(None if spent < EXPLORING else self.current)
+        found = self._measure(candidate)
+        if found is None:
+            return
+        self.counts[candidate] = found
+        allowance = -0.25 * max(1 - spent, 0.2) * math.log(1 - self.rng.random())
+        if self.current is None or self._energy(candidate) < self._energy(self.current) + allowance:
+            self.current = candidate
+        self._stale += 1
+        if self.best is None or rank(found, self.target) < rank(self.counts[self.best], self.target):
+            self.best, self._stale = candidate, 0
+        if self._stale > PATIENCE:
+            self.current, self._stale = self.best, 0
+
+    def _energy(self, pressures: Pressures) -> float:
+        return energy(self.counts[pressures], self.target)
+
+    def _propose(self, origin: Pressures | None) -> Pressures:
+        """An instance not tried before with the right number of vertices, near `origin` or else at random."""
+        while True:
+            candidate = neighbour(self.row, origin, self.rng) if origin else fresh(self.row, self.rng)
+            while not (fits := self._has_the_vertices(candidate)) and self.rng.random() < 0.7:
+                candidate = neighbour(self.row, candidate, self.rng)
+            if fits and candidate not in self._seen:
+                self._seen.add(candidate)
+                return candidate
+
+    def _has_the_vertices(self, pressures: Pressures) -> bool:
+        return polytri.count_vertices(build(self.row, pressures)) == self.target.vertices
+
+    def _measure(self, pressures: Pressures) -> GrowthRow | None:
+        """The instance's counts, or None if it has far too many facets."""
+        vertices = polytri.enumerate_vertices(build(self.row, pressures))
         try:
-            limit = HULL_SECONDS if row == 4 else None
-            hull = polytri.convex_hull(polytri.enumerate_vertices(junction), time_limit=limit, threads=1)
-        except polytri.TimeLimitReached:
-            continue
-        found = counts[candidate] = target._replace(facets=len(hull.facets), max_coefficient=hull.max_coefficient)
-        allowance = -0.25 * max(1 - spent, 0.2) * math.log(1 - rng.random())
-        if current is None or energy(found, target) < energy(counts[current], target) + allowance:
-            current = candidate
-        stale += 1
-        if best is None or rank(found, target) < rank(counts[best], target):
-            best, stale = candidate, 0
-            progress(f"{spent:4.0%}  {found.facets:,} facets, maximal coefficient {found.max_coefficient:,}")
-        if stale > PATIENCE:
-            current, stale = best, 0
-        if found == target:
-            break
-    return best, counts[best], len(seen)
+            hull = polytri.convex_hull(vertices, threads=1, memory_limit=HULL_GB if self.row == 4 else None)
+        except polytri.MemoryLimitReached:
+            return None
+        return self.target._replace(facets=hull.count, max_coefficient=hull.max_coefficient)
 
 
-def _restart(row: int, current: Pressures | None, exploring: bool, rng: random.Random) -> Pressures:
-    return fresh(row, rng) if exploring or current is None else current
+def search(row: int, trials: int, rng: random.Random) -> tuple[Pressures, GrowthRow, int]:
+    """The best instance found, its counts, and the number of trials, which is smaller after a perfect match."""
+    walk = Walk(row, rng)
+    with task("searching for a stand-in", trials, "trials") as work:
+        while walk.best is None or (work.done < trials and walk.counts[walk.best] != walk.target):
+            walk.step(work.done / trials)
+            work.done += 1
+    return walk.best, walk.counts[walk.best], work.done
 
 
 def main() -> None:
     """Search, then store the instance and print the difference that remains."""
     options = parser(__doc__)
     options.add_argument("--row", type=int, choices=SHAPES, help="the paper's row (default: 4, or 1 with --quick)")
-    options.add_argument("--minutes", type=float, help="how long to search (default: 60, or 0.03 with --quick)")
+    options.add_argument("--trials", type=whole, help=f"instances to try (default: {TRIALS:,}, or 30 with --quick)")
     args = options.parse_args()
     args.row = args.row or (1 if args.quick else 4)
-    args.minutes = args.minutes or (0.03 if args.quick else 60)
+    args.trials = args.trials or (30 if args.quick else TRIALS)
     run = Run(f"stand_in_search_{args.row}", args)
-    pressures, found, hulls = search(args.row, 60 * args.minutes, random.Random(args.seed))
+    pressures, found, trials = search(args.row, args.trials, random.Random(args.seed))
     polytri.write_junction(build(args.row, pressures), run.path(f"stand-in-{args.row}.json"))
     records = [
         {"column": column, "paper (reference)": printed, "stand-in": ours, "difference": ours - printed}
         for column, printed, ours in zip(GrowthRow._fields, GROWTH[args.row - 1], found, strict=True)
     ]
     note = (
-        f"The best of {hulls:,} hulls in {args.minutes:g} minutes. A stand-in is fitted to the printed counts: "
+        f"The best of {trials:,} trials with seed {args.seed}. A stand-in is fitted to the printed counts: "
         "it is not the authors' instance and no independent confirmation of the paper."
     )
-    run.table(run.name, records, [note])
+    caption = f"The stand-in for row {args.row} of the paper's growth table"
+    run.table(Table(run.name, caption, [Column(key) for key in records[0]], records, [note]))
 
 
 if __name__ == "__main__":

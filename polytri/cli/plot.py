@@ -5,17 +5,22 @@ from typing import Any
 
 import polytri
 from polytri.cli.common import Commands, Options, add_command, amount, grid, whole
-from polytri.errors import InputError
+from polytri.errors import InputError, naming
 from polytri.formats.junction_file import read_point
+from polytri.formats.points_file import holds_points, read_points
 from polytri.polyhedra.grids import evenly
 from polytri.polyhedra.separation.separator import METHODS
 
-_KINDS = ("grids", "cut", "projection", "surface", "network")
+_KINDS = ("grids", "cut", "projection", "envelopes", "facets", "surface", "network")
+
+_EXAMPLE = """polytri example pipes -o junction.json
+polytri plot junction.json -o grids.png
+polytri plot junction.json --kind envelopes --facet 3 -o envelopes.png"""
 
 
 def register(commands: Commands) -> None:
     """Add the command."""
-    parser = add_command(commands, plot, as_json=False)
+    parser = add_command(commands, plot, as_json=False, example=_EXAMPLE)
     parser.add_argument("file", nargs="?", metavar="FILE", help="a junction file, or a GasLib network")
     parser.add_argument("scenario", nargs="?", metavar="S.scn", help="draw the network solved for this nomination")
     parser.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")
@@ -23,45 +28,76 @@ def register(commands: Commands) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--point", metavar="X.json", help="the point to show or to cut off")
     where.add_argument("--vertex", type=whole, metavar="N", help="show vertex N, counted from 0")
+    where.add_argument("--facet", type=whole, metavar="N", help="show the envelopes of facet N, counted from 0")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="of the cut; default: deepest")
     parser.add_argument("--pipe-grid", type=grid, default=(4, 10), metavar="PxQ", help="of the surface; default: 4x10")
     parser.add_argument("--friction", type=amount, default=0.008, help="of the surface; default: 0.008")
 
 
 def plot(options: Options) -> None:
-    """Draw a junction's grids, a point, a cut, a projection, the pressure-loss surface or a network."""
+    """Draw a junction's grids, a point, a cut, a projection, envelopes, facet histograms, a surface or a network."""
     from polytri import plots
     from polytri.plots.style import picture_format
 
     picture_format(options.output)
-    on_junction = options.file and Path(options.file).suffix.lower() != ".net" and not options.scenario
-    kind = options.kind or ("grids" if on_junction else "network")
-    if kind == "surface":
-        if len(options.pipe_grid) != 2 or not all(2 <= size <= 100 for size in options.pipe_grid):
-            raise InputError("--pipe-grid needs two sizes from 2 to 100, such as 4x10")
-        rows, columns = options.pipe_grid
-        ax = plots.plot_pressure_loss(evenly(40, 70, rows), evenly(0, 350, columns), options.friction)
-    elif kind == "network":
-        network = polytri.read_network(options.file, options.scenario) if options.file else polytri.stand_in_network()
-        ax = plots.plot_network(polytri.solve(network, time_limit=60) if network.nominated else network)
-    else:
-        ax = _junction_picture(options, kind)
-    plots.save(ax, options.output)
+    kind = options.kind or _default_kind(options)
+    if options.facet is not None and kind != "envelopes":
+        raise InputError(f"--kind {kind} shows no single facet; leave --facet out, or use --kind envelopes")
+    if kind not in ("surface", "network") and not options.file:
+        raise InputError(f"--kind {kind} needs a junction file; give one")
+    painters = {"surface": _surface, "network": _network, "envelopes": _envelopes, "facets": _histogram}
+    plots.save(painters[kind](options) if kind in painters else _junction_picture(options, kind), options.output)
     print(f"wrote {options.output}")
+
+
+def _default_kind(options: Options) -> str:
+    if not options.file or options.scenario or Path(options.file).suffix.lower() == ".net":
+        return "network"
+    return "grids" if options.facet is None else "envelopes"
+
+
+def _surface(options: Options) -> Any:
+    if len(options.pipe_grid) != 2 or not all(2 <= size <= 100 for size in options.pipe_grid):
+        raise InputError("--pipe-grid needs two sizes from 2 to 100, such as 4x10")
+    rows, columns = options.pipe_grid
+    return polytri.plots.plot_pressure_loss(evenly(40, 70, rows), evenly(0, 350, columns), options.friction)
+
+
+def _network(options: Options) -> Any:
+    network = polytri.read_network(options.file, options.scenario) if options.file else polytri.stand_in_network()
+    return polytri.plots.plot_network(polytri.solve(network, time_limit=60) if network.nominated else network)
+
+
+def _histogram(options: Options) -> Any:
+    from polytri.plots.facets import plot_facet_histogram
+
+    if holds_points(options.file):
+        points = read_points(options.file)
+    else:
+        points = polytri.enumerate_vertices(polytri.read_junction(options.file))
+    return plot_facet_histogram(polytri.convex_hull(points))
+
+
+def _envelopes(options: Options) -> Any:
+    from polytri.plots.envelopes import check_drawable, plot_envelopes
+
+    junction = polytri.read_junction(options.file)
+    if options.facet is None and not options.point:
+        raise InputError("--kind envelopes needs an inequality; give --facet N, or --point X.json to draw its cut")
+    point = _chosen_point(options, junction)
+    with naming(options.file):
+        check_drawable(junction)
+        if point is not None:
+            return plot_envelopes(junction, polytri.Separator(junction).separate(point, options.method))
+        hull = polytri.convex_hull(polytri.enumerate_vertices(junction))
+        return plot_envelopes(junction, hull.readable(options.facet))
 
 
 def _junction_picture(options: Options, kind: str) -> Any:
     from polytri import plots
 
-    if not options.file:
-        raise InputError(f"--kind {kind} needs a junction file; give one")
     junction = polytri.read_junction(options.file)
-    point: Any = read_point(options.point, junction) if options.point else None
-    if options.vertex is not None:
-        vertices = polytri.enumerate_vertices(junction)
-        if options.vertex >= len(vertices):
-            raise InputError(f"{options.file}: there are {len(vertices)} vertices; give --vertex a smaller number")
-        point = vertices[options.vertex]
+    point = _chosen_point(options, junction)
     if kind == "grids":
         return plots.plot_junction(junction) if point is None else plots.plot_point(junction, point)
     answer = None if point is None else polytri.Separator(junction).separate(point, options.method)
@@ -70,3 +106,13 @@ def _junction_picture(options: Options, kind: str) -> Any:
     if answer is None:
         raise InputError("--kind cut needs the point to cut off; give --point X.json")
     return plots.plot_cut(answer)
+
+
+def _chosen_point(options: Options, junction: polytri.Junction) -> Any:
+    """The point of `--point` or `--vertex`, or None."""
+    if options.vertex is None:
+        return read_point(options.point, junction) if options.point else None
+    vertices = polytri.enumerate_vertices(junction)
+    if options.vertex >= len(vertices):
+        raise InputError(f"{options.file}: there are {len(vertices)} vertices; give --vertex a smaller number")
+    return vertices[options.vertex]

@@ -19,7 +19,7 @@ from polytri.polyhedra.notation import Layout
 _RHS = -1
 """The key of the right side in a vector."""
 
-_MOST_CHOICES = 3000
+_MOST_CHOICES = 5000
 """If there are more choices of coordinates than this, a seeded sample of them is tried."""
 
 _SAMPLE = 200
@@ -59,11 +59,13 @@ def _short(pressure: Fraction) -> str:
 
 
 def sparsest(facet: Constraint, equations: Sequence[Constraint]) -> Spelling:
-    """The facet plus the combination of the equations that leaves the fewest terms.
+    """A facet in the normal form, plus the combination of the equations that leaves the fewest terms.
 
-    The result is the true minimum if all choices could be tried, as for two pipes of up to 77 λ together.
+    The result is the true minimum if all choices could be tried, as with three equations in up to 100 λ.
     """
-    form, rows = _vector(facet), [_vector(equation) for equation in equations]
+    form = _vector(facet)
+    # An equation that fixes a single coordinate is of no use, as the normal form is 0 there already.
+    rows = [row for row in map(_vector, equations) if _support(row) > 1]
     candidates = [form]
     for cleared in _choices(sorted({j for row in rows for j in row} - {_RHS}), len(rows)):
         reduced, free_rows = _clear(form, rows, cleared)
