@@ -1,30 +1,50 @@
-"""The paper's growth table: beside fitted stand-ins, on unfitted pipes, and with the flow row."""
+"""The paper's growth table: beside fitted stand-ins, on unfitted pipes, and with the flow row.
 
+The picture also shows the long rows that growth_long.py has stored.
+"""
+
+import csv
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
 import polytri
-from polytri.plots.style import BLUE, GREEN, ORANGE
-from polytri.studies.paper import GROWTH, GrowthRow
+from polytri.plots.style import BLUE, GREEN, ORANGE, RED
+from polytri.studies.growth import growth_study
+from polytri.studies.table import Column, Table
 
 from support import growth, sweep
-from support.run import RESULTS, ROOT, Record, Run, launch, parser
+from support.run import RESULTS, Record, Run, launch, parser
 from support.samples import random_pipes
 
-STAND_IN_NOTE = (
-    "The paper's rows are reference values. A stand-in is not the authors' instance, whose pressures we do not have: "
-    "it was found by searching for the printed counts. A match shows that such a polytope exists; it is no "
-    "independent confirmation of the paper."
-)
-COMPARED = ("vertices", "facets", "max_coefficient")
+COMPARED = {"vertices": "vertices", "facets": "facets", "max_coefficient": "maximal coefficient"}
+SHAPES = ((2, 3), (3, 3), (3, 4), (3, 5), (4, 4), (5, 4))
+Rows = Sequence[Mapping[str, Any]]
 
 
-def stand_in(row: int) -> Record:
-    """The fourth comes from stand_in_search.py."""
-    folder = RESULTS if row == 4 else ROOT / "tests" / "cases"
-    return growth.measure(polytri.read_junction(folder / f"stand-in-{row}.json"))
+def pipes_table(run: Run) -> Table:
+    """Unfitted pipes on growing grids."""
+    shapes = SHAPES[:2] if run.options.quick else SHAPES
+    cases = [{"rows": rows, "columns": columns, "flow_row": flow} for flow in (False, True) for rows, columns in shapes]
+    columns = [
+        Column("grid"),
+        Column("flow row"),
+        Column("lambdas", "λ"),
+        Column("vertices"),
+        Column("Lemma 12"),
+        Column("Lemma 16"),
+        Column("facets"),
+        Column("max_coefficient", "maximal coefficient", decimals=1, scientific=True),
+    ]
+    note = (
+        "The lemmas bound the vertices; Lemma 16 is for junctions without the flow row. "
+        "The CSV file has the maximal coefficients in full."
+    )
+    records = sweep.sweep(run, growth.pipes, cases)
+    return Table("growth_pipes", "The growth of conv(P) for two pipes", columns, records, [growth.PIPES_NOTE, note])
 
 
 def flow_row_effect(seed: str, grids: str) -> Record:
@@ -41,37 +61,63 @@ def flow_row_effect(seed: str, grids: str) -> Record:
     return record
 
 
-def tally(sample: Sequence[Record]) -> list[Record]:
+def flow_row_table(run: Run) -> Table:
     """How often the flow row lowers, keeps and raises each count."""
-    rows = []
-    for grids in ("same", "different"):
-        for key, remark in zip(COMPARED, ("lower", "lower", "higher"), strict=True):
-            changes = [r[f"{key} with"] - r[f"{key} without"] for r in sample if r["flow grids"] == grids]
-            counts = {
-                "lower": sum(c < 0 for c in changes),
+    seeds = [f"{run.options.seed}/{index}" for index in range(2 if run.options.quick else 30)]
+    kinds = ("same", "different")
+    sample = sweep.sweep(run, flow_row_effect, [{"seed": seed, "grids": kind} for kind in kinds for seed in seeds])
+    run.data("growth_flow_row_sample", sample)
+    records = []
+    for kind in kinds:
+        pairs = [record for record in sample if record["flow grids"] == kind]
+        for (key, name), remark in zip(COMPARED.items(), ("lower", "lower", "higher"), strict=True):
+            changes = [pair[f"{key} with"] - pair[f"{key} without"] for pair in pairs]
+            tally = {
+                "lower": sum(change < 0 for change in changes),
                 "equal": changes.count(0),
-                "higher": sum(c > 0 for c in changes),
+                "higher": sum(change > 0 for change in changes),
             }
-            holds = "yes" if 2 * counts[remark] > len(changes) else "no"
-            rows.append({"flow grids": grids, "count": key, **counts, "paper says": remark, "usually true": holds})
-    return rows
-
-
-def picture(ours: Sequence[Record], pipes: Sequence[Record]) -> Figure:
-    """Each count against the number of λ."""
-    figure = Figure(figsize=(11, 3.8), layout="constrained")
-    series = (
-        ("paper (reference)", [row._asdict() for row in GROWTH], "black", "o", ""),
-        ("stand-ins (fitted)", ours, ORANGE, "x", ""),
-        ("pipes", [r for r in pipes if r["flow row"] == "no"], BLUE, "s", "-"),
-        ("pipes with the flow row", [r for r in pipes if r["flow row"] == "yes"], GREEN, "^", "--"),
+            holds = "yes" if 2 * tally[remark] > len(changes) else "no"
+            records.append({"flow grids": kind, "count": name, **tally, "paper says": remark, "usually true": holds})
+    note = (
+        f"How often each count is lower, equal or higher with the flow row, on {len(seeds)} seeded pairs of pipes up "
+        "to 3×3. The two pipes have the same flow grid, or different ones."
     )
-    for ax, key in zip(figure.subplots(1, 3), COMPARED, strict=True):
-        for label, rows, colour, marker, line in series:
-            values = [r["lambdas"] for r in rows], [float(r[key]) for r in rows]
-            ax.semilogy(*values, color=colour, marker=marker, linestyle=line, mfc="none", ms=8, label=label)
-        ax.set(xlabel="number of λ", title=key.replace("max_", "maximal "))
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    return Table("growth_flow_row", "What adding the flow row does", list(map(Column, records[0])), records, [note])
+
+
+def long_rows(folder: Path) -> Rows:
+    """The rows of growth_long.py at two decimals, from this run's folder or else from results/."""
+    for file in (folder / "growth_long.csv", RESULTS / "growth_long.csv"):
+        if file.exists():
+            return [row for row in csv.DictReader(file.read_text("utf-8").splitlines()) if row["decimals"] == "2"]
+    return []
+
+
+def picture(paper: Rows, pipes: Rows, long: Rows) -> Figure:
+    """Each count against the number of λ."""
+    figure = Figure(figsize=(11, 4.2), layout="constrained")
+    plain_pipes = [row for row in pipes if row["flow row"] == "no"]
+    grids = {row["grid"] for row in plain_pipes}
+    long = [row for row in long if row["grid"] not in grids]
+    series = (
+        ("paper (reference)", [row for row in paper if row["source"] != "stand-in"], "black", "o"),
+        ("stand-ins (fitted)", [row for row in paper if row["source"] == "stand-in"], ORANGE, "x"),
+        ("pipes", plain_pipes, BLUE, "s"),
+        ("pipes, long runs", long, RED, "D"),
+        ("pipes with the flow row", [row for row in pipes if row["flow row"] == "yes"], GREEN, "^"),
+    )
+    panels = dict(zip(COMPARED, figure.subplots(1, 3), strict=True))
+    for key, ax in panels.items():
+        for label, rows, colour, marker in series:
+            values = [int(row["lambdas"]) for row in rows], [float(row[key]) for row in rows]
+            ax.semilogy(*values, color=colour, marker=marker, linestyle="", mfc="none", ms=7, label=label)
+        ax.set(xlabel="number of λ", title=COMPARED[key])
+    for row in (*plain_pipes, *long):
+        spot = int(row["lambdas"]), float(row["facets"])
+        panels["facets"].annotate(row["grid"], spot, (-6, 3), textcoords="offset points", ha="right", size=8)
+    panels["facets"].margins(x=0.12)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=len(series), frameon=False)
     return figure
 
 
@@ -80,33 +126,10 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("growth_table", args := options.parse_args())
-    ours = sweep.sweep(run, stand_in, [{"row": row} for row in range(1, 4 if args.quick else 5)])
-    shapes = [(2, 3), (3, 3), (3, 4), (4, 4)][: 3 if args.quick else 4]
-    cases = [{"rows": r, "columns": c, "flow_row": flow} for flow in (False, True) for r, c in shapes]
-    pipes = sweep.sweep(run, growth.pipes, cases)
-    seeds = [f"{args.seed}/{index}" for index in range(2 if args.quick else 30)]
-    sample = sweep.sweep(run, flow_row_effect, [{"seed": s, "grids": g} for g in ("same", "different") for s in seeds])
-
-    rows, notes = [], [STAND_IN_NOTE]
-    for number, (printed, found) in enumerate(zip(GROWTH, ours, strict=False), 1):
-        rows += [
-            {"row": number, "source": "paper (reference)", **printed._asdict()},
-            {"row": number, "source": "stand-in", **found},
-        ]
-        gaps = {
-            key: found[key] - value
-            for key, value in zip(GrowthRow._fields, printed, strict=True)
-            if found[key] != value
-        }
-        if gaps:
-            differences = ", ".join(f"{key} {gap:+,} ({gap / getattr(printed, key):+.1%})" for key, gap in gaps.items())
-            notes.append(f"Row {number} still differs from the paper: {differences}.")
-    run.table("growth_table", rows, notes)
-    run.table("growth_pipes", pipes, [growth.PIPES_NOTE])
-    run.data("growth_flow_row_sample", sample)
-    note = f"What adding the flow row does, on {len(seeds)} seeded pairs of pipes up to 3×3, per kind of flow grid."
-    run.table("growth_flow_row", tally(sample), [note])
-    run.figure("growth_table", picture(ours, pipes))
+    paper, pipes = growth_study(args.quick, sweep.runner(run)), pipes_table(run)
+    for table in (paper, pipes, flow_row_table(run)):
+        run.table(table)
+    run.figure("growth_table", picture(paper.records, pipes.records, long_rows(run.out)))
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import polytri
 from polytri.errors import MemoryLimitReached
 from polytri.polyhedra.hull.engines.native import checkpoint, cone
+from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.engines.native.packed_rows import WIDEST, PackedRows, Ray
 
 from helpers import CASES, case
@@ -200,3 +201,11 @@ def test_from_two_threads_and_then_after_a_fork():
             runner.join(60)
         assert [None if results.empty() else results.get() for _ in runners] == [5296, 5296]
     assert threading.active_count() == threads_before
+
+
+def test_shuffled_vertices_are_sorted_and_the_pressure_levels_are_kept():
+    vertices = pipes(4, 4)
+    shuffled = polytri.Vertices(random.Random(0).sample(vertices.entries, len(vertices)), vertices.layout)
+    assert native(shuffled, memory_limit=0.01).count == 5296  # in that order it would need many times as much
+    rays = [[-1, 0, 1], [0, 0, 1], [-2, 0, 1], [0, -1, 1]]
+    assert insertion_order(rays) == [rays[0], rays[1], rays[3], rays[2]]

@@ -142,7 +142,7 @@ def _draw_point(
 ) -> None:
     """The point that is cut off: each segment's pressure and part of a·λ, and then the whole of a·λ."""
     pressures = [pressure for segment in junction.segments for pressure in segment.pressure]
-    spots = [
+    spots: list[tuple[Any, Any]] = [
         (sum(pressures[j] * point[j] for j in block), sum(coefficients[j] * point[j] for j in block))
         for block in junction.blocks
     ]

@@ -42,7 +42,7 @@ def plot_facet_histogram(hull: Hull, ax: Axes | None = None) -> Axes:
 
 def _digits(value: int) -> int:
     estimate = int(math.log10(value))  # which may be rounded up, just below a power of ten
-    return estimate + (int(value) >= 10**estimate)
+    return estimate + int(int(value) >= 10**estimate)
 
 
 def _draw_bars(panel: Axes, values: Any, is_bound: Any) -> None:

@@ -1,7 +1,9 @@
 """Pictures that consist of several panels."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
-from mpl_toolkits.axes_grid1 import make_axes_locatable
+from mpl_toolkits.axes_grid1 import make_axes_locatable  # type: ignore[import-untyped]
 
 from polytri.plots import style
 
@@ -20,10 +22,10 @@ def stacked_panels(ax: Axes | None, count: int, width: float, height: float) -> 
 
 def shared_legend(panels: list[Axes]) -> None:
     """One legend for the marks of all panels, below the last."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in panels:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        placing = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 3.8}
+        placing: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 3.8}
         panels[-1].legend(entries.values(), entries.keys(), ncols=3, frameon=False, fontsize=9, **placing)

@@ -6,10 +6,11 @@ equations, that can make the coefficients of any r independent coordinates 0, an
 
 import math
 import random
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import groupby
+
+from flint import fmpq
 
 from polytri.exact.linalg import ZERO, Vector, subtract
 from polytri.exact.numbers import decimal, digits, to_flint
@@ -66,12 +67,15 @@ def sparsest(facet: Constraint, equations: Sequence[Constraint]) -> Spelling:
     form = _vector(facet)
     # An equation that fixes a single coordinate is of no use, as the normal form is 0 there already.
     rows = [row for row in map(_vector, equations) if _support(row) > 1]
-    candidates = [form]
-    for cleared in _choices(sorted({j for row in rows for j in row} - {_RHS}), len(rows)):
-        reduced, free_rows = _clear(form, rows, cleared)
-        candidates += _best_on_line(reduced, free_rows[0])
-    fewest = min(map(_support, candidates))
-    return min((_spelling(best, facet.layout) for best in candidates if _support(best) == fewest), key=_awkwardness)
+    fewest, best = _support(form), {frozenset(form): form}  # by their nonzero places, as many turn up often
+    for reduced, last_row in _lines(form, rows):
+        if fewest == 1 and any(_RHS not in vector for vector in best.values()):  # nothing beats λ ≥ 0
+            break
+        for candidate in _best_on_line(reduced, last_row, fewest):
+            if _support(candidate) < fewest:
+                fewest, best = _support(candidate), {}
+            best[frozenset(candidate)] = candidate
+    return min((_spelling(vector, facet.layout) for vector in best.values()), key=_awkwardness)
 
 
 def _vector(constraint: Constraint) -> Vector:
@@ -83,41 +87,56 @@ def _support(form: Vector) -> int:
     return len(form) - (_RHS in form)
 
 
-def _choices(coordinates: list[int], equations: int) -> Iterable[Sequence[int]]:
-    """Lists of coordinates to clear with all equations but one. A line search then spends the last one."""
-    if equations == 0:
-        return []
-    if math.comb(len(coordinates), equations - 1) <= _MOST_CHOICES:
-        return combinations(coordinates, equations - 1)
+def _lines(form: Vector, rows: list[Vector]) -> Iterator[tuple[Vector, Vector]]:
+    """Ways to spend all equations but one on clearing coordinates: the form, and the equation that is left."""
+    if not rows:
+        return
+    coordinates = sorted({j for row in rows for j in row} - {_RHS})
+    if math.comb(len(coordinates), len(rows) - 1) <= _MOST_CHOICES:
+        yield from _all_lines(form, rows, coordinates)
+        return
     rng = random.Random(0)
-    return (rng.sample(coordinates, len(coordinates)) for _ in range(_SAMPLE))
+    for _ in range(_SAMPLE):
+        reduced, left = form, rows
+        for j in rng.sample(coordinates, len(coordinates)):
+            if len(left) > 1 and any(j in row for row in left):
+                reduced, left = _clear(reduced, left, j)
+        yield reduced, left[0]
 
 
-def _clear(form: Vector, rows: Sequence[Vector], coordinates: Iterable[int]) -> tuple[Vector, list[Vector]]:
-    """Spend one equation on each coordinate in turn, until one is left. Returns the form and the unspent equations."""
-    form, free_rows = dict(form), [dict(row) for row in rows]
-    for j in coordinates:
-        if len(free_rows) == 1:
-            break
-        pivot = next((row for row in free_rows if j in row), None)
-        if pivot is None:
-            continue
-        free_rows = [row for row in free_rows if row is not pivot]
-        for vector in (form, *free_rows):
-            if j in vector:
-                subtract(vector, vector[j] / pivot[j], pivot)
-    return form, free_rows
+def _all_lines(form: Vector, rows: list[Vector], coordinates: Sequence[int]) -> Iterator[tuple[Vector, Vector]]:
+    if len(rows) == 1:
+        yield form, rows[0]
+        return
+    for place, j in enumerate(coordinates):
+        if any(j in row for row in rows):
+            yield from _all_lines(*_clear(form, rows, j), coordinates[place + 1 :])
 
 
-def _best_on_line(form: Vector, row: Vector) -> Iterator[Vector]:
-    """The forms − t·row with the most zeros: t is a most frequent ratio of their coefficients."""
-    ratios = Counter(form.get(j, ZERO) / value for j, value in row.items() if j != _RHS)
-    most = max(ratios.values())
-    for ratio, count in ratios.items():
-        if count == most:
-            moved = dict(form)
-            subtract(moved, ratio, row)
-            yield moved
+def _clear(form: Vector, rows: list[Vector], j: int) -> tuple[Vector, list[Vector]]:
+    """Spend one equation on making coordinate j zero in the form and in the other equations."""
+    pivot = next(row for row in rows if j in row)
+
+    def cleared(vector: Vector) -> Vector:
+        return _less(vector, vector[j] / pivot[j], pivot) if j in vector else vector
+
+    return cleared(form), [cleared(row) for row in rows if row is not pivot]
+
+
+def _less(vector: Vector, factor: fmpq, row: Vector) -> Vector:
+    difference = dict(vector)
+    subtract(difference, factor, row)
+    return difference
+
+
+def _best_on_line(form: Vector, row: Vector, most_terms: int) -> list[Vector]:
+    """The forms − t·row with the most zeros, if at most so many terms remain. Such a t is a most frequent ratio."""
+    ratios = sorted(form.get(j, ZERO) / value for j, value in row.items() if j != _RHS)
+    frequencies = [(ratio, len(list(repeats))) for ratio, repeats in groupby(ratios)]
+    zeros = max(frequency for _, frequency in frequencies)
+    if _support(form | row) - zeros > most_terms:
+        return []
+    return [_less(form, ratio, row) for ratio, frequency in frequencies if frequency == zeros]
 
 
 def _spelling(form: Vector, layout: Layout) -> Spelling:
