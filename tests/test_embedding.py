@@ -99,6 +99,14 @@ def test_binary_is_p_and_hull_is_its_hull(library):
         assert (own.maximum([1] * junction.size) is not None) == is_feasible
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_hull_of_boxes(seed):
+    station = polytri.box_segment([40, 52, 70], [45, 58, 70], [0, 90, 200], end="outlet")
+    others = [polytri.pipe_segment([42, 50, 61, 69], [0, 200], 0.008, end="inlet")] * (seed % 3)
+    junction = polytri.Junction([station], [*others, polytri.box_segment([41, 66], [50, 70], [0, 9], end="inlet")])
+    check_optimum(Scip, junction, "hull", objective_for(junction.size, seed))
+
+
 def test_the_hull_by_levels_is_small():
     junction, own = polytri.pipe_junction(3, 4, ingoing=4, outgoing=4), Scip(96)
     added = add_junction(own.model, junction, own.variables)
@@ -157,7 +165,7 @@ def test_indexed_variables_and_blocks():
 
 def test_clear_errors():
     junction, scip, pyomo = case("example-9"), Scip(6), Pyomo(6)
-    solved = Scip(6)
+    solved, other = Scip(6), Pyomo(6)
     solved.maximum([0] * 6)
     pyomo.model.part = pyo.Block([0, 1])
     for arguments, message in [
@@ -169,8 +177,8 @@ def test_clear_errors():
         ((scip.model, junction, pyomo.variables), r"variables\[0\] is"),
         ((pyomo.model, junction, scip.variables), r"variables\[0\] is"),
         ((scip.model, junction, [2 * x for x in scip.variables]), r"variables\[0\] is"),
-        ((scip.model, junction, Scip(6).variables), "another model"),
-        ((pyomo.model, junction, Pyomo(6).variables), "another model"),
+        ((scip.model, junction, solved.variables), "another model"),
+        ((pyomo.model, junction, other.variables), "another model"),
         ((pyomo.model, junction, pyomo.variables, "cuts"), "in a loop"),
         ((pyomo.model.part, junction, pyomo.variables), "indexed"),
         ((pyo.AbstractModel(), junction, pyomo.variables), "abstract"),

@@ -24,9 +24,6 @@ LEAST_VIOLATION = 1e-3
 LISTING_LIMIT = 50_000
 """The most vertices of a junction that a solve lists."""
 
-CHEAP_LISTING = 5000
-"""`flow_row="auto"` uses the flow row where the junction has at most this many vertices without it."""
-
 _POINT_SCALE = 2**30
 
 Weights = Mapping[str, Sequence[float]]
@@ -48,16 +45,37 @@ class AddedCut:
         return f"<AddedCut at {self.node}: {len(self.coefficients)} terms, violated by {self.violation:.3g}>"
 
 
-def cut_nodes(model: PiecewiseModel) -> list[str]:
+@dataclass(frozen=True)
+class Reach:
+    """Which junctions a method uses."""
+
+    cheap_listing: int
+    """`flow_row="auto"` uses the flow row where the junction has at most this many vertices without it."""
+    dead_ends: bool = False
+    """Whether to use nodes with one arc too. They say something only with the flow row, and count as `other`."""
+
+
+CHEAP_LISTING = 5000
+EVERYWHERE = Reach(CHEAP_LISTING, dead_ends=True)
+
+
+def cut_nodes(model: PiecewiseModel, reach: Reach) -> list[str]:
     """The nodes whose kind of junction the settings ask for."""
-    network, kinds = model.network, model.run.settings.cut_junctions
-    return [node for node, arcs in network.incident.items() if len(arcs) > 1 and junction_kind(network, node) in kinds]
+    network, settings = model.network, model.run.settings
+
+    def is_wanted(node: str) -> bool:
+        if len(network.incident[node]) > 1:
+            return junction_kind(network, node) in settings.cut_junctions
+        has_flow_row = settings.flow_row != "never" and model.bounds.supply[node].width == 0
+        return reach.dead_ends and has_flow_row and "other" in settings.cut_junctions
+
+    return [node for node, arcs in network.incident.items() if arcs and is_wanted(node)]
 
 
-def candidate_junctions(model: PiecewiseModel, node: str, cheap_listing: int) -> list[Junction]:
+def candidate_junctions(model: PiecewiseModel, node: str, reach: Reach) -> list[Junction]:
     """The junction with the flow row, if that is valid and wanted, and then the one without it."""
     plain, supply = build_junction(model.network, model.tables, node, None), model.bounds.supply[node]
-    most = {"never": 0, "auto": cheap_listing, "always": math.inf}[model.run.settings.flow_row]
+    most = {"never": 0, "auto": reach.cheap_listing, "always": math.inf}[model.run.settings.flow_row]
     if most and supply.width == 0 and count_vertices(plain) <= most:
         return [build_junction(model.network, model.tables, node, supply), plain]
     return [plain]
@@ -82,9 +100,9 @@ def rounded_cut(
 class JunctionCuts:
     """The separators of one model's junctions, each made when it is first needed."""
 
-    def __init__(self, model: PiecewiseModel, cheap_listing: int, tolerance: float = LEAST_VIOLATION) -> None:
-        self._model, self._cheap_listing, self._tolerance = model, cheap_listing, tolerance
-        self._nodes = cut_nodes(model)
+    def __init__(self, model: PiecewiseModel, reach: Reach, tolerance: float = LEAST_VIOLATION) -> None:
+        self._model, self._reach, self._tolerance = model, reach, tolerance
+        self._nodes = cut_nodes(model, reach)
         self._separators: dict[str, list[Separator]] = {}
         self._transformed: dict[str, list[Variable]] = {}
 
@@ -112,7 +130,7 @@ class JunctionCuts:
 
     def _cut(self, node: str, point: list[float]) -> AddedCut | None:
         if node not in self._separators:
-            junctions = candidate_junctions(self._model, node, self._cheap_listing)
+            junctions = candidate_junctions(self._model, node, self._reach)
             self._separators[node] = [Separator(junction, limit=LISTING_LIMIT) for junction in junctions]
         while separators := self._separators[node]:
             try:

@@ -10,6 +10,7 @@ import numpy
 
 from polytri.errors import InputError, brief, unknown
 from polytri.mip.embedding import rows as linear
+from polytri.mip.embedding.hull_rows import add_hull
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import METHODS, Separator, checked_tolerance
@@ -83,7 +84,7 @@ def add_junction(
     linear.add_equations(rows, junction)
     cuts: list[RoundedCut] = []
     if formulation == "hull":
-        linear.add_hull(rows, junction, limit)
+        add_hull(rows, junction, limit)
     elif formulation == "binary":
         linear.add_binaries(rows, junction)
     else:

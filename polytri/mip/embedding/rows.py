@@ -1,15 +1,11 @@
-"""P and conv(P) as linear rows in floats, independent of any modelling library."""
+"""P as linear rows in floats, independent of any modelling library."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from polytri.errors import InputError
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.vertices.enumeration import enumerate_vertices
-from polytri.polyhedra.vertices.levels import Levels
-from polytri.progress import task, tracked
 
 _INFINITE = 1e20
 """Solvers take a number of this size for infinity."""
@@ -64,39 +60,3 @@ def add_binaries(rows: Rows, junction: Junction) -> None:
                 upper_bounds[point][binary] = -1
         for row in upper_bounds:
             rows.add(row, 0, is_equation=False)
-
-
-def add_hull(rows: Rows, junction: Junction, limit: int) -> None:
-    """conv(P): each λ_j is the sum of what the new variables contribute to it. `limit` bounds a list of vertices."""
-    parts: dict[int, dict[int, Fraction]] = defaultdict(dict)  # per λ, the share of each new variable
-    if junction.flow_balance:
-        _by_vertices(rows, junction, parts, limit)
-    else:
-        _by_levels(rows, junction, parts)
-    for j in range(junction.size):
-        rows.add({**parts[j], j: -1}, 0)
-
-
-def _by_vertices(rows: Rows, junction: Junction, parts: dict[int, dict[int, Fraction]], limit: int) -> None:
-    """A weight per vertex. The weights sum to 1 because each segment's λ do."""
-    for vertex in enumerate_vertices(junction, limit=limit).entries:
-        weight = rows.new_variable()
-        for j, share in vertex:
-            parts[j][weight] = share
-
-
-def _by_levels(rows: Rows, junction: Junction, parts: dict[int, dict[int, Fraction]]) -> None:
-    """A weight μ_t per pressure level, which each segment spreads over the pieces of its slice there."""
-    levels = Levels(junction)
-    level_weights = [rows.new_variable() for _ in levels.values]
-    with task("describing conv(P)", unit="segments") as work:
-        for pieces in tracked(levels.pieces, work):
-            slices = [{weight: -1} for weight in level_weights]
-            for piece in pieces:
-                for level in levels.span(piece):
-                    amount = rows.new_variable()
-                    slices[level][amount] = 1
-                    for j, share in levels.entries(piece, levels.values[level]):
-                        parts[j][amount] = share
-            for row in slices:
-                rows.add(row, 0)

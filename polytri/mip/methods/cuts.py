@@ -4,7 +4,7 @@ A relaxation: no cut removes a point of conv(P) that lies outside P.
 """
 
 from polytri.mip.cut_rounds import BudgetedRounds, ExhaustiveRounds, FixedBudget
-from polytri.mip.junction_cuts import CHEAP_LISTING, JunctionCuts
+from polytri.mip.junction_cuts import CHEAP_LISTING, EVERYWHERE, JunctionCuts, Reach
 from polytri.mip.model import PiecewiseModel
 
 ROOT_ROUNDS = 8
@@ -16,6 +16,6 @@ EXHAUSTIVE_TOLERANCE = 1e-4
 def impose(model: PiecewiseModel) -> None:
     """Add the separator."""
     if model.run.settings.cut_rounds == "exhaustive":
-        ExhaustiveRounds(model, JunctionCuts(model, CHEAP_LISTING, EXHAUSTIVE_TOLERANCE))
+        ExhaustiveRounds(model, JunctionCuts(model, EVERYWHERE, EXHAUSTIVE_TOLERANCE))
     else:
-        BudgetedRounds(model, JunctionCuts(model, CHEAP_LISTING), FixedBudget(ROOT_ROUNDS, SEPARATIONS))
+        BudgetedRounds(model, JunctionCuts(model, Reach(CHEAP_LISTING)), FixedBudget(ROOT_ROUNDS, SEPARATIONS))
