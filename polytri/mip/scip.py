@@ -15,6 +15,14 @@ from polytri.mip.threads import in_background
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_QUIET = {
+    "lp/presolving": False,
+    "constraints/nonlinear/tightenlpfeastol": False,
+    "propagating/obbt/dualfeastol": 1e-7,
+}
+"""The LP solver writes to the terminal, whatever SCIP's verbosity, when its own presolving loses accuracy and when it
+is asked for a tolerance under 1e-10. These settings avoid both, without touching the program's streams."""
+
 _STATUSES = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -68,7 +76,7 @@ class Run:
         self._error: BaseException | None = None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
-        scip.setParams({"misc/catchctrlc": False, "timing/clocktype": 2})
+        scip.setParams({"misc/catchctrlc": False, "timing/clocktype": 2, **_QUIET})
         if not settings.presolve:
             scip.setPresolve(SCIP_PARAMSETTING.OFF)
         if not settings.solver_cuts:
