@@ -1,33 +1,44 @@
-"""Each network's status, value, error and time: on the default grids, refined, and by minlp."""
+"""How close each way of solving comes to the truth: the default grids, ray grids, and refinement."""
 
 import polytri
+from polytri.studies.table import Column, Table
 
-from support import gaslib, sweep
+from support import gaslib, instances, sweep
 from support.run import Record, Run, launch, parser
 
-INSTANCES = [
-    *((f"stand-in {seed}", 1.0) for seed in range(5)),
-    *(("11", load) for load in (1.0, 1.7, 1.8, 2.0)),
-    *(("134", load) for load in (1.0, 1.25, 1.5)),
-    *((name, 1.0) for name in ("24", "39", "40", "Integration", "582")),
-    ("582", 0.5),
-    *(("39", load) for load in (1.7, 2.0)),
-]
-WAYS: dict[str, Record] = {"minlp": {"method": "minlp"}, "4×10": {}, "0.01 bar": {"tolerance": 0.01}}
+TIME_LIMIT = 20
+NETWORKS = [instances.STAND_INS[0], *instances.LOADED, "GasLib-11 at 2", "GasLib-24", "GasLib-Integration"]
+WAYS: dict[str, Record] = {"4×10": {}, "20 rays": {"rays": 20}, "refined": {"tolerance": 0.01}}
+COLUMNS = (
+    Column("solve"),
+    Column("status"),
+    Column("MW", "objective", "MW", 4),
+    Column("true MW", "true power", "MW", 4),
+    Column("error", unit="bar", decimals=4),
+    Column("flow error", "error", "kg/s", 2),
+    Column("seconds", "time", "s", 2),
+)
+NOTE = (
+    "4×10 is the default solve, and the others add --rays 20 or --tolerance 0.01. All use branch-cut and tightening, "
+    f"with a limit of {TIME_LIMIT} s. The true power is what the state's pressures and flows really take, and the "
+    "errors are the most by which an arc misses its true law. Only a refined objective belongs to a true state. "
+    "'At' gives the factor on all nominated flows. The stand-in is not the paper's network."
+)
 
 
-def solved(folder: str, name: str, load: float, way: str) -> Record:
-    """One solve with tightening."""
-    limit = 20 if name == "582" else 60
-    solution = polytri.solve(gaslib.read(folder, name, load), time_limit=limit, **WAYS[way])
-
-    def rounded(value: float | None, digits: int = 4) -> float | None:
-        return value and round(value, digits)
-
+def solved(folder: str, label: str, way: str) -> Record:
+    """One solve."""
+    solution = polytri.solve(instances.read(folder, label), time_limit=TIME_LIMIT, **WAYS[way])
     return {
-        **{"network": name, "load": load, "solve": way, "status": solution.status, "MW": rounded(solution.objective)},
-        **{"bound": rounded(solution.bound), "true MW": rounded(solution.true_objective)},
-        **{"error (bar)": rounded(solution.max_pressure_error, 6), "seconds": round(solution.seconds, 2)},
+        "network": label,
+        "solve": way,
+        "status": solution.status.replace("_", " "),
+        "MW": solution.objective,
+        "bound": solution.bound,
+        "true MW": solution.true_objective,
+        "error": solution.max_pressure_error,
+        "flow error": solution.max_flow_error,
+        "seconds": solution.seconds,
     }
 
 
@@ -37,22 +48,13 @@ def main() -> None:
     sweep.add_options(options)
     gaslib.add_option(options)
     run = Run("gaslib_instances", args := options.parse_args())
-    instances = [("11", 1.8), ("Integration", 1.0)] if args.quick else INSTANCES
-    for name, load in instances:  # a missing file stops the run now
-        gaslib.read(args.gaslib, name, load)
-    cases = [{"folder": str(args.gaslib), "name": n, "load": load, "way": way} for n, load in instances for way in WAYS]
+    labels = ["GasLib-11 at 1.8", "GasLib-Integration"] if args.quick else NETWORKS
+    for label in labels:  # a missing file stops the run now
+        instances.read(args.gaslib, label)
+    cases = [{"folder": str(args.gaslib), "label": label, "way": way} for label in labels for way in WAYS]
     rows = sweep.sweep(run, solved, cases)
-    pairs = list(zip(rows[:: len(WAYS)], rows[len(WAYS) - 1 :: len(WAYS)], strict=True))
-    both = [(exact, ours) for exact, ours in pairs if exact["status"] == ours["status"] == "optimal"]
-    worst = max(abs(ours["MW"] / exact["MW"] - 1) for exact, ours in both if exact["MW"])
-    notes = [
-        "4×10 and 0.01 bar are branch-cut on the default grids and with that tolerance. The time limit is 60 s, "
-        "and 20 s for GasLib-582. The error is the most by which an arc misses its true law.",
-        f"Refined values are within {worst:.3%} of minlp. minlp is the quicker of the two on "
-        f"{sum(exact['seconds'] < ours['seconds'] for exact, ours in both)} of the {len(both)} that both solve.",
-        gaslib.CREDIT,
-    ]
-    run.table("gaslib_instances", rows, notes)
+    caption = "Rectangles, rays and refinement on small networks"
+    run.table(Table("gaslib_instances", caption, COLUMNS, rows, [NOTE, gaslib.CREDIT], group="network"))
 
 
 if __name__ == "__main__":

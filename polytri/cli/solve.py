@@ -1,22 +1,29 @@
 """The commands that model a network: `solve` and `junction`."""
 
 import json
+import math
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import polytri
 from polytri.cli.common import Commands, Options, Parser, add_command, amount, grid, print_json, say, whole
 from polytri.cli.network import chosen_network, on_network
 from polytri.deadline import deadline
+from polytri.errors import TimeLimitReached
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
 from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, Settings
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
 _PASSED_ON = ("method", "tolerance", "gap", "time_limit", "cut_method", "cut_rounds", "flow_row", "solver_cuts")
+
+_READING_GRACE = 1.0
+"""In seconds."""
 
 _SOLVE_EXAMPLE = """\
 polytri solve --tolerance 0.01 --gap 0.001 -o solution.json
@@ -104,8 +111,8 @@ def solve(options: Options) -> None:
         polytri.export_model(chosen_network(options), options.write_model, **settings)
         say(f"wrote {options.write_model}")
         return
-    with deadline(options.time_limit), _stdout_to_stderr():
-        solution = polytri.solve(chosen_network(options), **settings)
+    with _stdout_to_stderr():
+        solution = _read_and_solve(options, settings)
     messages = [_save(solution, path, form) for path, form in outputs.items()]  # first, as the reader may be gone
     if options.json:
         print_json(solution_json(solution))
@@ -115,13 +122,30 @@ def solve(options: Options) -> None:
         say(message)
 
 
+def _read_and_solve(options: Options, settings: dict[str, Any]) -> "polytri.Solution":
+    """Both count towards the time limit. Reading gets a little longer, so that even a limit of 0 finds bad files."""
+    limit = math.inf if options.time_limit is None else options.time_limit
+    started = time.monotonic()
+    try:
+        with deadline(limit + _READING_GRACE):
+            network = chosen_network(options)
+    except TimeLimitReached as reason:
+        unread = replace(polytri.stand_in_network(), name=options.net or "stand-in", nodes={}, arcs={})
+        spent = time.monotonic() - started
+        return polytri.Solution(
+            network=unread, method=options.method, status="time_limit", bound=0.0, seconds=spent, notes=(str(reason),)
+        )
+    with deadline(limit - (time.monotonic() - started)):
+        return polytri.solve(network, **settings)
+
+
 def _save(solution: "polytri.Solution", path: str, form: str) -> str:
     """Write one output, and return what to tell the user."""
     from polytri.formats.solution_file import solution_csv, solution_json
 
     if form == ".json":
         write_atomically(path, json.dumps(solution_json(solution), indent=1) + "\n")
-    elif solution.check is None:
+    elif solution.check is None and not (form in PICTURES and solution.status == "infeasible"):
         return f"{path} is not written: there is no solution"
     elif form in PICTURES:
         from polytri import plots

@@ -1,38 +1,74 @@
-"""The pressure-loss surface and its piecewise-linear approximation."""
+"""The pressure-loss surface and its piecewise-linear approximations."""
 
-from collections.abc import Iterable
-from itertools import product
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from polytri.errors import InputError
 from polytri.exact.numbers import rational, rationals
 from polytri.plots import style
 from polytri.polyhedra.grids import pipe_segment
+from polytri.polyhedra.rays import covering_rays, ray_segment
+
+Line = NDArray[np.float64]
+"""Rows (q, p_in, p_out)."""
 
 
 def plot_pressure_loss(
-    inlet: Iterable[Any], flow: Iterable[Any], friction: Any, ax: Axes | None = None, *, diagonal: str = "main"
+    inlet: Iterable[Any],
+    flow: Iterable[Any],
+    friction: Any,
+    ax: Axes | None = None,
+    *,
+    diagonal: str = "main",
+    rays: int | None = None,
 ) -> Axes:
-    """p_out over (p_in, q), with the triangulation of `pipe_segment` on it. `ax` must have projection="3d"."""
+    """p_out over (p_in, q), with the triangulation of `pipe_segment` on it. `ax` must have projection="3d".
+
+    With `rays`, the same part of the surface carries that many even rays of `ray_segment` instead.
+    """
     pressures, flows = rationals(inlet, "inlet"), rationals(flow, "flow")
-    segment = pipe_segment(pressures, flows, friction, end="outlet", decimals=6, diagonal=diagonal)
+    if rays is None:
+        lines, label, colour = _triangle_edges(pressures, flows, friction, diagonal), "approximation", style.RED
+    else:
+        lines, label, colour = _fan_edges(pressures, flows, friction, rays), f"{rays} rays and their cells", style.BLUE
     canvas = style.axes(ax, 7, 5.5, "3d")
     if canvas.name != "3d":
         raise InputError('the surface needs three-dimensional axes; make them with projection="3d"')
     p, q = np.meshgrid(*(np.linspace(float(min(line)), float(max(line)), 60) for line in (pressures, flows)))
     exact = np.sqrt(np.maximum(p**2 - float(rational(friction)) * q * abs(q), 0))
     canvas.plot_surface(q, p, exact, color=style.SKY, alpha=0.45, linewidth=0, shade=False, label="true law")
-    corners = np.array(
-        [(b, a, out) for (a, b), out in zip(product(pressures, flows), segment.pressure, strict=True)], float
-    )
-    for index, edge in enumerate(segment.subsets(2)):
-        canvas.plot(*corners[list(edge)].T, color=style.RED, linewidth=0.9, label=None if index else "approximation")
+    for index, line in enumerate(lines):
+        canvas.plot(*line.T, color=colour, linewidth=0.9, label=None if index else label)
     canvas.set(xlabel="q", ylabel="$p_{in}$", zlabel="$p_{out}$", title=r"$p_{out}^2 = p_{in}^2 - \mathrm{ff}\,q|q|$")
     canvas.view_init(elev=22, azim=-52)
     canvas.set_box_aspect(None, zoom=0.92)
     canvas.legend(loc="upper right", frameon=False)
     result: Axes = canvas
     return result
+
+
+def _triangle_edges(
+    pressures: Sequence[Fraction], flows: Sequence[Fraction], friction: Any, diagonal: str
+) -> list[Line]:
+    segment = pipe_segment(pressures, flows, friction, end="outlet", decimals=6, diagonal=diagonal)
+    grid = product(pressures, flows)
+    corners = np.array([(q, p_in, p_out) for (p_in, q), p_out in zip(grid, segment.pressure, strict=True)], float)
+    return [corners[list(edge)] for edge in segment.subsets(2)]
+
+
+def _fan_edges(pressures: Sequence[Fraction], flows: Sequence[Fraction], friction: Any, count: int) -> list[Line]:
+    """The rays and the rims between their ends, cut off where they leave the range of the flows."""
+    rays = covering_rays(pressures, flows, friction, count)
+    ends = sorted({min(pressures), max(pressures)})
+    segment = ray_segment(ends, rays, friction, end="outlet")
+    corners = np.array([segment.flow, ends * len(rays), segment.pressure], float).T.reshape(len(rays), len(ends), 3)
+    edges = [(ray[0], ray[-1]) for ray in corners]
+    edges += [pair for rim in corners.swapaxes(0, 1) for pair in pairwise(rim)]
+    lines = (np.linspace(first, last, 200) for first, last in edges)
+    return [line[(line[:, 0] >= float(min(flows))) & (line[:, 0] <= float(max(flows)))] for line in lines]

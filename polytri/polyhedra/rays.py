@@ -4,14 +4,15 @@ The law p_in² − p_out² = ff·q|q| is a cone. With σ = p_in + p_out and the 
 p_in = σ(1 + ff·s|s|)/2, p_out = σ(1 − ff·s|s|)/2, q = σ·s. No root is taken, so rational data give exact points.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 from polytri.errors import InputError, naming, unknown
-from polytri.exact.numbers import rational, readable
-from polytri.polyhedra.grids import box_cells, sorted_axis
+from polytri.exact.numbers import rational, readable, whole_number
+from polytri.polyhedra.grids import box_cells, evenly, sorted_axis
 from polytri.polyhedra.segment import Segment
 
 _Direction = tuple[Fraction, Fraction]
@@ -68,7 +69,31 @@ def ray_segment(
             total = 2 * gain * p_in / (1 + factor * signed_square)
             at_junction.append(p_in if end == "inlet" else total - gain * p_in)
             flows.append(total * ray)
-    return Segment(at_junction, cells, flows, name)
+    positions = [(ray, p_in) for ray, _ in directions for p_in in pressures]
+    return Segment(at_junction, cells, flows, name, positions=positions)
+
+
+def covering_rays(inlet: Iterable[Any], flow: Iterable[Any], friction: Any, count: int) -> list[Fraction]:
+    """`count` even rays that cover these inlet pressures and flows. The outer ones are rounded outwards to 1/100.
+
+    >>> [str(ray) for ray in covering_rays([40, 70], [0, 350], 0.008, 3)]
+    ['0', '27/10', '27/5']
+    """
+    factor = rational(friction)
+    corners = list(product(sorted_axis(inlet, "inlet"), sorted_axis(flow, "flow")))
+    lowest = min(_bracket(p, q, factor)[0] for p, q in corners)
+    highest = max(_bracket(p, q, factor)[1] for p, q in corners)
+    return evenly(lowest, highest, whole_number(count, "the number of rays", least=2))
+
+
+def _bracket(p_in: Fraction, q: Fraction, friction: Fraction) -> tuple[Fraction, Fraction]:
+    """Two multiples of 1/100 that hold the ray of the true state with this p_in and flow."""
+    square = p_in**2 - friction * q * abs(q)
+    if p_in <= 0 or square < 0:
+        raise InputError(f"the pipe cannot carry flow {readable(q)} from pressure {readable(p_in)}; lower the flow")
+    root = Fraction(math.isqrt(math.floor(square * 10**12)), 10**6)
+    ends = q / (p_in + root), q / (p_in + root + Fraction(1, 10**6))
+    return Fraction(math.floor(100 * min(ends)), 100), Fraction(math.ceil(100 * max(ends)), 100)
 
 
 def _inlet_pressures(inlet: Iterable[Any]) -> Sequence[Fraction]:

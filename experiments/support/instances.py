@@ -1,0 +1,33 @@
+"""The networks on which the ways of solving are compared."""
+
+import warnings
+from pathlib import Path
+
+import polytri
+
+from support import gaslib
+
+STAND_INS = [f"stand-in {seed}" for seed in range(5)]
+LOADED = [
+    *("GasLib-11 at 1.7", "GasLib-11 at 1.8"),
+    *("GasLib-39 set01 at 1.7", "GasLib-39 set01 at 2", "GasLib-39 set03 at 1.7", "GasLib-39 set05 at 1.7"),
+    *("GasLib-40", "GasLib-134 at 1.5"),
+]
+"""As published, GasLib's small networks need no compression, so all but one of these have their flows scaled up."""
+
+
+def read(folder: str, label: str) -> polytri.Network:
+    """The network that a label such as `stand-in 3` or `GasLib-39 set03 at 1.7` stands for."""
+    if label in STAND_INS:
+        return polytri.stand_in_network(STAND_INS.index(label))
+    instance, _, load = label.partition(" at ")
+    name, _, nomination = instance.removeprefix("GasLib-").partition(" ")
+    net, scenario = gaslib.files(Path(folder), name)
+    if nomination:
+        matches = sorted(net.parent.glob(f"*{nomination}.scn"))
+        if not matches:
+            raise polytri.InputError(f"{net.parent}: no nomination {nomination}; download it and pass --gaslib")
+        scenario = matches[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", polytri.DataWarning)
+        return polytri.read_network(net, scenario, load=float(load or 1))
