@@ -1,163 +1,201 @@
-"""polytri against the obvious baselines, side by side in one run. Use an otherwise idle machine.
+"""Vertices and cuts against the obvious baselines, side by side in one run. Use an otherwise idle machine.
 
 Each side runs in a fresh process, which reports its answer, its time and its peak memory.
 """
 
 import math
-import multiprocessing
 import random
-import resource
 import subprocess
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import polytri
-from polytri.exact.numbers import coprime
-from polytri.polyhedra.affine import AffineHull
+from polytri.progress import task, tracked
+from polytri.studies.examples import DATA
+from polytri.studies.table import Column, Table
 
 from support import baselines
-from support.run import ROOT, Record, Run, launch, parser, progress
+from support.run import Record, Run, launch, parser
 from support.samples import lp_point
+from support.timing import best_time, in_fresh_process, peak_megabytes
 
 Work = Callable[[], Any]
 POINTS = 5
 
+CELLS, EXACT_LP, HIGHS = "cddlib per cells", "cddlib's exact LP", "HiGHS in floats"
 
-def prepare(side: str, shape: Record, support: int, seed: int) -> Work:
-    """The call to time. What both sides of a job may have ready beforehand is made here."""
-    junction = polytri.pipe_junction(**shape)
-    if side in ("list", "cddlib per cells"):
-        return lambda: (
-            polytri.enumerate_vertices(junction).entries if side == "list" else baselines.vertices_per_cells(junction)
-        )
-    vertices, rng = polytri.enumerate_vertices(junction), random.Random(seed)
-    points = [lp_point(rng, junction, support) for _ in range(POINTS if support else 0)]
-    if side == "separate":  # a new separator each time, so its preparation is timed too
-        return lambda: [polytri.Separator(junction).separate(x).violation for x in points]
-    if side == "cddlib's exact LP":
+COLUMNS = (
+    Column("job"),
+    Column("baseline s", "baseline", "ms", 1, scale=1000),
+    Column("polytri s", "polytri", "ms", 1, scale=1000),
+    Column("ratio", decimals=1),
+    Column("baseline MB", "baseline", "MB"),
+    Column("polytri MB", "polytri", "MB"),
+)
+NOTE = (
+    "Times are the best of up to ten calls; a cut's is per point, over five points. The two answers were equal "
+    "(HiGHS's within 1e-6). The baselines get the vertices and their matrix for free. Without the flow row, "
+    "polytri's time includes all of its preparation; with it, both sides have the vertices listed beforehand, and "
+    "the next table gives the time for that. HiGHS runs with the quickest of four settings on the first point: "
+    f"{', '.join(baselines.HIGHS_SETTINGS)}. MB is the whole process's peak."
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One comparison on `pipe_junction(**shape)`: of cuts if `support` λ per pipe are given, else of vertices."""
+
+    name: str
+    baseline: str
+    shape: Record
+    support: int = 0
+    target: int | None = None
+
+
+def points_for(job: Job, junction: polytri.Junction, seed: int) -> list[list[Fraction]]:
+    """The same points for both sides."""
+    rng = random.Random(seed)
+    return [lp_point(rng, junction, job.support) for _ in range(POINTS)]
+
+
+def our_work(job: Job, seed: int) -> Work:
+    """polytri's call."""
+    junction = polytri.pipe_junction(**job.shape)
+    if not job.support:
+        return lambda: polytri.enumerate_vertices(junction).entries
+    points = points_for(job, junction, seed)
+    if junction.flow_balance:
+        separator = polytri.Separator(junction)
+        separator.maximise([0] * junction.size)  # lists the vertices
+        return lambda: [separator.separate(x).violation for x in points]
+    return lambda: [polytri.Separator(junction).separate(x).violation for x in points]
+
+
+def their_work(job: Job, seed: int) -> Work:
+    """The baseline's call."""
+    junction = polytri.pipe_junction(**job.shape)
+    if job.baseline == CELLS:
+        return lambda: baselines.vertices_per_cells(junction)
+    vertices, points = polytri.enumerate_vertices(junction), points_for(job, junction, seed)
+    if job.baseline == EXACT_LP:
         dense = list(map(tuple, vertices))
         return lambda: [baselines.exact_distance(dense, x) for x in points]
-    if side == "HiGHS in floats":
-        floats = baselines.FloatSeparator(vertices)
-        return lambda: [floats.cut(x)[2] for x in points]
-    if side == "hull":
-        return lambda: len(polytri.convex_hull(vertices).facets)
-    if side == "cddlib's defaults":
-        return lambda: baselines.facet_count(vertices)
-    import PyNormaliz_cpp as normaliz
+    floats = baselines.FloatSeparator(vertices)
 
-    kept = AffineHull(vertices).kept  # it stalls without full-dimensional coordinates
-    rays = [coprime([*(vertex[j] for j in kept), 1]) for vertex in map(tuple, vertices)]
-    return lambda: len(normaliz.NmzResult(normaliz.NmzCone(cone=rays), "SupportHyperplanes"))
-
-
-def best_time(work: Work) -> tuple[Any, float]:
-    """The answer, and the least time over up to ten calls within about two seconds."""
-    times: list[float] = []
-    while len(times) < 10 and sum(times) < 2:
+    def trial(setting: str) -> float:
         started = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - started)
-    return answer, min(times)
+        floats.cut(points[0], setting)
+        return time.perf_counter() - started
+
+    trial("its defaults")  # the first solve of a process is slower
+    quickest = min(baselines.HIGHS_SETTINGS, key=trial)
+    return lambda: [floats.cut(x, quickest)[2] for x in points]
 
 
-def measure(side: str, shape: Record, support: int, seed: int) -> tuple[Any, float, int]:
-    """The answer, the seconds per call or point, and the peak MB of this process or its child."""
-    answer, seconds = best_time(prepare(side, shape, support, seed))
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return answer, seconds / (POINTS if support else 1), peak // (2**20 if sys.platform == "darwin" else 2**10)
+def measure(is_ours: bool, job: Job, seed: int) -> tuple[Any, float, int]:
+    """The answer, the seconds per call or point, and the peak MB."""
+    answer, seconds = best_time((our_work if is_ours else their_work)(job, seed))
+    return answer, seconds / (POINTS if job.support else 1), peak_megabytes()
 
 
-def apart(*arguments: Any) -> tuple[Any, float, int]:
-    """`measure` in a fresh process."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, *arguments).result()
-
-
-def job(name: str, ours: str, baseline: str, shape: Record, support: int, target: int | None, seed: int) -> Record:
+def compared(job: Job, seed: int) -> Record:
     """One row. Unequal answers stop the run."""
-    progress(f"benchmark: {name} against {baseline}")
-    (mine, seconds, memory), (theirs, their_seconds, their_memory) = (
-        apart(s, shape, support, seed) for s in (ours, baseline)
-    )
-    if baseline == "HiGHS in floats":
-        equal = all(math.isclose(a, b, abs_tol=1e-6) for a, b in zip(mine, theirs, strict=True))
+    mine, seconds, memory = in_fresh_process(measure, True, job, seed)
+    theirs, their_seconds, their_memory = in_fresh_process(measure, False, job, seed)
+    if job.baseline == HIGHS:
+        is_equal = all(math.isclose(a, b, abs_tol=1e-6) for a, b in zip(mine, theirs, strict=True))
     else:
-        equal = sorted(mine) == sorted(theirs) if ours == "list" else mine == theirs
-    if not equal:
-        raise AssertionError(f"{name}: polytri and {baseline} disagree")
-    row = {
-        "job": f"{name}, pipes {shape['rows']}×{shape['columns']}",
-        "baseline": baseline,
+        is_equal = sorted(mine) == sorted(theirs) if job.baseline == CELLS else mine == theirs
+    if not is_equal:
+        raise AssertionError(f"{job.name}: polytri and {job.baseline} disagree")
+    count = polytri.count_vertices(polytri.pipe_junction(**job.shape))
+    return {
+        "job": f"{job.name}, pipes {job.shape['rows']}×{job.shape['columns']} ({count:,} vertices)",
+        "baseline": job.baseline,
         "baseline s": their_seconds,
+        "polytri s": seconds,
+        "ratio": their_seconds / seconds,
+        "target": job.target,
+        "baseline MB": their_memory,
+        "polytri MB": memory,
     }
-    row |= {"polytri s": seconds, "ratio": round(their_seconds / seconds, 2), "target": target}
-    return row | {"baseline MB": their_memory, "polytri MB": memory}
 
 
-def alone(name: str, work: Work, count: int) -> Record:
+def jobs(quick: bool) -> list[Job]:
+    """By baseline."""
+
+    def pipes(rows: int, columns: int, **more: Any) -> Record:
+        return {"rows": 2 if quick else rows, "columns": 3 if quick else columns, **more}
+
+    merge = pipes(8, 19, flow_balance=True, ingoing=2)
+    everything = [
+        Job("vertices", CELLS, pipes(4, 10), target=100),
+        Job("vertices", CELLS, pipes(8, 20), target=100),
+        Job("vertices, flow row", CELLS, pipes(4, 10, flow_balance=True), target=20),
+        Job("vertices, flow row, two in", CELLS, pipes(4, 6, flow_balance=True, ingoing=2), target=20),
+        Job("deepest cut, 3 λ per pipe", EXACT_LP, pipes(4, 10), 3, 20),
+        Job("deepest cut, 3 λ per pipe", HIGHS, pipes(8, 20), 3, 8),
+        Job("deepest cut, all λ positive", HIGHS, pipes(8, 20), 160, 1),
+        Job("deepest cut, flow row, two in, 3 λ per pipe", HIGHS, merge, 3, 1),
+        Job("deepest cut, flow row, two in, all λ positive", HIGHS, merge, 152, 1),
+    ]
+    return everything[::4] if quick else everything
+
+
+def alone(name: str, work: Work, junction: polytri.Junction) -> Record:
     """A row without a baseline. Its memory is what Python allocates during the call."""
-    progress(f"benchmark: {name}")
     seconds = best_time(work)[1]
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return {"job": name, "vertices": count, "seconds": seconds, "allocated MB": round(peak / 2**20, 1)}
+    return {"job": name, "vertices": polytri.count_vertices(junction), "seconds": seconds, "allocated MB": peak / 2**20}
 
 
 def scaling(quick: bool, seed: int) -> list[Record]:
     """Listing at growing sizes, separation far beyond listing, and start-up."""
 
-    def listing(rows: int, columns: int) -> Record:
-        junction = polytri.pipe_junction(rows, columns)
-        return alone(
-            f"list {rows}×{columns}", lambda: polytri.enumerate_vertices(junction), polytri.count_vertices(junction)
-        )
+    def listing(rows: int, columns: int, remark: str = "", **more: Any) -> Record:
+        junction = polytri.pipe_junction(rows, columns, **more)
+        return alone(f"list {rows}×{columns}{remark}", lambda: polytri.enumerate_vertices(junction), junction)
 
     def separation(support: int) -> Record:
         junction = polytri.pipe_junction(4, 10, ingoing=4, outgoing=4)
-        point, name = (
-            lp_point(random.Random(seed), junction, support),
-            f"4 in, 4 out, 4×10: cut, {support} λ per segment",
-        )
-        return alone(name, lambda: polytri.Separator(junction).separate(point), polytri.count_vertices(junction))
+        point = lp_point(random.Random(seed), junction, support)
+        name = f"4 in, 4 out, 4×10: cut, {support} λ per segment"
+        return alone(name, lambda: polytri.Separator(junction).separate(point), junction)
 
-    command = [sys.executable, "-m", "polytri", "vertices", str(ROOT / "tests" / "cases" / "example-9.json")]
-    startup = best_time(lambda: subprocess.run(command, capture_output=True, check=True))[1]
-    rows = [listing(*shape) for shape in ([(4, 10)] if quick else [(8, 20), (17, 42), (36, 90)])]
-    rows += map(separation, (3,) if quick else (3, 40))
-    return [*rows, {"job": "polytri vertices, whole process", "vertices": 6, "seconds": startup}]
+    if quick:
+        rows = [listing(4, 10), separation(3)]
+    else:
+        rows = [listing(8, 20), listing(17, 42), listing(36, 90)]
+        rows += [listing(8, 19, ", flow row, two in", flow_balance=True, ingoing=2), separation(3), separation(40)]
+    command = [sys.executable, "-m", "polytri", "vertices", str(DATA / "example-9.json")]
+    start_up = best_time(lambda: subprocess.run(command, capture_output=True, check=True))[1]
+    return [*rows, {"job": "polytri vertices, whole process", "vertices": 6, "seconds": start_up}]
 
 
 def main() -> None:
     """Write and print the two tables."""
     run = Run("benchmark", args := parser(__doc__).parse_args())
-
-    def pipes(rows: int, columns: int, **more: Any) -> Record:
-        return {"rows": 2 if args.quick else rows, "columns": 3 if args.quick else columns, **more}
-
-    jobs: list[tuple[str, str, str, Record, int, int | None]] = [
-        ("vertices", "list", "cddlib per cells", pipes(4, 10), 0, 100),
-        ("deepest cut, 3 λ per pipe", "separate", "cddlib's exact LP", pipes(4, 10), 3, 20),
-        ("deepest cut, 3 λ per pipe", "separate", "HiGHS in floats", pipes(8, 20), 3, 1),
-        ("facets", "hull", "cddlib's defaults", pipes(4, 4), 0, 10),
-        ("facets", "hull", "Normaliz alone", pipes(4, 4), 0, None),
-        ("vertices", "list", "cddlib per cells", pipes(8, 20), 0, 100),
-        ("vertices, flow row", "list", "cddlib per cells", pipes(4, 10, flow_balance=True), 0, 20),
-        ("vertices, flow row, two in", "list", "cddlib per cells", pipes(4, 6, flow_balance=True, ingoing=2), 0, 20),
-        ("deepest cut, all λ positive", "separate", "HiGHS in floats", pipes(8, 20), 160, None),
-    ]
-    note = (
-        "Times are the best of up to ten calls; a cut's is per point, and includes polytri's preparation but not the "
-        "baselines'. The two answers were equal (HiGHS's within 1e-6). MB is the whole process's peak."
-    )
-    run.table("benchmark", [job(*details, args.seed) for details in jobs[: 5 if args.quick else None]], [note])
-    run.table("benchmark_scaling", scaling(args.quick, args.seed), ["Memory counts Python's allocations only."])
+    with task("benchmark", unit="jobs") as work:
+        rows = [compared(job, args.seed) for job in tracked(jobs(args.quick), work)]
+        run.table(Table("benchmark", "Vertices and cuts, against three baselines", COLUMNS, rows, [NOTE], "baseline"))
+        columns = [
+            Column("job"),
+            Column("vertices"),
+            Column("seconds", "time", "s", 3),
+            Column("allocated MB", "memory", "MB", 1),
+        ]
+        notes = ["Times are the best of up to ten calls. Memory counts Python's allocations only."]
+        run.table(
+            Table("benchmark_scaling", "Listing and separation at size", columns, scaling(args.quick, args.seed), notes)
+        )
 
 
 if __name__ == "__main__":

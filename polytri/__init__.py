@@ -24,6 +24,7 @@ from polytri.polyhedra.grids import box_segment, grid_segment, pipe_junction, pi
 from polytri.polyhedra.hull.hull import Hull, convex_hull
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex, Vertices
+from polytri.polyhedra.rays import ray_segment
 from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.rounding import RoundedCut
@@ -43,6 +44,8 @@ if TYPE_CHECKING:
     from polytri.solving.api import solve
     from polytri.solving.extraction import export_model, extract_junction, extract_junctions
     from polytri.solving.solution import Solution
+    from polytri.studies.growth import growth_table
+    from polytri.studies.table_one import table_one
 
 __version__ = "0.1.0"
 
@@ -78,10 +81,12 @@ __all__ = [
     "extract_junctions",
     "function_segment",
     "grid_segment",
+    "growth_table",
     "lemma_12_bound",
     "lemma_16_bound",
     "pipe_junction",
     "pipe_segment",
+    "ray_segment",
     "read_answer",
     "read_grid",
     "read_junction",
@@ -91,6 +96,7 @@ __all__ = [
     "show_progress",
     "solve",
     "stand_in_network",
+    "table_one",
     "write_junction",
 ]
 
@@ -102,6 +108,8 @@ _ON_DEMAND = {
     "stand_in_network": "gas.stand_in",
     "Solution": "solving.solution",
     "solve": "solving.api",
+    "growth_table": "studies.growth",
+    "table_one": "studies.table_one",
     "add_junction": "mip.embedding.api",
     **dict.fromkeys(("export_model", "extract_junction", "extract_junctions"), "solving.extraction"),
 }

@@ -27,7 +27,7 @@ def test_facets(cli, tmp_path):
 
 
 def test_empty_and_out_of_time_are_answers(cli):
-    assert cli("vertices", CASES / "empty.json", "--json").json == {"count": 0, "vertices": []}
+    assert cli("vertices", CASES / "empty.json", "--json").json == {"count": 0, "size": 6, "vertices": []}
     assert cli("facets", CASES / "empty.json", "--json").json["dimension"] == -1
     late = cli("facets", CASES / "stand-in-3.json", "--time-limit", 0, "--json")
     assert (late.code, late.json["status"]) == (0, "time_limit")

@@ -9,7 +9,7 @@ import polytri
 from polytri.mip.cut_rounds import EarnedBudget
 from polytri.piecewise.junctions import junction_kind
 
-SMALL = {"pipe_grid": (2, 3), "compressor_grid": (2, 2, 2), "tighten": False}
+SMALL = {"pipe_grid": (2, 4), "compressor_grid": (2, 2, 3), "tighten": False}
 
 
 @functools.cache

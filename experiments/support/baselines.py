@@ -48,6 +48,14 @@ def exact_distance(points: Sequence[Sequence[Fraction]], x: Sequence[Fraction]) 
     return Fraction(program.obj_value)
 
 
+HIGHS_SETTINGS: dict[str, dict[str, Any]] = {
+    "its defaults": {},
+    "no presolving": {"presolve": "off"},
+    "primal simplex": {"presolve": "off", "simplex_strategy": 4},
+    "interior point": {"solver": "ipm"},
+}
+
+
 class FloatSeparator:
     """The same LP in HiGHS, over all vertices. The sparse matrix is prepared once; each point is a fresh solve."""
 
@@ -63,11 +71,13 @@ class FloatSeparator:
         lp.a_matrix_.index_ = [j for row in rows for j, _ in row]
         lp.a_matrix_.value_ = [float(value) for row in rows for _, value in row]
 
-    def cut(self, x: Sequence[Fraction]) -> tuple[list[float], float, float]:
+    def cut(self, x: Sequence[Fraction], setting: str = "its defaults") -> tuple[list[float], float, float]:
         """a, α and the violation."""
         self._lp.col_cost_ = np.array([*map(float, x), -1.0])
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
+        for option, value in HIGHS_SETTINGS[setting].items():
+            highs.setOptionValue(option, value)
         highs.passModel(self._lp)
         highs.run()
         *coefficients, rhs = highs.getSolution().col_value

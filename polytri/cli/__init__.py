@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 
 from polytri import __version__
-from polytri.cli import example, facets, network, plot, polyhedra, solve
+from polytri.cli import example, facets, network, plot, polyhedra, solve, table
 from polytri.cli.common import Parser, discard, say
 from polytri.errors import DataWarning, InputError
 from polytri.exact.numbers import all_digits
@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="polytri", description="Exact polyhedra and branch-and-cut for piecewise-linear gas models.")
     parser.add_argument("--version", action="version", version=f"polytri {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (example, polyhedra, facets, solve, network, plot):
+    for module in (example, polyhedra, facets, solve, network, plot, table):
         module.register(commands)
     options = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):

@@ -33,9 +33,12 @@ def register(commands: Commands) -> None:
     parser.add_argument("answer", metavar="ANSWER.json", help="saved by `polytri separate`")
 
 
-def on_junction(parser: Parser, result: type | None) -> Parser:
+def on_junction(parser: Parser, result: type | None, *, or_points: bool = False) -> Parser:
     """Add the junction file, the vertex limit and, for a command with this type of result, `-o`."""
-    parser.add_argument("junction", metavar="J.json", help="a junction file")
+    if or_points:
+        parser.add_argument("junction", metavar="FILE", help="a junction file, or points: .ext, .poi, .csv or .json")
+    else:
+        parser.add_argument("junction", metavar="J.json", help="a junction file")
     parser.add_argument(
         "--max-vertices",
         type=whole,

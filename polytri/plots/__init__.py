@@ -1,5 +1,7 @@
 """Pictures in matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
+from polytri.plots.envelopes import plot_envelopes
+from polytri.plots.facets import plot_facet_histogram
 from polytri.plots.grids import plot_cut, plot_junction, plot_point
 from polytri.plots.network import plot_broken_pipes, plot_network
 from polytri.plots.projection import plot_projection
@@ -9,6 +11,8 @@ from polytri.plots.surface import plot_pressure_loss
 __all__ = [
     "plot_broken_pipes",
     "plot_cut",
+    "plot_envelopes",
+    "plot_facet_histogram",
     "plot_junction",
     "plot_network",
     "plot_point",

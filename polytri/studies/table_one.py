@@ -1,0 +1,261 @@
+"""The paper's Table 1 on invented networks of several shapes, beside the paper's printed rows."""
+
+import functools
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from polytri.exact.numbers import whole_number
+from polytri.mip.settings import RELAXATIONS
+from polytri.solving.api import solve
+from polytri.studies.cases import Runner, run_cases, shifted_geometric_mean
+from polytri.studies.networks import TOPOLOGIES, invented_network
+from polytri.studies.paper import TABLE_1
+from polytri.studies.table import Column, Record, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TIME_LIMIT = 90
+GRIDS = ("4x10", "8x20")
+METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut")
+SEEDS_PER_SHAPE = 2
+
+_PAPER = "paper (reference)"
+_OURS = "ours"
+_AS_IN_THE_PAPER = "ours, cuts as in the paper"
+_SEPARATORS = "ours, separators on"
+
+_SETTINGS: dict[str, Record] = {
+    _OURS: {},
+    _AS_IN_THE_PAPER: {"cut_rounds": "exhaustive", "cut_junctions": ("pipe-pipe",), "flow_row": "never"},
+    _SEPARATORS: {"solver_cuts": True},
+}
+_KEPT = ("status", "objective", "root_bound", "true_objective", "nodes", "solver_cuts", "user_cuts", "seconds")
+
+_COLUMNS = (
+    Column("pipes", "pipe grid"),
+    Column("method"),
+    Column("solver cuts"),
+    Column("user cuts", "junction cuts"),
+    Column("value", unit="MW", decimals=3),
+    Column("error", unit="%", decimals=2, scale=100),
+    Column("nodes"),
+    Column("seconds", "time", "s", 2),
+    Column("solved"),
+)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Table 1, its breakdown by the networks' shape, and the single solves behind both."""
+
+    table: Table
+    by_shape: Table
+    runs: list[Record]
+
+
+def table_one(quick: bool = False, *, seed: int = 0) -> "pd.DataFrame":
+    """The paper's Table 1: its printed rows, and ours as solved on this machine, which takes about eight minutes.
+
+    `quick` solves one network on the coarse grid, in a few seconds. The frame's `attrs` hold the notes.
+    """
+    return table_one_study(quick, seed).table.to_pandas()
+
+
+def table_one_study(quick: bool = False, seed: int = 0, runner: Runner = run_cases) -> Study:
+    """The tables behind `table_one`."""
+    seed = whole_number(seed, "seed")
+    first = [("stand-in", seed)]
+    networks = first if quick else [(shape, seed + step) for shape in TOPOLOGIES for step in range(SEEDS_PER_SHAPE)]
+    grids = GRIDS[:1] if quick else GRIDS
+    plan = [(_OURS, grid, method, networks) for grid in grids for method in METHODS]
+    plan.append((_OURS, "", "minlp", networks))
+    if not quick:
+        plan += [(_AS_IN_THE_PAPER, grid, method, first) for grid in grids for method in ("binary", "cuts")]
+        plan += [(_SEPARATORS, grids[0], method, first) for method in ("binary", "log")]
+        plan.append((_SEPARATORS, "", "minlp", first))
+    cases = [
+        {"source": source, "grid": grid, "method": method, "shape": shape, "seed": number}
+        for source, grid, method, some in plan
+        for shape, number in some
+    ]
+    runs = runner(timed_solve, cases)
+    ours = [run for run in runs if run["source"] == _OURS]
+    optimum = {(run["shape"], run["seed"]): run["objective"] for run in ours if run["method"] == "minlp"}
+
+    records = _paper_records()
+    for source, grid, method, _ in plan:
+        records.append(_summary(_matching(runs, source=source, grid=grid, method=method), optimum))
+    shapes = _by_shape(ours, grids[-1])
+    notes = [_method_note(len(networks)), _error_note(ours, grids, optimum), _speed_note(ours, shapes, grids[-1])]
+    notes.append(_agreement_note(ours))
+    caption = "The paper's Table 1, beside the same comparison on invented networks"
+    return Study(Table("table1", caption, _COLUMNS, records, notes, group="group"), shapes, runs)
+
+
+@functools.cache
+def _warm_up() -> None:
+    """Load every library once, so that the first timed solve does not pay for it."""
+    solve(method="branch-cut", pipe_grid=(2, 3), compressor_grid=(2, 2, 2), tighten=False)
+
+
+def timed_solve(source: str, grid: str, method: str, shape: str, seed: int) -> Record:
+    """One solve, with its case."""
+    _warm_up()
+    settings = dict(_SETTINGS[source])
+    if grid:
+        settings["pipe_grid"] = tuple(map(int, grid.split("x")))
+    solution = solve(invented_network(shape, seed), method=method, tighten=False, time_limit=TIME_LIMIT, **settings)
+    case = {"source": source, "shape": shape, "seed": seed, "grid": grid, "method": method}
+    results = {key: getattr(solution, key) for key in _KEPT}
+    return case | {"separators": source == _SEPARATORS} | results | {"broken_pipes": len(solution.broken_pipes)}
+
+
+def _matching(runs: Sequence[Record], **wanted: object) -> list[Record]:
+    return [run for run in runs if all(run[key] == value for key, value in wanted.items())]
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if len(known) == len(values) else None
+
+
+def _seconds(runs: Sequence[Record]) -> float:
+    return shifted_geometric_mean((run["seconds"] for run in runs), 1)
+
+
+def _relative_error(run: Record, key: str, optimum: dict[tuple[str, int], float]) -> float | None:
+    true_optimum = optimum[run["shape"], run["seed"]]
+    return run[key] / true_optimum - 1 if run[key] is not None and true_optimum else None
+
+
+def _paper_records() -> list[Record]:
+    return [
+        {
+            "source": _PAPER,
+            "pipes": "{}x{}".format(*row.pipe_grid),
+            "method": row.method + "*" * (row.method in RELAXATIONS),
+            "solver cuts": row.solver_cuts,
+            "user cuts": row.user_cuts,
+            "value": row.value,
+            "seconds": row.seconds,
+            **dict.fromkeys(("nodes", "root bound", "error", "solved")),
+            "group": "The paper's printed values, for its own network, solver and machine",
+        }
+        for row in TABLE_1
+    ]
+
+
+def _summary(runs: Sequence[Record], optimum: dict[tuple[str, int], float]) -> Record:
+    """One row over these runs, which differ only in their network."""
+    source, method = runs[0]["source"], runs[0]["method"]
+    groups = {
+        _OURS: f"Ours: means of {len(runs)} networks" if len(runs) > 1 else "Ours: one network",
+        _AS_IN_THE_PAPER: "Ours, one network: pipe–pipe cuts until none is violated, as in the paper",
+        _SEPARATORS: "Ours, one network: with SCIP's own separators",
+    }
+    return {
+        "source": source,
+        "pipes": runs[0]["grid"] or None,
+        "method": method + "*" * (method in RELAXATIONS),
+        "solver cuts": _mean([run["solver_cuts"] for run in runs]),
+        "user cuts": _mean([run["user_cuts"] for run in runs]),
+        "value": _mean([run["objective"] for run in runs]),
+        "seconds": _seconds(runs),
+        "nodes": shifted_geometric_mean((run["nodes"] for run in runs), 10),
+        "root bound": _mean([run["root_bound"] for run in runs]),
+        "error": _mean([_relative_error(run, "objective", optimum) for run in runs]),
+        "solved": f"{len(_matching(runs, status='optimal'))} of {len(runs)}",
+        "group": groups[source],
+    }
+
+
+def _by_shape(ours: Sequence[Record], grid: str) -> Table:
+    timed = ("binary", "log", "branch", "branch-cut", "minlp")
+    records = []
+    for shape in dict.fromkeys(run["shape"] for run in ours):
+        runs = [run for run in _matching(ours, shape=shape) if run["grid"] in (grid, "")]
+        seconds = {method: _seconds(_matching(runs, method=method)) for method in timed}
+        ratios = {f"{rival} ratio": seconds[rival] / seconds["branch-cut"] for rival in ("binary", "log")}
+        records.append({"shape": shape, **seconds, **ratios})
+    columns = [Column("shape"), *(Column(method, unit="s", decimals=2) for method in timed)]
+    columns += [Column(f"{rival} ratio", f"{rival} over branch-cut", decimals=1) for rival in ("binary", "log")]
+    note = (
+        f"Pipes are {grid}; the settings are those of Table 1. Each time is a shifted geometric mean over the "
+        "networks of that shape. The stand-in has one cycle, the mesh two, and the others none. In the capped "
+        "tree, one customer tolerates little pressure."
+    )
+    return Table("table1_shapes", "Table 1's times, by the shape of the network", columns, records, [note])
+
+
+def _method_note(networks: int) -> str:
+    family = f"There are {SEEDS_PER_SHAPE} of each of {len(TOPOLOGIES)} shapes; the one network is the stand-in. "
+    return (
+        "Our networks are invented, with ten pipes and three stations like the paper's, whose data are unknown. "
+        + family * (networks > 1)
+        + "Bounds are not tightened (--no-tighten), stations are 3×3×7, and SCIP's own separators are off unless "
+        "the group says otherwise; minlp's cuts then enforce its nonlinear laws. A star marks a relaxation, whose "
+        "value is no optimum. The error is against minlp. Times (shift 1 s) and nodes (shift 10) are shifted "
+        f"geometric means. A time covers building and solving the model, and is at most {TIME_LIMIT} s."
+    )
+
+
+def _error_note(ours: Sequence[Record], grids: Sequence[str], optimum: dict[tuple[str, int], float]) -> str:
+    """Split the error: the state's true power takes out the stations' share, and leaves the pipes'."""
+    stations, pipes = [], []
+    for grid in grids:
+        runs = _matching(ours, grid=grid, method="branch")
+        whole, left = (
+            _mean([_relative_error(r, key, optimum) for r in runs]) for key in ("objective", "true_objective")
+        )
+        if whole is None or left is None:
+            return "Some solves found no state, so the error cannot be split into its parts."
+        stations.append(f"{whole - left:+.1%} at {grid}")
+        pipes.append(f"{left:+.1%} at {grid}")
+    return (
+        "A finer pipe grid need not lower the error, because the stations' grid stays the same. Its interpolation "
+        f"misjudges the power by {' and '.join(stations)}. The rest of the error, which a finer pipe grid reduces "
+        f"only in part, is {' and '.join(pipes)}. Where the two differ in sign, they cancel in part."
+    )
+
+
+def _start_up_seconds() -> float:
+    """What a fresh process needs to load the solver: the best of three."""
+    command = [sys.executable, "-c", "import polytri.solving.api, polytri.polyhedra.separation.methods"]
+    times = []
+    for _ in range(3):
+        started = time.perf_counter()
+        subprocess.run(command, capture_output=True, check=False)
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def _speed_note(ours: Sequence[Record], shapes: Table, grid: str) -> str:
+    seconds = {method: _seconds(_matching(ours, grid=grid, method=method)) for method in METHODS}
+    start_up = _start_up_seconds()
+
+    def spread(rival: str, overhead: float = 0.0) -> str:
+        ratios = [(shape[rival] + overhead) / (shape["branch-cut"] + overhead) for shape in shapes.records]
+        return f"{min(ratios):.1f}" if len(ratios) == 1 else f"{min(ratios):.1f} to {max(ratios):.1f}"
+
+    return (
+        f"At {grid}, branch-cut is {spread('binary')} times as fast as binary and {spread('log')} times as fast as "
+        f"log, by shape. With the {start_up:.1f} s that a process needs to start, the first figure is "
+        f"{spread('binary', start_up)}. It takes {seconds['branch-cut'] / seconds['branch']:.2f} times as long as "
+        f"branch, which has no cuts. Dropping the pipes' binaries alone (relaxed) is "
+        f"{seconds['binary'] / seconds['relaxed']:.0f} times as fast as binary."
+    )
+
+
+def _agreement_note(ours: Sequence[Record]) -> str:
+    optima: dict[tuple[object, ...], list[float]] = {}
+    for run in _matching(ours, status="optimal"):
+        if run["grid"] and run["method"] not in RELAXATIONS:
+            optima.setdefault((run["shape"], run["seed"], run["grid"]), []).append(run["objective"])
+    spread = max((max(values) - min(values) for values in optima.values()), default=0.0)
+    return f"The optima of binary, log, branch and branch-cut differ by at most {spread:.1g} MW on any network."
