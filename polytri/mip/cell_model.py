@@ -13,7 +13,7 @@ from polytri.piecewise.partition import Partition
 from polytri.piecewise.relaxed_state import RelaxedState, relaxed_state
 
 Encoding = Callable[[int], list[list[int]]]
-"""For a number of pieces: per integer variable, its value for each piece."""
+"""For a number of pieces: per binary, its value for each piece."""
 
 
 def _one_each(pieces: int) -> list[list[int]]:
@@ -28,15 +28,11 @@ def _incremental(pieces: int) -> list[list[int]]:
     return [[int(k >= first) for k in range(pieces)] for first in range(1, pieces)]
 
 
-def _zigzag(pieces: int) -> list[list[int]]:
-    return [[(k + (1 << bit)) >> bit + 1 for k in range(pieces)] for bit in range((pieces - 1).bit_length())]
-
-
-_ENCODINGS: dict[str, Encoding] = {"binary": _one_each, "log": _gray, "zigzag": _zigzag}
+_ENCODINGS: dict[str, Encoding] = {"binary": _one_each, "log": _gray}
 
 
 class CellModel(NetworkModel):
-    """Each piece has λ of its own, and integer variables say which piece has all the weight.
+    """Each piece has λ of its own, and binaries say which piece has all the weight.
 
     The method `binary` takes a binary per piece, and `log` a Gray code. The branching methods take one binary for
     each place at which the ordered pieces can be divided, so that a branch on it is a branch on sets.
@@ -53,7 +49,7 @@ class CellModel(NetworkModel):
 
     def stop_at(self, gap: float, absolute_gap: float, cutoff: float, nodes: int) -> None:
         """Stop at either gap or after so many nodes. With no value below the cutoff, the model counts as infeasible."""
-        self.scip.setParams({"limits/gap": gap, "limits/absgap": absolute_gap, "limits/nodes": nodes})
+        self.scip.setParams({"limits/gap": min(gap, 1.0), "limits/absgap": absolute_gap, "limits/nodes": nodes})
         if cutoff < math.inf:
             self.scip.setObjlimit(cutoff)
 
@@ -70,7 +66,7 @@ class CellModel(NetworkModel):
         if arc.name in self.power:
             scip.addCons(linear([-1.0, *self._partition.powers(arc.name)], [self.power[arc.name], *weights]) <= 0)
         for codes in self._encoding(len(pieces)) if len(pieces) > 1 else ():
-            choice = scip.addVar(vtype="B" if max(codes) == 1 else "I", ub=max(codes))
+            choice = scip.addVar(vtype="B")
             coefficients = [code for code, block in zip(codes, blocks, strict=True) for _ in block]
             scip.addCons(linear([-1.0, *coefficients], [choice, *weights]) == 0)
         return blocks

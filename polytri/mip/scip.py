@@ -77,6 +77,8 @@ class Run:
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
         scip.setParams({"misc/catchctrlc": False, "timing/clocktype": 2, **_QUIET})
+        if settings.gap is not None:
+            scip.setParam("limits/gap", min(settings.gap, 1e20))
         if not settings.presolve:
             scip.setPresolve(SCIP_PARAMSETTING.OFF)
         if not settings.solver_cuts:

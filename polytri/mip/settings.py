@@ -42,7 +42,7 @@ class Settings:
     tolerance: float | None = None
     """Refine until every arc obeys its true law within this many bar, and the power has settled."""
     gap: float | None = None
-    """The relative gap at which refinement (0.005 by default) and `minlp` (0.0001) stop."""
+    """The relative gap at which to stop: by default 0.005 with a tolerance, 0.0001 for `minlp`, and otherwise 0."""
     time_limit: float | None = None
     cut_method: str = "deepest"
     cut_junctions: tuple[str, ...] = JUNCTION_KINDS

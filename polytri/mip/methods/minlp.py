@@ -40,7 +40,8 @@ class NonlinearModel(NetworkModel):
                 self._add_resistor(arc)
             else:
                 self._add_modes(arc)
-        self.scip.setParam("limits/gap", _GAP if run.settings.gap is None else run.settings.gap)
+        if run.settings.gap is None:
+            self.scip.setParam("limits/gap", _GAP)
         self.scip.setParam("limits/absgap", 1e-6)
 
     def _drag(self, loss: Loss, upstream: Any, signed_square: Any) -> Any:

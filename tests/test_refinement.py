@@ -1,0 +1,98 @@
+"""Refinement's promises: a true state or none, a real bound, and the gap that was asked for."""
+
+from dataclasses import replace
+
+import pytest
+
+import polytri
+from polytri.errors import TimeLimitReached
+from polytri.gas.bounds import file_bounds
+from polytri.solving.refining import loop
+from polytri.solving.refining.local import LocalSolver
+from polytri.solving.refining.mode_search import ModeSearch
+
+from helpers import arc, node, write_network
+from support.meshes import meshed_network
+
+
+def network_of(folder, parts, supplies):
+    return polytri.read_network(*write_network(folder, parts, supplies))
+
+
+@pytest.mark.parametrize("seed", range(20, 32))
+def test_refinement_and_minlp_agree_on_a_mesh(seed):
+    network = meshed_network(seed)
+    ours = polytri.solve(network, tolerance=0.01, gap=0.002, tighten=seed % 2 == 0)
+    theirs = polytri.solve(network, method="minlp", gap=0.002, scip_parameters={"limits/nodes": 300})
+    assert ours.status in ("optimal", "infeasible")
+    assert theirs.status in (ours.status, "limit")
+    if theirs.objective is not None:
+        assert ours.bound <= theirs.true_objective + 1e-4
+    if ours.status == "optimal":
+        assert max(ours.bound, theirs.bound - 1e-4) <= ours.objective <= 1.002 * ours.bound + 1.01e-4
+        assert ours.max_pressure_error <= 1e-5 and ours.max_flow_error <= 0.011
+
+
+@pytest.mark.parametrize("method", ["binary", "log", "branch"])
+def test_every_encoding_reaches_the_optimum(method):
+    solution = polytri.solve(meshed_network(9), method=method, tolerance=0.01, tighten=False)
+    assert solution.nodes > 1
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(5.1682, rel=0.005))
+
+
+@pytest.mark.parametrize("settings", [{"tolerance": 0.01}, {"method": "minlp"}, {"rays": 10}])
+def test_the_gap_decides_when_to_stop(settings):
+    rough, fine = (polytri.solve(gap=gap, **settings) for gap in (0.5, 2e-5))
+    assert rough.status == fine.status == "optimal"
+    assert 1.001 * rough.bound < rough.objective <= 1.5001 * rough.bound
+    assert fine.objective <= 1.00003 * fine.bound
+
+
+def test_a_stopped_run_without_a_true_state_has_no_objective(monkeypatch):
+    solve, calls = LocalSolver.solve, []
+
+    def never_true(*arguments):
+        if len(calls) == 3:
+            raise TimeLimitReached("stopped")
+        calls.append(found := solve(*arguments))
+        return replace(found, check=replace(found.check, flow_error={"P1": 3.0}))
+
+    monkeypatch.setattr(LocalSolver, "solve", never_true)
+    solution = polytri.solve(tolerance=0.01)
+    assert (solution.status, solution.objective, solution.check) == ("time_limit", None, None)
+    assert 5 < solution.bound < 11.276
+
+
+def test_ctrl_c_keeps_the_true_state(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(loop.HullProgram, "tighten", interrupt)
+    solution = polytri.solve(tolerance=0.01)
+    assert solution.status == "interrupted"
+    assert solution.bound < solution.objective == pytest.approx(solution.true_objective)
+    assert solution.max_pressure_error < 1e-5
+
+
+def test_a_short_pipe_hides_no_flow(tmp_path):
+    parts = [node("s", 50, 50, "source"), node("t", 10, 70, "sink")]
+    parts += [arc("pipe", "a", "s", "t", length=(10, "m")), arc("pipe", "b", "t", "s", length=(40, "m"))]
+    solution = polytri.solve(network_of(tmp_path, parts, {"s": 3, "t": -3}), tolerance=0.01, tighten=False)
+    assert (solution.flow["a"], solution.flow["b"]) == pytest.approx((2, -1), abs=0.01)
+
+
+def test_the_search_over_modes_leaves_a_false_and_a_dear_choice(tmp_path):
+    parts = [node("s", 50, 50, "source"), node("m", 10, 70), node("t", 45, 70, "sink")]
+    parts += [arc("valve", "v", "s", "t"), arc("pipe", "a", "s", "m", length=(200, "km"))]
+    network = network_of(tmp_path, [*parts, arc("compressorStation", "c", "m", "t")], {"s": 100, "t": -100})
+    bounds = file_bounds(network)
+    local = LocalSolver(network, bounds)
+    closed = {name: bounds.possible(found)[-1] for name, found in network.arcs.items()}
+    start = dict.fromkeys(network.nodes, 50.0), dict.fromkeys(network.arcs, 0.0)
+    false = local.solve(*start, closed)
+    dear = local.solve(*start, closed | {"c": bounds.possible(network.arcs["c"])[0]})
+    assert not false.is_true and dear.is_true and dear.check.true_objective > 1
+    for first in (false, dear):
+        search = ModeSearch(network, bounds, local)
+        search.suggest(first)
+        assert min(found.check.true_objective for found in search.walk(20) if found.is_true) < 1e-6
