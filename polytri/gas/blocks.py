@@ -6,7 +6,7 @@ from dataclasses import replace
 import networkx as nx
 
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import Arc, Network, Node
+from polytri.gas.network import Arc, Network, Node, Station
 
 
 def components(network: Network) -> list[Network]:
@@ -36,10 +36,29 @@ def meshes(network: Network) -> list[Network]:
     return [subnetwork(network, block, supply) for block, supply in supplied if len(block) > 1]
 
 
-def _block_supplies(network: Network) -> list[dict[str, Interval]]:
-    tree = nx.Graph()  # blocks, by their numbers, joined to their nodes
+def between_stations(network: Network) -> set[str]:
+    """The arcs of the blocks that have a station or lie between two. The others hang on them at single nodes."""
+    tree = _block_tree(network)
+    blocks = enumerate(network.blocks)
+    central: set[int | str] = {index for index, block in blocks if any(isinstance(arc, Station) for arc in block)}
+    for members in nx.connected_components(tree):
+        if root := central & members:
+            for parent, child in reversed(list(nx.bfs_edges(tree, min(root)))):
+                if child in central:
+                    central.add(parent)
+    return {arc.name for index, block in enumerate(network.blocks) if index in central for arc in block}
+
+
+def _block_tree(network: Network) -> nx.Graph:
+    """The forest in which each block, by its number, is joined to its nodes."""
+    tree = nx.Graph()
     for index, block in enumerate(network.blocks):
         tree.add_edges_from((index, node) for arc in block for node in (arc.start, arc.end))
+    return tree
+
+
+def _block_supplies(network: Network) -> list[dict[str, Interval]]:
+    tree = _block_tree(network)
     found: list[dict[str, Interval]] = [{} for _ in network.blocks]
     for component in network.forest:
         root = next(iter(component))

@@ -93,19 +93,23 @@ def check_state(
         imbalance[name] = node.supply.distance(-inflow)
         pressure_excess[name] = node.pressure.distance(pressure[name])
 
-    flow_excess, pressure_error, flow_error, power = {}, {}, {}, {}
+    flow_excess, bar_error, flow_error, power = {}, {}, {}, {}
     for name, arc in network.arcs.items():
         start, end, q = pressure[arc.start], pressure[arc.end], flow[name]
         mode = state.get(name, "open")
         flow_excess[name] = _flow_excess(arc, mode, q)
         flow_error[name] = _flow_error(network, arc, start, end, q)
-        if isinstance(arc, Regulated) and mode == "active":
-            pressure_error[name] = _active_error(network, arc, start, end, q)
-        else:
-            pressure_error[name] = _passive_error(network, arc, mode, start, end, q)
+        bar_error[name] = pressure_error(network, arc, mode, start, end, q)
         if isinstance(arc, Station):
-            power[name] = _power(network, arc, start, end, q) if mode == "active" else 0.0
-    return Check(imbalance, pressure_excess, flow_excess, pressure_error, power, flow_error)
+            power[name] = true_power(network, arc, start, end, q) if mode == "active" else 0.0
+    return Check(imbalance, pressure_excess, flow_excess, bar_error, power, flow_error)
+
+
+def pressure_error(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> float:
+    """How far, in bar, these end pressures miss the arc's law and limits in one of its states."""
+    if isinstance(arc, Regulated) and mode == "active":
+        return _active_error(network, arc, start, end, q)
+    return _passive_error(network, arc, mode, start, end, q)
 
 
 def _flow_excess(arc: Arc, mode: str, q: float) -> float:
@@ -136,7 +140,8 @@ def _active_error(network: Network, arc: Regulated, start: float, end: float, q:
     return max(min_inlet - inlet, outlet - max_outlet, allowed_drop.distance(inlet - outlet))
 
 
-def _power(network: Network, station: Station, start: float, end: float, q: float) -> float:
+def true_power(network: Network, station: Station, start: float, end: float, q: float) -> float:
+    """The MW that an active station takes at these end pressures and this flow."""
     inlet, outlet = _inside(network, station, start, end, q)
     if not outlet > inlet > 0:
         return 0.0

@@ -15,7 +15,7 @@ from polytri.gas.blocks import meshes
 from polytri.gas.interval import Interval, dyadic, only
 from polytri.gas.network import EquivalentPipe
 from polytri.gas.reduction.draft import Draft, common, leaving
-from polytri.gas.reduction.pipes import SAME_GAIN
+from polytri.gas.reduction.parallel import SAME_GAIN
 
 _MOST_NEWTON_STEPS = 100
 _SETTLED = 1e-9

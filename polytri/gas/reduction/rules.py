@@ -9,7 +9,8 @@ from polytri.gas.network import Network
 from polytri.gas.reduction.draft import Draft, common
 from polytri.gas.reduction.merging import merge_ends
 from polytri.gas.reduction.meshes import open_meshes
-from polytri.gas.reduction.pipes import join_parallel, join_serial
+from polytri.gas.reduction.parallel import join_parallel
+from polytri.gas.reduction.serial import join_serial
 from polytri.gas.reduction.trees import cut_loose_arc, drop_lone_node, fold_leaf
 from polytri.progress import task
 

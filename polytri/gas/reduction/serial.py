@@ -1,4 +1,4 @@
-"""Joining parallel and serial pipes into one, where that is exact."""
+"""Joining two pipes in series into one, where that is exact."""
 
 import math
 
@@ -6,43 +6,6 @@ from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.network import EquivalentPipe, inflow_sign, other_end
 from polytri.gas.reduction.draft import SLACK, Draft, State, leaving
 from polytri.gas.reduction.trees import pressure_across
-
-SAME_GAIN = 1e-12
-"""Gains that differ by a smaller share differ through rounding."""
-
-
-def join_parallel(draft: Draft, node: str) -> bool:
-    """Join the pipes from this node that have the same far end and the same gain."""
-    first_to: dict[str, EquivalentPipe] = {}
-    joined = False
-    for pipe in list(draft.arcs_at(node)):
-        if isinstance(pipe, EquivalentPipe):
-            first = first_to.setdefault(other_end(pipe, node), pipe)
-            if first is not pipe and math.isclose(first.gain, leaving(pipe, first.start).gain, rel_tol=SAME_GAIN):
-                first_to[other_end(pipe, node)] = _join_pair(draft, first, pipe)
-                joined = True
-    return joined
-
-
-def _join_pair(draft: Draft, first: EquivalentPipe, second: EquivalentPipe) -> EquivalentPipe:
-    """Both lose the same, so they share the flow in proportion to 1/√resistance."""
-    aligned = leaving(second, first.start)
-    second_sign = inflow_sign(second, first.end)
-    share = 1 / (1 + math.sqrt(first.resistance / aligned.resistance))
-    flow = first.flow.times(1 / share).meet(aligned.flow.times(1 / (1 - share)))
-    resistance = first.resistance * share**2
-    joint = EquivalentPipe(first.name, first.start, first.end, flow, gain=first.gain, resistance=resistance)
-    draft.remove_arc(first)
-    draft.remove_arc(second)
-    draft.add_arc(joint)
-
-    def restore(found: State) -> None:
-        total = found.flow[joint.name]
-        found.flow[first.name] = share * total
-        found.flow[second.name] = second_sign * (1 - share) * total
-
-    draft.on_restore(restore)
-    return joint
 
 
 def join_serial(draft: Draft, middle: str) -> bool:
