@@ -6,12 +6,14 @@ looks for a true state near its solution, and cuts the cells in which that solut
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from polytri.errors import TimeLimitReached
 from polytri.gas.bounds import Bounds, Infeasible, tighten
 from polytri.piecewise.partition import Partition
 from polytri.piecewise.points import GridPoint
 from polytri.piecewise.relaxed_state import RelaxedState
+from polytri.solving.boxes.tree import BoxSearch
 from polytri.solving.refining.errors import inaccurate_arcs
 from polytri.solving.refining.hull_program import HullProgram
 from polytri.solving.refining.local import LocalSolver, LocalState
@@ -34,6 +36,9 @@ _ROUGHNESS = 0.1
 _NODES_PER_MOVE = 4
 """The search over modes gets one move for this many nodes of a round's tree, so that it takes about as long."""
 
+_NODES_PER_BOX = 50
+"""When a round's tree is cut short, the search over boxes gets one box for this many of its nodes."""
+
 
 class Refinement:
     """One run of the loop."""
@@ -44,6 +49,7 @@ class Refinement:
         self._record = Record(self._gap)
         self._local = LocalSolver(self._network, bounds)
         self._modes = ModeSearch(self._network, bounds, self._local)
+        self._boxes = BoxSearch(self._network, self._record)
         self._rounds = 0
         self._roughness = _ROUGHNESS
         self._node_limit = _FIRST_NODE_LIMIT
@@ -86,6 +92,7 @@ class Refinement:
             if is_cut_short or record.best is None:
                 self._search_modes(partition, max(nodes // _NODES_PER_MOVE, self._modes.switches))
             if is_cut_short:
+                self._boxes.grow(partition.bounds, nodes // _NODES_PER_BOX, partial(self._look_near, partition))
                 self._node_limit *= 2
             elif not is_finer and record.power == power_before:
                 if not self._roughness:
@@ -146,6 +153,7 @@ class Refinement:
         """Solve locally from a relaxed state, in its modes."""
         found = self._local.solve(state.pressure, state.flow, state.modes)
         self._modes.suggest(found)
+        self._report()
         if self._record.offer(found):
             self._touch(partition, found)
 
