@@ -154,9 +154,20 @@ def test_a_checkpoint_is_saved_while_the_run_goes_on(monkeypatch, tmp_path):
     monkeypatch.setattr(checkpoint, "INTERVAL", 0)
     monkeypatch.setattr(checkpoint, "write_atomically", lambda _, pieces: saved.append(b"".join(pieces)))
     expected = polytri.convex_hull(pipes(3, 3), checkpoint=tmp_path / "work")
-    assert len(saved) > 1
-    (tmp_path / "work").write_bytes(saved[0])
+    assert len(saved) > 2
+    (tmp_path / "work").write_bytes(saved[1])
     assert polytri.convex_hull(pipes(3, 3), checkpoint=tmp_path / "work") == expected
+
+
+def test_a_full_disk_does_not_cost_the_result(monkeypatch, tmp_path):
+    def write_once(path, _):
+        if path.exists():
+            raise polytri.InputError("no space left")
+        path.touch()
+
+    monkeypatch.setattr(checkpoint, "write_atomically", write_once)
+    with pytest.warns(polytri.DataWarning, match="not updated: no space left"):
+        assert polytri.convex_hull(pipes(3, 3), checkpoint=tmp_path / "work").count == 44
 
 
 def test_a_checkpoint_of_version_1_still_resumes(insertions, tmp_path):

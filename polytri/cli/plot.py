@@ -31,6 +31,9 @@ def register(commands: Commands) -> None:
     where.add_argument("--facet", type=whole, metavar="N", help="show the envelopes of facet N, counted from 0")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="of the cut; default: deepest")
     parser.add_argument("--pipe-grid", type=grid, default=(4, 10), metavar="PxQ", help="of the surface; default: 4x10")
+    parser.add_argument(
+        "--rays", type=whole, metavar="N", help="draw N rays on the surface, or solve a network on them"
+    )
     parser.add_argument("--friction", type=amount, default=0.008, help="of the surface; default: 0.008")
 
 
@@ -59,23 +62,26 @@ def _default_kind(options: Options) -> str:
 def _surface(options: Options) -> Any:
     if len(options.pipe_grid) != 2 or not all(2 <= size <= 100 for size in options.pipe_grid):
         raise InputError("--pipe-grid needs two sizes from 2 to 100, such as 4x10")
+    if options.rays is not None and options.rays > 200:
+        raise InputError(f"--rays {options.rays} would be too many to see; give at most 200")
     rows, columns = options.pipe_grid
-    return polytri.plots.plot_pressure_loss(evenly(40, 70, rows), evenly(0, 350, columns), options.friction)
+    pressures, flows = evenly(40, 70, rows), evenly(0, 350, columns)
+    return polytri.plots.plot_pressure_loss(pressures, flows, options.friction, rays=options.rays)
 
 
 def _network(options: Options) -> Any:
     network = polytri.read_network(options.file, options.scenario) if options.file else polytri.stand_in_network()
-    return polytri.plots.plot_network(polytri.solve(network, time_limit=60) if network.nominated else network)
+    if not network.nominated:
+        return polytri.plots.plot_network(network)
+    return polytri.plots.plot_network(polytri.solve(network, time_limit=60, rays=options.rays))
 
 
 def _histogram(options: Options) -> Any:
-    from polytri.plots.facets import plot_facet_histogram
-
     if holds_points(options.file):
         points = read_points(options.file)
     else:
         points = polytri.enumerate_vertices(polytri.read_junction(options.file))
-    return plot_facet_histogram(polytri.convex_hull(points))
+    return polytri.plots.plot_facet_histogram(polytri.convex_hull(points))
 
 
 def _envelopes(options: Options) -> Any:

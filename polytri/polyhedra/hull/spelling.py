@@ -27,12 +27,12 @@ _SAMPLE = 200
 
 
 class Spelling(Constraint):
-    """An inequality that shows its positive terms on the left, the others on the right, and each λ's pressure."""
+    """An inequality that is shown with positive terms on the left, the others on the right, and pressures."""
 
     def __repr__(self) -> str:
         labels = self.layout.labels
         if self.layout.pressures:
-            labels = [f"{label}(p={_short(p)})" for label, p in zip(labels, self.layout.pressures, strict=True)]
+            labels = [f"{label}@{_short(p)}" for label, p in zip(labels, self.layout.pressures, strict=True)]
         return " <= ".join(self._sides(labels))
 
     def _repr_latex_(self) -> str:

@@ -23,6 +23,8 @@ def facets(
     budget = Budget(memory_limit)
     store = Checkpoint(checkpoint, ordered) if checkpoint is not None else None
     cone = (store and store.load()) or Cone.simplicial(ordered[: len(rays[0])])
+    if store:
+        store.save(cone)  # a file that cannot be written shows now, not after a minute
     try:
         with task("computing facets", len(ordered), "vertices") as work:
             for ray in ordered[cone.inserted :]:

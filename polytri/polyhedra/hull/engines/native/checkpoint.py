@@ -7,13 +7,14 @@ and then the SHA-256 digest of all that. The JSON holds the format's version and
 import hashlib
 import json
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from polytri.errors import InputError, naming
+from polytri.errors import DataWarning, InputError, naming
 from polytri.files import FilePath, write_atomically
 from polytri.polyhedra.hull.engines.native.cone import Cone
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
@@ -62,12 +63,20 @@ class Checkpoint:
             self.save(cone)
 
     def save(self, cone: Cone) -> None:
-        """Replace the file in one step, unless it already holds this cone."""
+        """Replace the file in one step, unless it already holds this cone.
+
+        If the first save fails, that is an error. If a later one does, as on a full disk, the work goes on.
+        """
         if not cone.is_whole or cone.inserted == self._saved_rays:
             return
         started = time.monotonic()
-        write_atomically(self._path, self._with_digest(cone))
-        self._saved_rays = cone.inserted
+        try:
+            write_atomically(self._path, self._with_digest(cone))
+            self._saved_rays = cone.inserted
+        except InputError as error:
+            if not self._saved_rays:
+                raise
+            warnings.warn(f"the checkpoint was not updated: {error}", DataWarning, stacklevel=2)
         finished = time.monotonic()
         self._due = finished + max(INTERVAL, 10 * (finished - started))
 
