@@ -1,4 +1,5 @@
 import random
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import pytest
@@ -6,6 +7,7 @@ import sympy
 
 import polytri
 from polytri import plots
+from polytri.plots.grid_shapes import panels
 
 from helpers import CASES, case, mixture
 from support.samples import lp_point
@@ -31,9 +33,40 @@ def cut():
 def test_every_grid_point_is_labelled_in_its_own_place(name, ax):
     junction = case(name)
     assert plots.plot_junction(junction, ax) is ax
-    labels = ax.texts[len(junction.segments) :]
+    labels = [text for text in ax.texts if text.get_gid() == "value"]
     assert [float(text.get_text()) for text in labels] == [float(p) for s in junction.segments for p in s.pressure]
     assert len({text.get_position() for text in labels}) == junction.size
+    numbers = [int(text.get_text()) for text in ax.texts if text.get_gid() == "number"]
+    assert numbers == [j for segment in junction.segments for j in range(len(segment))]
+    assert ax.get_legend().get_texts()
+
+
+def test_a_fixed_flow_is_a_line_and_boxes_are_slices():
+    (line,) = panels(polytri.pipe_segment([40, 50, 60, 70], [100], 0.008, end="outlet"))
+    assert {y for _, y in line.spots.values()} == {0}
+    station = polytri.extract_junction(polytri.stand_in_network(), "n3", tighten=False).outgoing[0]
+    *slices, bypassed, closed = panels(station)
+    assert [(len(part.spots), part.across.name) for part in slices] == [(21, "flow")] * 3
+    assert len(bypassed.spots) == len(closed.spots) == 4
+
+
+def test_labels_stay_legible_and_apart_at_page_width():
+    ax = plots.plot_junction(polytri.pipe_junction(8, 20))
+    ax.figure.draw_without_rendering()
+    labels = [text for text in ax.texts if text.get_gid() == "value"]
+    boxes = [text.get_window_extent() for text in labels]
+    assert len(labels) == 320
+    assert ax.figure.get_figwidth() <= 7.5
+    assert min(text.get_fontsize() for text in labels) >= 7
+    assert not any(first.overlaps(second) for first, second in pairwise(boxes))
+    plt.close("all")
+
+
+def test_a_huge_grid_is_drawn_in_colours():
+    ax = plots.plot_junction(polytri.pipe_junction(40, 60))
+    assert len(ax.texts) < 200
+    assert sum(len(dots.get_offsets()) for dots in ax.collections if dots.get_array() is not None) == 4800
+    plt.close("all")
 
 
 def test_broken_conditions_are_marked(cut, ax):
@@ -106,4 +139,6 @@ def test_large_things_are_shortened(cut):
     vertices = polytri.enumerate_vertices(cut.junction)
     assert "35 more" in vertices._repr_html_()
     assert "32 more facets" in polytri.convex_hull(vertices)._repr_latex_()
-    assert r"\cdots" in cut._repr_latex_()
+    assert cut._repr_latex_().count("lambda") == 18
+    large = polytri.pipe_junction(4, 10)
+    assert r"\cdots" in polytri.Separator(large).separate(lp_point(random.Random(0), large))._repr_latex_()

@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Polygon
 
 from polytri.errors import InputError
+from polytri.exact.numbers import whole_number
 from polytri.plots import style
 from polytri.plots.geometry import XY, outline
 from polytri.polyhedra.junction import Junction
@@ -76,6 +77,7 @@ def plot_projection(
 def _direction(junction: Junction, given: int | Iterable[Any]) -> Direction:
     if isinstance(given, Iterable):
         return junction.vector(given, "the direction"), "linear form"
+    given = whole_number(given, "the index of a λ")
     if not 0 <= given < junction.size:
         raise InputError(f"there is no λ number {given}; use 0 to {junction.size - 1}")
     return [Fraction(j == given) for j in range(junction.size)], f"λ {style.plain(junction.layout.labels[given])}"

@@ -8,6 +8,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from polytri.exact.numbers import digits
 from polytri.files import PICTURES, FilePath, checked_suffix, write_atomically
 
 # From the palette of Okabe and Ito, which stays distinct under colour blindness.
@@ -29,11 +30,21 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def short(value: Fraction | float) -> str:
-    """A small fraction as it is, anything else to four digits."""
-    if isinstance(value, Fraction) and len(str(value)) <= 5 and (100 % value.denominator or abs(value) < 2):
-        return str(value)
-    return f"{float(value):.4g}" if -1e300 < value < 1e300 else "huge"
+def short(value: Fraction | float, places: int = 4) -> str:
+    """A small fraction as it is, and anything else to this many digits. Whole numbers of four digits stay whole."""
+    if isinstance(value, Fraction):
+        text = digits(value)
+        if len(text) <= places + 1 and (100 % value.denominator or abs(value) < 2 or value.denominator == 1):
+            return text
+    if not -1e300 < value < 1e300:
+        return "huge"
+    number = float(value)
+    return f"{number:.{max(places, 4) if 1000 <= abs(number) < 9999 else places}g}"
+
+
+def to_float(value: Fraction | float) -> float:
+    """The value, held within the range that matplotlib can draw."""
+    return float(min(max(value, -1e300), 1e300))
 
 
 def picture_format(path: FilePath) -> str:
