@@ -79,10 +79,10 @@ def trial(grid: Sequence[int], **case: Record) -> Record:
 def networks(quick: bool, seed: int) -> list[Record]:
     """On the files' bounds, each diagonal gets its turn. Tightening fixes a tree's flows, so no diagonal is left."""
     if quick:
-        return [dict(zip(NETWORK, ("chain", seed, "main", tighten), strict=True)) for tighten in (False, True)]
+        return [dict(zip(NETWORK, ("chain", seed, "anti", tighten), strict=True)) for tighten in (False, True)]
     shapes = ("chain", "tree", "capped")
     loose = [(shape, seed + step, diagonal, False) for shape in shapes for diagonal in DIAGONALS for step in range(2)]
-    tight = [(shape, seed + step, "union-jack", True) for shape in shapes for step in range(10)]
+    tight = [(shape, seed + step, "union-jack", True) for shape in shapes for step in range(4)]
     return [dict(zip(NETWORK, values, strict=True)) for values in loose + tight]
 
 

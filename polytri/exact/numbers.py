@@ -119,6 +119,8 @@ def as_list(values: object, item: str) -> list[object]:
     if hasattr(container, "columns") and hasattr(container, "items"):  # a pandas frame
         columns = [column.to_numpy() for _, column in container.items()]
         return list(zip(*columns, strict=True))
+    if hasattr(container, "rows") and hasattr(container, "tolist"):  # a sympy matrix
+        return list(container) if 1 in container.shape else list(container.tolist())
     if hasattr(container, "to_numpy"):
         container = container.to_numpy()
     if isinstance(container, array.array | memoryview) or type(container).__name__ == "matrix":

@@ -30,6 +30,9 @@ class Term:
     weight: Fraction
     vertex: Vertex
 
+    def __repr__(self) -> str:
+        return f"<Term: {readable(self.weight)} × ({assignment(self.vertex.entries, self.vertex.layout)})>"
+
 
 @dataclass(frozen=True, repr=False)
 class Separation:

@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import DataWarning, InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, from_flint, rational, to_flint
+from polytri.exact.numbers import as_list, from_flint, rational, readable, to_flint
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.points import Vertex
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.rounding import RoundedCut, round_cut
@@ -30,6 +31,9 @@ class Maximum:
 
     value: Fraction
     vertex: Vertex
+
+    def __repr__(self) -> str:
+        return f"<Maximum {readable(self.value)} at {assignment(self.vertex.entries, self.vertex.layout)}>"
 
 
 class Separator:

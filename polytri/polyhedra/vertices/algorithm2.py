@@ -1,7 +1,8 @@
 """Algorithm 2 as the paper prints it. It walks every combination of cells, so it is for small junctions."""
 
+import sys
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 
 from polytri.errors import TooManyVertices, unknown
 from polytri.exact.linalg import unique_solution
@@ -9,7 +10,8 @@ from polytri.exact.numbers import from_flint, to_flint
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertices
 from polytri.polyhedra.vertices.bounds import rank
-from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
+from polytri.progress import task, tracked
 
 ORDERS = ("all", "smallest-first", "largest-first")
 
@@ -39,26 +41,27 @@ def algorithm_2(junction: Junction, order: str = "all", *, limit: int = VERTEX_L
     """
     if order not in ORDERS:
         raise unknown("order", order, ORDERS)
+    limit = vertex_limit(limit)
     rows = junction.rows(reduced=False)
     b = {i: to_flint(row.rhs) for i, row in enumerate(rows)}
     columns = [
         {i: to_flint(row.coefficients[j]) for i, row in enumerate(rows) if j in row.coefficients}
         for j in range(junction.size)
     ]
-    subsets = []
-    for subset in feasible_subsets(junction):
-        subsets.append(subset)
+    with task("Algorithm 2", unit="sets") as work:
+        subsets = list(islice(feasible_subsets(junction), min(limit + 1, sys.maxsize)))
         if len(subsets) > limit:
             raise TooManyVertices(f"Algorithm 2 would try over {limit:,} sets; use enumerate_vertices, or raise limit=")
+        subsets.sort(key=len, reverse=order == "largest-first")
 
-    vertices: set[Entries] = set()
-    successful: list[frozenset[int]] = []
-    for subset in sorted(subsets, key=len, reverse=order == "largest-first"):
-        if order != "all" and any(subset >= other or subset <= other for other in successful):
-            continue
-        support = sorted(subset)
-        solution = unique_solution([columns[j] for j in support], b)  # step 2 (a)
-        if solution is not None and min(solution) >= 0:  # step 2 (b)
-            vertices.add(tuple((j, from_flint(value)) for j, value in zip(support, solution, strict=True) if value))
-            successful.append(subset)
+        vertices: set[Entries] = set()
+        successful: list[frozenset[int]] = []
+        for subset in tracked(subsets, work):
+            if order != "all" and any(subset >= other or subset <= other for other in successful):
+                continue
+            support = sorted(subset)
+            solution = unique_solution([columns[j] for j in support], b)  # step 2 (a)
+            if solution is not None and min(solution) >= 0:  # step 2 (b)
+                vertices.add(tuple((j, from_flint(x)) for j, x in zip(support, solution, strict=True) if x))
+                successful.append(subset)
     return Vertices(sorted(vertices), junction.layout)

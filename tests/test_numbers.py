@@ -1,0 +1,106 @@
+"""One rule for every container and type of number, and numbers of any allowed length."""
+
+import array
+import sys
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+import sympy
+
+import polytri
+from polytri import InputError, Junction, Segment, plots
+from polytri.exact.numbers import MAX_DIGITS, rational
+
+FLOAT32 = np.array([50.2, 60.3], dtype=np.float32)
+CONTAINERS = {
+    "array": FLOAT32,
+    "list": list(FLOAT32),
+    "series": pd.Series(FLOAT32, index=[7, 3]),
+    "nullable series": pd.Series(FLOAT32, dtype="Float32"),
+    "categorical": pd.Series(FLOAT32, dtype="category"),
+    "index": pd.Index(FLOAT32),
+    "pandas array": pd.array(FLOAT32),
+    "column": pd.DataFrame({"p": FLOAT32, "other": [1, 2]})["p"],
+    "array.array": array.array("f", FLOAT32),
+    "masked array": np.ma.array(FLOAT32),
+    "long double": np.array(["50.2", "60.3"], dtype=np.longdouble),
+    "text": np.array(["50.2", "60.3"]),
+    "generator": None,
+    "sympy": sympy.Matrix([sympy.Rational(251, 5), sympy.Float("60.3")]),
+    "decimal": [Decimal("50.2"), Fraction(np.int64(603), np.int64(10))],
+}
+
+
+@pytest.mark.parametrize("name", CONTAINERS)
+def test_every_container_reads_the_same(name):
+    pressures = iter(FLOAT32) if name == "generator" else CONTAINERS[name]
+    junction = Junction([Segment(pressures, [[0, 1]])], [Segment([40, 50.2], [[0, 1]])])
+    assert junction.ingoing[0].pressure == (Fraction(251, 5), Fraction(603, 10))
+    assert polytri.count_vertices(junction) == 1
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, pd.DataFrame, np.ndarray.tolist, lambda rows: list(map(pd.Series, rows))])
+def test_points_in_every_container(wrap):
+    rows = FLOAT32.reshape(2, 1) if wrap is not np.ndarray.tolist else np.array([[50.2], [60.3]])
+    assert polytri.convex_hull(wrap(rows)).facets == polytri.convex_hull([["50.2"], ["60.3"]]).facets
+
+
+def test_print_options_change_nothing():
+    with np.printoptions(legacy="1.13"):
+        assert rational(np.float32(1.2345678)) == Fraction("1.2345678")
+        assert rational(np.float64(1 / 3)) == rational(1 / 3)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int32, np.int64, np.uint64, np.float32, np.array])
+def test_sizes_of_any_type(kind):
+    expected = polytri.pipe_junction(3, 4, ingoing=2, decimals=20)
+    found = polytri.pipe_junction(kind(3), kind(4), ingoing=kind(2), decimals=kind(20), flow_balance=np.False_)
+    assert found == expected
+    with pytest.raises(polytri.TooManyVertices, match="limit of 100"):
+        polytri.enumerate_vertices(found, limit=kind(100))
+
+
+@pytest.mark.parametrize("value", [np.nan, np.True_, pd.NA, np.ma.masked, None, 1j, np.datetime64("2020"), np.inf])
+def test_what_is_no_number(value):
+    with pytest.raises(InputError, match=r"pressure\[1\]"):
+        Segment([1, value], [[0, 1]])
+
+
+def test_sizes_must_be_whole():
+    with pytest.raises(InputError, match=r"rows is 2\.5; give a whole number"):
+        polytri.pipe_junction(2.5, 3)
+
+
+@pytest.mark.filterwarnings("ignore:.*PORTA")
+@pytest.mark.parametrize("length", [4400, MAX_DIGITS - 1])
+def test_long_numbers_work_everywhere(length, tmp_path):
+    limit, huge = sys.get_int_max_str_digits(), 10**length + 7
+    segments = [Segment([1, huge, 2 * huge], [[0, 1], [1, 2]])], [Segment([huge + 1], [[0]])]
+    junction = Junction(*segments, withdrawal=huge)
+    polytri.write_junction(junction, tmp_path / "j.json")
+    assert polytri.read_junction(tmp_path / "j.json") == junction
+    vertices, separator = polytri.enumerate_vertices(junction), polytri.Separator(junction)
+    for suffix in (".ext", ".poi", ".csv", ".json"):
+        polytri.export(vertices, tmp_path / f"v{suffix}")
+        assert polytri.read_points(tmp_path / f"v{suffix}") == vertices
+    answers = [separator.separate(["1/2", 0, "1/2", 1], method) for method in ("deepest", "facet", "lifted")]
+    answers.append(separator.separate([0, 1, 0, 1], tolerance=1e-6))
+    for answer in answers:
+        assert answer.verify()
+        polytri.export(answer, tmp_path / "a.json")
+        assert polytri.read_answer(tmp_path / "a.json", junction) == answer
+    for thing in (junction, junction.ingoing[0], vertices, vertices[0], *answers, separator.maximise([0, 1, 0, 0])):
+        shown = [repr(thing), str(thing), *(getattr(thing, f"_repr_{kind}_", str)() for kind in ("html", "latex"))]
+        assert all(shown[:2])
+    assert junction.violations([0, 1, 0, 1]) == ["pressure of in1 - pressure of out1 is -1, not 0"]
+    plots.save(plots.plot_point(junction, vertices[0]), tmp_path / "p.png")
+    assert sys.get_int_max_str_digits() == limit
+
+
+def test_the_command_leaves_the_digit_limit_alone(cli):
+    limit = sys.get_int_max_str_digits()
+    assert cli("example").code == 0
+    assert sys.get_int_max_str_digits() == limit > 0
