@@ -1,0 +1,228 @@
+"""The large networks: GasLib-135, GasLib-582, GasLib-4197 and a chain of 5,000 pipes. It takes about 40 minutes."""
+
+import random
+import re
+import time
+import warnings
+from pathlib import Path
+
+import polytri
+from polytri.gas.blocks import components
+from polytri.gas.bounds import file_bounds, tighten
+from polytri.gas.circulation import without_circulation
+from polytri.gas.interval import Interval, only
+from polytri.gas.network import Arc, ControlValve, Gas, Loss, Network, Node, Pipe, Station, Valve
+from polytri.gas.reduction.rules import reduce_network
+from polytri.mip.clock import Clock
+from polytri.mip.settings import Settings
+from polytri.piecewise.partition import Partition
+from polytri.solving.lp_bounds import bounds_for_optimum, tighten_with_lps
+from polytri.solving.refining.hull_program import HullProgram
+from polytri.studies.table import Column, Table
+
+from support import gaslib, sweep
+from support.run import Record, Run, launch, parser
+
+TIME_LIMIT = 600
+EARLY_SECONDS = 120
+GAP = 0.005
+WIDE_GAP = 0.1
+WAYS: dict[str, Record] = {"refined": {"tolerance": 0.01}, "minlp": {"method": "minlp"}}
+
+CHAIN, FREEZING, COLD, LARGEST = "chain of 5,000 pipes", "GasLib-582 freezing_1", "GasLib-582 cold_5", "GasLib-4197"
+NOMINATIONS = {
+    "GasLib-135": ("135", "GasLib-135.scn"),
+    FREEZING: ("582", "nomination_freezing_1.scn"),
+    COLD: ("582", "nomination_cold_5.scn"),
+    LARGEST: ("4197", "nomination_mild_0006.scn"),
+}
+FIXED_KINDS: dict[str, tuple[type[Arc], ...]] = {
+    "nothing": (),
+    "stations": (Station,),
+    "valves": (Valve,),
+    "control valves": (ControlValve,),
+    "valves and control valves": (Valve, ControlValve),
+    "all three": (Station, Valve, ControlValve),
+}
+
+READING = "Control valves' limits hold at their nodes (--valve-limits nodes)."
+RUN_COLUMNS = (
+    Column("solve"),
+    Column("status"),
+    Column("early MW", f"at {EARLY_SECONDS} s", "MW", 2),
+    Column("MW", "best", "MW", 2),
+    Column("bound", unit="MW", decimals=2),
+    Column("gap", unit="%", decimals=1, scale=100),
+    Column("seconds to wide gap", f"to {WIDE_GAP:.0%}", "s"),
+    Column("seconds", "time", "s", 1),
+)
+RUN_NOTES = (
+    f"Refined is --tolerance 0.01. Both ways have the same reductions, --gap {GAP} and one core. "
+    f"The time leaves out reading the files. {READING}",
+    "The gap is (best − bound)/best. The early power and the time to a wide gap come from the same run's progress "
+    "reports, which are at least 3 s apart. The best state is checked on the whole network; the CSV has its errors. "
+    "The chain has a station at its head, slopes, and a demand at every node.",
+)
+SIZE_COLUMNS = (
+    Column("network"),
+    Column("arcs"),
+    Column("arcs left"),
+    Column("switched arcs left", "switched"),
+    Column("read", "reading", "s", 2),
+    Column("reduce", "reducing", "s", 2),
+    Column("tighten", "tightening", "s", 2),
+)
+SIZE_NOTE = f"Switched arcs are those left that can still take more than one state. {READING}"
+CAUSE_COLUMNS = (
+    Column("fixed", "states fixed at"),
+    Column("bound", "first LP", "MW", 2),
+    Column("tightened bound", "after tightening", "MW", 2),
+    Column("MW", "best state", "MW", 2),
+)
+CAUSE_NOTE = (
+    "The value of the linear relaxation when some arcs are fixed to the states that they have in the best solution. "
+    "Tightening is three passes of LPs with the best power as a cutoff. Only the first row of a group bounds the "
+    f"optimum; the others show what a branch on those arcs is worth. {READING}"
+)
+
+
+def chain(pipes: int, seed: int) -> Network:
+    """A source, a station, and pipes in a row over hills, in random order. The last node needs compression."""
+    rng = random.Random(seed)
+    demands = [rng.uniform(0, 200 / pipes) for _ in range(pipes)]
+    nodes = [Node("source", "source", Interval(30, 45), only(sum(demands))), Node("0", "innode", Interval(30, 80))]
+    for index, demand in enumerate(demands, start=1):
+        height = nodes[-1].height + rng.uniform(-2, 2)
+        nodes.append(Node(str(index), "sink", Interval(50, 80), only(-demand), height))
+    flow = Interval(-500, 500)
+    arcs: list[Arc] = [Pipe(f"pipe {k}", str(k), str(k + 1), flow, 4e5 / pipes, 0.8, 5e-5) for k in range(pipes)]
+    arcs.append(Station("station", "source", "0", flow, Loss(), Loss(), 20, 80, has_bypass=True))
+    rng.shuffle(arcs)
+    return Network("chain", Gas(283.15, 18, 0.8, 46, 190), {n.name: n for n in nodes}, {a.name: a for a in arcs})
+
+
+def read(folder: str, label: str, seed: int = 0) -> Network:
+    """One of the networks. The files' known quirks raise no warning."""
+    if label == CHAIN:
+        return chain(5000, seed)
+    name, nomination = NOMINATIONS[label]
+    net, _ = gaslib.files(Path(folder), name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", polytri.DataWarning)
+        scenario = next(net.parent.rglob(nomination), net.with_name(nomination))
+        return polytri.read_network(net, scenario, valve_limits="nodes")
+
+
+def prepared(folder: str, label: str, seed: int) -> Record:
+    """The time that each step before the search takes, and what it leaves."""
+    started = time.perf_counter()
+    network = read(folder, label, seed)
+    has_read = time.perf_counter()
+    parts = components(reduce_network(network).network())
+    has_reduced = time.perf_counter()
+    tightened = [(part, bounds_for_optimum(part, Clock(Settings()))) for part in parts]
+    has_tightened = time.perf_counter()
+    modes = [len(bounds.possible(arc)) for part, bounds in tightened for arc in part.arcs.values()]
+    return {
+        "network": label,
+        "arcs": len(network.arcs),
+        "arcs left": len(modes),
+        "switched arcs left": sum(count > 1 for count in modes),
+        "read": None if label == CHAIN else has_read - started,
+        "reduce": has_reduced - has_read,
+        "tighten": has_tightened - has_reduced,
+    }
+
+
+def relative_gap(best: float, bound: float) -> float:
+    """0 for a state that takes no power."""
+    return (best - bound) / best if best > 1e-4 else 0.0
+
+
+def solved(folder: str, label: str, seed: int, way: str, limit: int) -> Record:
+    """One solve, with what its progress reports said on the way."""
+    network = read(folder, label, seed)
+    history: list[tuple[float, float, float]] = []
+    started = time.perf_counter()
+
+    def listen(line: str) -> None:
+        if label in (FREEZING, COLD) and (found := re.search(r"best ([\d.]+), bound ([\d.]+) MW", line)):
+            history.append((time.perf_counter() - started, float(found[1]), float(found[2])))
+
+    solution = polytri.solve(network, time_limit=limit, gap=GAP, progress=listen, **WAYS[way])
+    best, bound, check = solution.true_objective, solution.bound, solution.check
+    if best is not None and bound is not None:
+        history.append((solution.seconds, best, bound))
+    return {
+        "network": label,
+        "solve": way,
+        "status": solution.status.replace("_", " "),
+        "early MW": min((power for seconds, power, _ in history if seconds <= EARLY_SECONDS), default=None),
+        "MW": best,
+        "bound": bound,
+        "gap": None if best is None or bound is None else relative_gap(best, bound),
+        "seconds to wide gap": next((at for at, *ends in history if relative_gap(*ends) <= WIDE_GAP), None),
+        "seconds": solution.seconds,
+        "time limit": limit,
+        "valve limits": network.valve_limits,
+        "pressure error": solution.max_pressure_error,
+        "flow error": solution.max_flow_error,
+        "imbalance": check and check.max_imbalance,
+        "bound violation": check and check.max_bound_violation,
+        "state": dict(solution.state),
+    }
+
+
+def with_fixed_states(folder: str, label: str, fixed: str, state: dict[str, str], best: float) -> Record:
+    """The linear relaxation's value when the arcs of some kinds have the given states."""
+    network = reduce_network(read(folder, label)).network()
+    bounds = tighten_with_lps(network, tighten(network, file_bounds(network)), Clock(Settings()))
+    for name, arc in network.arcs.items():
+        if isinstance(arc, FIXED_KINDS[fixed]):
+            bounds.modes[name] = [mode for mode in bounds.possible(arc) if mode.state == state[name]]
+    bounds = without_circulation(network, tighten(network, bounds))
+    values = []
+    for _ in range(4):
+        program = HullProgram(Partition(network, tighten(network, bounds)))
+        values.append(max(program.least_power(), 0.0))
+        bounds, _ = program.tighten(1.001 * best, TIME_LIMIT)
+    return {"network": label, "fixed": fixed, "bound": values[0], "tightened bound": values[-1], "MW": best}
+
+
+def main() -> None:
+    """Write and print the three tables."""
+    options = parser(__doc__)
+    sweep.add_options(options)
+    gaslib.add_option(options)
+    run = Run("gaslib_large", args := options.parse_args())
+    folder, limit = str(args.gaslib), 20 if args.quick else TIME_LIMIT
+    labels = [CHAIN] if args.quick else [CHAIN, *NOMINATIONS]
+    networks = [{"folder": folder, "label": label, "seed": args.seed} for label in labels]
+    sizes = sweep.sweep(run, prepared, networks)
+
+    cases = [
+        network | {"way": way, "limit": limit}
+        for network in networks
+        for way in WAYS
+        if (network["label"], way) != (LARGEST, "minlp")
+    ]
+    runs = sweep.sweep(run, solved, cases)
+    states = [row.pop("state") for row in runs]
+    trials = [
+        {"folder": folder, "label": row["network"], "fixed": fixed, "state": state, "best": row["MW"]}
+        for row, state in zip(runs, states, strict=True)
+        if row["network"] in (FREEZING, COLD) and row["solve"] == "refined" and state
+        for fixed in FIXED_KINDS
+    ]
+    causes = sweep.sweep(run, with_fixed_states, trials)
+
+    credit, caption = gaslib.CREDIT, f"Large networks, with a limit of {limit} s"
+    run.table(Table("gaslib_large", caption, RUN_COLUMNS, runs, [*RUN_NOTES, credit], group="network"))
+    run.table(Table("gaslib_large_sizes", "What the reductions leave", SIZE_COLUMNS, sizes, [SIZE_NOTE, credit]))
+    if causes:
+        caption = "What keeps the bound of GasLib-582 at 0"
+        run.table(Table("gaslib_large_bound", caption, CAUSE_COLUMNS, causes, [CAUSE_NOTE, credit], group="network"))
+
+
+if __name__ == "__main__":
+    launch(main)

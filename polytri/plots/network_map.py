@@ -1,0 +1,223 @@
+"""A map of a network on which nothing covers anything else.
+
+Callers say what to show, and `finish` draws it all. Only then is the size of the axes known, and with it which
+places are free. Places are worked out in points, the unit of markers and fonts.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.textpath import TextToPath
+from matplotlib.transforms import Affine2D
+
+from polytri.gas.network import Arc, ControlValve, Network, Station, Valve
+from polytri.plots import style
+from polytri.plots.placement import Space, spread
+
+Look = dict[str, Any]
+
+_ARC_MARKERS = {Station: ("D", "station"), ControlValve: ("p", "control valve"), Valve: ("X", "valve")}
+_NODE_MARKERS = {"source": ("^", "source"), "sink": ("v", "sink"), "innode": ("o", "inner node")}
+_STATE_COLOURS = {"active": style.RED, "bypassed": style.SKY, "open": style.SKY, "closed": "white"}
+_RING: Look = {"marker": "o", "ms": 15, "mfc": "none", "mec": style.RED, "mew": 2, "linestyle": ""}
+_ARROWHEAD = Path([(1, 0), (-1, 0.7), (-1, -0.7), (1, 0)])
+_MOST_LABELLED_NODES = 45
+_FONT_SIZE = 8
+
+
+class _Stroke(NamedTuple):
+    arc: Arc
+    look: Look
+    state: str | None
+    direction: int
+    """The sign of the flow for an arrow, or 0 for none."""
+
+
+class _Label(NamedTuple):
+    owner: str | Arc
+    text: str
+    colour: str
+    is_essential: bool
+
+
+class NetworkMap:
+    """One picture in the making. Each kind of mark that is used gets an entry in the legend."""
+
+    def __init__(self, network: Network, ax: Axes | None) -> None:
+        self.network = network
+        self.is_roomy = len(network.nodes) <= _MOST_LABELLED_NODES
+        """Whether there is room for arrows and for labels that are not essential."""
+        self._places = _coordinates(network)
+        width, height = np.ptp(self._places, axis=0)
+        self._ax: Axes = style.axes(ax, 11, min(max(10 * height / (width or 1), 4.8), 9.5))
+        self._to_points = self._ax.transData + Affine2D().scale(72 / self._ax.figure.dpi)
+        self._strokes: list[_Stroke] = []
+        self._labels: list[_Label] = []
+        self._ringed: list[str | Arc] = []
+        self._legend: dict[str, Look] = {}
+
+    def draw(self, arc: Arc, meaning: str, look: Look, state: str | None = None, direction: int = 0) -> None:
+        """Show the arc as a line with this look, and a station or a valve in this state."""
+        self._strokes.append(_Stroke(arc, look, state, direction if self.is_roomy else 0))
+        self._legend.setdefault(meaning, look)
+        if self._strokes[-1].direction:
+            self._legend["direction of flow"] = {"marker": _ARROWHEAD, "color": "black", "linestyle": "", "ms": 7}
+
+    def label(self, owner: str | Arc, text: str, meaning: str, colour: str, is_essential: bool = False) -> None:
+        """Write beside a node, given by its name, or beside an arc. Without a free place it is left out."""
+        if self.is_roomy or is_essential:
+            self._labels.append(_Label(owner, text, colour, is_essential))
+            sample = r"$\mathsf{12}$" if text[:1].isdigit() or text.endswith("%") else r"$\mathsf{ab}$"
+            self._legend[meaning] = {"marker": sample, "color": colour, "linestyle": "", "ms": 10, "mew": 0}
+
+    def ring(self, owner: str | Arc, meaning: str) -> None:
+        """Put a ring around a node, given by its name, or around the middle of an arc."""
+        self._ringed.append(owner)
+        self._legend[meaning] = _RING
+
+    def finish(self, title: str, pressure: Mapping[str, float]) -> Axes:
+        """Draw everything, with the nodes coloured by their pressures if those are given."""
+        scale = _colour_scale(pressure.values()) if pressure else None
+        self._frame(title, scale)
+        node_size = 8.0 if self.is_roomy else 4.5
+        places = self._to_points.transform(self._places)
+        spots = dict(zip(self.network.nodes, spread(places, 1.6 * node_size) if self.is_roomy else places, strict=True))
+        space = Space()
+        for spot in spots.values():
+            space.take(spot, node_size + 2, node_size + 2)
+        middles = self._draw_arcs(spots, space)
+        fills = dict(zip(pressure, scale.to_rgba(np.array([*pressure.values()])), strict=True)) if scale else {}
+        self._draw_nodes(spots, node_size, fills)
+
+        def anchor(owner: str | Arc) -> Any:
+            return spots[owner] if isinstance(owner, str) else middles[owner.name]
+
+        for owner in self._ringed:
+            self._ax.plot(*self._to_data(anchor(owner)), zorder=4, **_RING)
+            space.take(anchor(owner), _RING["ms"], _RING["ms"])
+        for label in sorted(self._labels, key=lambda label: not label.is_essential):
+            self._write(label, anchor(label.owner), space)
+        return self._ax
+
+    def _to_data(self, points: Any) -> Any:
+        return self._to_points.inverted().transform(points)
+
+    def _frame(self, title: str, colours: ScalarMappable | None) -> None:
+        """Set all that takes room around the map, and let the figure lay it out."""
+        ax = self._ax
+        ax.set_axis_off()
+        low, high = self._places.min(axis=0), self._places.max(axis=0)
+        margin = np.where(high > low, (high - low) * (0.06, 0.1), 1.0)
+        ax.set(xlim=(low[0] - margin[0], high[0] + margin[0]), ylim=(low[1] - margin[1], high[1] + margin[1]))
+        ax.set_title(style.plain(title), fontsize=11)
+        if colours:
+            ax.figure.colorbar(colours, ax=ax, label="pressure (bar)", shrink=0.7)
+        entries = dict(self._marker_entries()) | self._legend
+        handles = [Line2D([], [], **look) for look in entries.values()]
+        columns = max(int(ax.get_window_extent().width / ax.figure.dpi / 2.2), 1)
+        ax.legend(
+            handles, entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=9
+        )
+        figure: Any = ax.figure
+        figure.figure.draw_without_rendering()
+
+    def _marker_entries(self) -> Iterator[tuple[str, Look]]:
+        kinds = {node.kind for node in self.network.nodes.values()}
+        for kind, (marker, meaning) in _NODE_MARKERS.items():
+            if kind in kinds:
+                yield meaning, {"marker": marker, "mfc": "white", "mec": "black", "linestyle": ""}
+        yield from sorted(filter(None, map(_arc_marker, self._strokes)), key=lambda entry: entry[0])
+
+    def _draw_arcs(self, spots: Mapping[str, Any], space: Space) -> dict[str, Any]:
+        """Each arc bends through its middle, which is returned. It moves aside for parallel arcs and for nodes."""
+        middles, earlier = {}, Counter[frozenset[str]]()
+        marker_size = 9.0 if self.is_roomy else 5.5
+        for stroke in self._strokes:
+            arc = stroke.arc
+            first, second = (spots[node] for node in sorted((arc.start, arc.end)))
+            across = (second - first)[::-1] * (-1, 1)
+            middle = (first + second) / 2 + 0.2 * earlier[pair := frozenset((arc.start, arc.end))] * across
+            earlier[pair] += 1
+            if marker := _arc_marker(stroke):
+                free = space.take_near(middle, 1.5 * marker_size, 1.5 * marker_size, 60) if self.is_roomy else None
+                middle = middle if free is None else free
+                self._ax.plot(*self._to_data(middle), **marker[1] | {"ms": marker_size}, zorder=3.5)
+            self._ax.plot(*self._to_data([spots[arc.start], middle, spots[arc.end]]).T, zorder=1, **stroke.look)
+            middles[arc.name] = middle
+        for arc, _, _, direction in self._strokes:
+            if direction:
+                self._arrow(middles[arc.name], spots[arc.end if direction > 0 else arc.start], space)
+        return middles
+
+    def _arrow(self, spot: Any, towards: Any, space: Space) -> None:
+        if space.is_free(spot, 5, 5):
+            space.take(spot, 6, 6)
+            angle = math.degrees(math.atan2(*(towards - spot)[::-1]))
+            arrowhead = MarkerStyle(_ARROWHEAD, transform=Affine2D().rotate_deg(angle))
+            self._ax.plot(*self._to_data(spot), marker=arrowhead, color="black", ms=7, mew=0, zorder=2)
+
+    def _draw_nodes(self, spots: Mapping[str, Any], size: float, colours: Mapping[str, Any]) -> None:
+        for kind, (marker, _) in _NODE_MARKERS.items():
+            if names := [name for name, node in self.network.nodes.items() if node.kind == kind]:
+                xs, ys = self._to_data([spots[name] for name in names]).T
+                fill = [colours.get(name, "white") for name in names]
+                self._ax.scatter(xs, ys, s=size**2, marker=marker, facecolors=fill, ec="black", lw=0.5, zorder=3)
+
+    def _write(self, label: _Label, anchor: Any, space: Space) -> None:
+        """Put the label in the nearest free place. If that is far, a thin line leads to it."""
+        font = FontProperties(size=_FONT_SIZE)
+        width, _, _ = TextToPath().get_text_width_height_descent(label.text, font, ismath=False)
+        space.take(anchor, 6, 6)  # beside an arc, not on it
+        reach = 90 if label.is_essential else 14
+        spot = space.take_near(anchor, width + 3, _FONT_SIZE + 2, reach)
+        if spot is None:
+            return
+        gap = np.abs(spot - anchor) - (width / 2, _FONT_SIZE / 2)
+        leader = {"arrowstyle": "-", "color": label.colour, "linewidth": 0.5} if gap.max() > 12 else None
+        self._ax.annotate(
+            style.plain(label.text),
+            self._to_data(anchor),
+            spot - anchor,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=_FONT_SIZE,
+            color=label.colour,
+            bbox={"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none", "alpha": 0.75},
+            arrowprops=leader,
+            zorder=5,
+        ).set_in_layout(False)
+
+
+def _colour_scale(pressures: Collection[float]) -> ScalarMappable:
+    return ScalarMappable(Normalize(min(pressures), max(pressures)), "cividis")
+
+
+def _arc_marker(stroke: _Stroke) -> tuple[str, Look] | None:
+    """The meaning and the look of the marker of a station or a valve."""
+    if type(stroke.arc) not in _ARC_MARKERS:
+        return None
+    marker, kind = _ARC_MARKERS[type(stroke.arc)]
+    fill = _STATE_COLOURS.get(stroke.state or "", style.GREY)
+    look = {"marker": marker, "mfc": fill, "mec": "black", "mew": 0.7, "ms": 8, "linestyle": ""}
+    return f"{kind}, {stroke.state}" if stroke.state else kind, look
+
+
+def _coordinates(network: Network) -> np.ndarray:
+    """The nodes' positions, or places on a circle if the file has no usable ones."""
+    given = [node.position for node in network.nodes.values()]
+    if len(set(given)) > len(given) / 2:
+        return np.array(given, dtype=float)
+    circle = nx.circular_layout([name for tree in network.forest for name in tree])
+    return np.array([circle[name] for name in network.nodes], dtype=float)
