@@ -17,8 +17,9 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(signature: Any) -> Callable[[Function], Function]:
-    """Compile a function that Python calls, or load it from numba's cache.
+    """Compile a function now, or load it from numba's cache.
 
+    The deadline is checked between two kernels, so each should compile within about two seconds.
     The cache notices changes to the function's own file only. So a kernel calls no compiled code from
     other files, except for the instructions below.
     """

@@ -45,7 +45,8 @@ class Scratch(NamedTuple):
         )
 
 
-_SETS, _SET, _TABLE = types.uint64[:, ::1], types.uint64[::1], types.int64[:, ::1]
+_INT, _TABLE = types.int64, types.int64[:, ::1]
+_SET, _SETS = types.uint64[::1], types.uint64[:, ::1]
 _SCRATCH = types.NamedTuple([_SETS, _SET, _SET, _SET, _TABLE], Scratch)
 
 
@@ -137,7 +138,7 @@ def _find_superset(tree: Tree, rays: Words, excluded: int, stack: Integers) -> i
     return -1
 
 
-@helper
+@kernel(types.Tuple((types.boolean, _INT))(TREE, _INT, TREE, _INT, _SCRATCH, _INT))
 def _judge(home: Tree, asker: int, partners: Tree, partner: int, scratch: Scratch, known: int) -> tuple[bool, int]:
     """Whether two facets are neighbours. The smallest gap that turns up is remembered."""
     own, other = home.sets[asker], partners.sets[partner]
@@ -152,7 +153,7 @@ def _judge(home: Tree, asker: int, partners: Tree, partner: int, scratch: Scratc
     return True, _remember(own, other, scratch, known)
 
 
-@helper
+@kernel(_INT(_SET, _SETS, _INT, _SCRATCH))
 def _start(own: Words, large: Words, slack: int, scratch: Scratch) -> int:
     """Begin with the gaps of the largest facets. Most facets border on many of them."""
     for word in range(len(own)):
@@ -164,7 +165,7 @@ def _start(own: Words, large: Words, slack: int, scratch: Scratch) -> int:
     return known
 
 
-@kernel(types.UniTuple(types.int64, 2)(TREE, types.int64[::1], TREE, _SETS, types.int64, _SCRATCH, _TABLE))
+@kernel(types.UniTuple(_INT, 2)(TREE, _INT[::1], TREE, _SETS, _INT, _SCRATCH, _TABLE))
 def find_neighbours(
     home: Tree, askers: Integers, partners: Tree, large: Words, ridge_size: int, scratch: Scratch, pairs: Integers
 ) -> tuple[int, int]:
