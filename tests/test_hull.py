@@ -208,8 +208,16 @@ def test_small_hulls_do_not_load_numba():
 
 def test_the_native_engine_takes_over_from_a_slow_library(monkeypatch):
     monkeypatch.setattr(engines, "is_loaded", lambda _: False)
-    monkeypatch.setattr(choice, "_HEAD_START", 0.001)
+    monkeypatch.setattr(choice, "_head_start", lambda: 0.001)
     assert polytri.convex_hull(pipes(3, 4)).count == 524
+
+
+def test_a_library_gets_longer_while_the_native_engine_is_not_compiled(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert choice._head_start() == 15
+    (tmp_path / "native_0").mkdir()
+    (tmp_path / "native_0" / "neighbour_search.find_neighbours-167.py311.nbi").touch()
+    assert choice._head_start() == 1
 
 
 def test_without_pycddlib_normaliz_serves(monkeypatch, cli):

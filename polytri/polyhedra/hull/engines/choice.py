@@ -1,8 +1,10 @@
 """Which engine computes a hull, and whether in this process."""
 
 import math
+import os
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from polytri.deadline import deadline, seconds_left
 from polytri.errors import TimeLimitReached
@@ -20,8 +22,10 @@ _SHORT_BITS = 1000
 """With longer numbers no hull is surely quick."""
 
 _SMALL_POINTS = 100
-_HEAD_START = 1.0
-"""So few points mostly give few facets. A library then gets this many seconds before numba is loaded."""
+"""So few points mostly give few facets. A library then gets a head start before numba is loaded."""
+
+_LOADING_SECONDS, _COMPILING_SECONDS = 1.0, 15.0
+"""The head start is about as long as the native engine would take to get ready."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ def facet_rows(rays: Matrix, settings: Settings) -> Rows:
     if _is_surely_quick(rays):
         return _run(engines.first_installed(library), rays, settings)
     if len(rays) <= _SMALL_POINTS and not engines.is_loaded("native"):
-        with suppress(TimeLimitReached, ChildProcessError), deadline(_HEAD_START):
+        with suppress(TimeLimitReached, ChildProcessError), deadline(_head_start()):
             return _run(engines.first_installed(library), rays, settings)
     return _run(engines.first_installed("native"), rays, settings)
 
@@ -57,6 +61,13 @@ def _run(engine: str, rays: Matrix, settings: Settings) -> Rows:
     from polytri.polyhedra.hull.engines.worker import run_apart
 
     return ListedRows(sorted(run_apart(engine, rays, settings.threads)))
+
+
+def _head_start() -> float:
+    """Looks for numba's index files without importing numba. A cache in the user's own folder goes unnoticed."""
+    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("native"))
+    is_compiled = any(cache.glob("*/neighbour_search.find_neighbours*.nbi"))
+    return _LOADING_SECONDS if is_compiled else _COMPILING_SECONDS
 
 
 def _is_surely_quick(rays: Matrix) -> bool:
