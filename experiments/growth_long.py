@@ -70,11 +70,14 @@ def joined(case: Record, upwards: Record, downwards: Record) -> Record:
     grid = f"{case['rows']}×{case['columns']}"
     if upwards["answer"] != downwards["answer"]:
         raise AssertionError(f"pipes {grid}: the two insertion orders give different hulls")
+    junction = polytri.pipe_junction(case["rows"], case["columns"], decimals=case["decimals"])
     return {
         "grid": grid,
         "decimals": case["decimals"],
         "flow row": "no",
         **upwards["answer"],
+        "Lemma 12": polytri.lemma_12_bound(junction),
+        "Lemma 16": polytri.lemma_16_bound(junction),
         "facets, second order": downwards["answer"]["facets"],
         "seconds": upwards["seconds"],
         "seconds per facet": upwards["seconds"] / upwards["answer"]["facets"],

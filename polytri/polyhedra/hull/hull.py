@@ -84,8 +84,8 @@ def warn_if_hopeless(points: int, coordinates: int) -> None:
     """Warn of a size at which junctions have far more facets than can be listed. docs/facets.md has the figures."""
     if points > _HOPELESS_POINTS and coordinates >= _HOPELESS_COORDINATES:
         warnings.warn(
-            f"{HOPELESS}: it has {points:,} points in {coordinates:,} coordinates, and two pipes have millions of "
-            "facets from about 250 vertices on. Coarsen the grids, or find single facets with the separation "
+            f"{HOPELESS}: it has {points:,} points in {coordinates:,} coordinates, and two pipes reach a million "
+            "facets at about 230 vertices. Coarsen the grids, or find single facets with the separation "
             "method `facet`",
             DataWarning,
             stacklevel=3,

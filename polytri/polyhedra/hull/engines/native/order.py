@@ -1,4 +1,4 @@
-"""The order in which rays are inserted. It changes the running time a hundredfold, and never the answer.
+"""The order in which rays are inserted. It can change the running time greatly, but never the answer.
 
 A good order stays within faces of low dimension for as long as it can, because the cones on the way then have few
 facets. The pressure levels of `enumerate_vertices` do that best, and lexicographic order does it for any points.
