@@ -8,7 +8,7 @@ from polytri.mip.cell_model import CellModel
 from polytri.mip.scip import Run
 from polytri.mip.settings import RELAXATIONS
 from polytri.piecewise.partition import Partition
-from polytri.solving.refining.loop import Refinement
+from polytri.solving.refining.loop import refine
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
 
@@ -28,7 +28,7 @@ def _search(solver: Solver, bounds: Bounds) -> Solution:
     if method == "minlp":
         return solver.run(solver.nonlinear(bounds))
     if solver.settings.tolerance is not None:
-        return Refinement(solver, bounds).run()
+        return refine(solver, bounds)
     result = solver.run(solver.piecewise(bounds, solver.tables(bounds), method))
     notes = []
     if method in RELAXATIONS:
@@ -38,7 +38,7 @@ def _search(solver: Solver, bounds: Bounds) -> Solution:
         result = _in_bands(solver, bounds)
         notes.append("the model on the given grids is infeasible, so the laws were widened to bands")
     elif result.status == "infeasible":
-        result = Refinement(solver, bounds).run()
+        result = refine(solver, bounds)
         notes.append("the model on the given grids is infeasible, so they were refined as with a tolerance")
     return replace(result, notes=(*result.notes, *notes))
 

@@ -44,6 +44,8 @@ class HullProgram:
             program.add_row([self._flow[arc.name] for arc in arcs], outflow, bounds.supply[node])
         self._blocks = {name: self._add_arc(program, arc) for name, arc in network.arcs.items()}
         self._total_power = program.add_row(self._power.values(), [1.0] * len(stations), ANY)
+        self._seen_low = self._seen_high = np.zeros(len(self._ranges))
+        """The least and the greatest value of each pressure and flow in the solutions so far."""
         self._highs = Highs()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)  # so that its tolerances are in bar and kg/s
@@ -91,13 +93,14 @@ class HullProgram:
 
         Call it once, after `least_power`. It stops after about `seconds`.
         """
-        highs, reserve = self._highs, seconds_left() - seconds
+        highs = self._highs
+        reserve = seconds_left() - seconds if seconds < math.inf else 0.0
         highs.changeRowBounds(self._total_power, -math.inf, cutoff)
         for column in self._power.values():
             highs.changeColCost(column, 0.0)
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # only the objective changes from here on
         self._seen_low = self._seen_high = np.array(highs.getSolution().col_value[: len(self._ranges)])
-        useless = self._useless_pieces()
+        useless = self._useless_pieces(reserve)
         for column in (*self._flow.values(), *self._pressure.values()):
             if seconds_left() < reserve:
                 break
@@ -132,10 +135,12 @@ class HullProgram:
             self._ranges[column] = Interval(low, high).rounded()
             self._highs.changeColBounds(column, low, high)
 
-    def _useless_pieces(self) -> dict[str, set[int]]:
-        """The pieces of switched arcs that cannot take all of their arc's weight."""
+    def _useless_pieces(self, reserve: float) -> dict[str, set[int]]:
+        """The pieces of switched arcs that cannot take all of their arc's weight. It leaves `reserve` seconds."""
         useless: dict[str, set[int]] = {}
         for name, blocks in self._blocks.items():
+            if seconds_left() < reserve:
+                break
             if len(self._partition.bounds.modes[name]) == 1 or len(blocks) == 1:
                 continue
             for position, block in enumerate(blocks):
