@@ -12,7 +12,13 @@ NETWORKS, GAP, TIME_LIMIT = 300, 0.001, 5
 SLACK = 1e-4
 """In MW. minlp's states obey the laws only within SCIP's tolerance, so their power may be too low by this."""
 
-WAYS: dict[str, Record] = {"refined": {"tolerance": 0.01}, "minlp": {"method": "minlp"}}
+WAYS: dict[str, Record] = {
+    "refined": {"tolerance": 0.01, "time_limit": TIME_LIMIT},
+    "minlp": {"method": "minlp", "time_limit": TIME_LIMIT},
+    "unreduced": {"method": "minlp", "tighten": False, "time_limit": 1},
+}
+"""The last is a witness only. It would expose a fault in the reductions, which the other two share."""
+
 KINDS = ("needs power", "needs none", "infeasible", "open")
 COLUMNS = (
     Column("kind", "network"),
@@ -26,11 +32,11 @@ COLUMNS = (
 
 
 def trial(seed: int) -> Record:
-    """Both answers for one network. A state's `true MW` is given only if it passes the check."""
+    """All answers for one network. A state's `true MW` is given only if it passes the check."""
     network = meshed_network(seed)
     record: Record = {"seed": seed}
     for way, settings in WAYS.items():
-        solution = polytri.solve(network, gap=GAP, time_limit=TIME_LIMIT, **settings)
+        solution = polytri.solve(network, gap=GAP, **settings)
         check = solution.check
         holds = check and max(check.max_pressure_error, check.max_imbalance, check.max_bound_violation) <= 1e-4
         values = {"status": solution.status, "true MW": solution.true_objective if holds else None}
@@ -45,7 +51,7 @@ def best_power(record: Record) -> float | None:
 
 
 def kind(record: Record) -> str:
-    """What the two answers together show about the network."""
+    """What the answers together show about the network."""
     if (power := best_power(record)) is not None:
         return "needs power" if power > SLACK else "needs none"
     return "infeasible" if any(record[f"{way} status"] == "infeasible" for way in WAYS) else "open"
@@ -65,7 +71,7 @@ def refuted(records: list[Record], way: str) -> str:
 def summary(name: str, records: list[Record]) -> Record:
     """One row of the table."""
     row: Record = {"kind": name, "networks": len(records)}
-    for way in WAYS:
+    for way in ("refined", "minlp"):
         row[f"{way} solved"] = sum(record[f"{way} status"] in ("optimal", "infeasible") for record in records)
         row[f"{way} seconds"] = shifted_geometric_mean((record[f"{way} seconds"] for record in records), 0.01)
     return row | {"minlp quicker": sum(record["minlp seconds"] < record["refined seconds"] for record in records)}
@@ -85,7 +91,8 @@ def main() -> None:
         f"Refinement gave {refuted(records, 'refined')}. minlp gave {refuted(records, 'minlp')}.",
         "Each network has 6 to 14 nodes, 1 to 4 cycles, slopes, and stations with losses; valves, control valves, "
         f"resistors and very short pipes occur too. Both ways get the same reductions, gap {GAP} and {TIME_LIMIT} s. "
-        "Times are geometric means, shifted by 0.01 s, and count a stopped run at its limit.",
+        "Times are geometric means, shifted by 0.01 s, and count a stopped run at its limit. "
+        "The checked states come from both ways, and from 1 s of minlp on the network as given, without reductions.",
     ]
     run.table(Table("ray_meshes", "Refinement and minlp on seeded meshed networks", COLUMNS, rows, notes))
 

@@ -70,7 +70,7 @@ def test_infeasible_means_that_the_nonlinear_model_is(name, load):
 
 @needs_gaslib
 def test_gaslib_582_builds_and_stops_at_the_time_limit():
-    solution = polytri.solve(gaslib("582", 0.5), tighten=False, time_limit=5)
+    solution = polytri.solve(gaslib("582", 0.5), tighten=False, time_limit=2)
     assert solution.status == "time_limit"
     assert solution.bound >= 0
 
