@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import polytri
+from polytri.deadline import deadline
 
 from helpers import arc, gaslib, needs_gaslib, node, write_network
 from support import gaslib as library
@@ -72,6 +74,23 @@ def test_errors_name_the_item(read, old, new, message):
         read(old, new)
 
 
+def test_numpy_numbers(tmp_path):
+    paths = write_network(tmp_path, PARTS, {"s": 100, "t": -100})
+    assert polytri.read_network(*paths, load=np.float32(1.1)) == polytri.read_network(*paths, load=1.1)
+    assert polytri.stand_in_network(np.int64(3), load=np.int8(2)) == polytri.stand_in_network(3, load=2)
+
+
+@pytest.mark.parametrize("wrong", [{"load": -1}, {"load": np.inf}, {"load": None}, {"valve_limits": "outside"}])
+def test_bad_arguments(tmp_path, wrong):
+    with pytest.raises(polytri.InputError, match=next(iter(wrong))):
+        polytri.read_network(*write_network(tmp_path, PARTS, {"s": 100, "t": -100}), **wrong)
+
+
+def test_reading_obeys_a_deadline(read):
+    with deadline(0), pytest.raises(polytri.TimeLimitReached, match=r"reading n\.net"):
+        read()
+
+
 def test_imbalance(read):
     with pytest.raises(polytri.InputError, match="out of balance"):
         read(supplies={"s": 100, "t": -90})
@@ -105,12 +124,14 @@ def test_the_gas_is_the_supply_weighted_mean(tmp_path):
         "40": (40, 39, 0, 0, 0, 0, 6, 6),
         "134": (134, 86, 45, 0, 1, 0, 1, 0),
         "582": (582, 278, 269, 26, 23, 8, 5, 28),
+        "4197": (4197, 3537, 343, 426, 120, 28, 12, 270),
         "Integration": (11, 1, 1, 1, 1, 2, 1, 0),
     }.items(),
 )
 def test_every_instance_reads(name, counts):
     keys = ("nodes", "pipe", "shortPipe", "valve", "controlValve", "resistor", "compressorStation", "cycles")
-    assert tuple(gaslib(name).summary().get(key, 0) for key in keys) == counts
+    summary = gaslib(name).summary()
+    assert tuple(summary.get(key, 0) for key in keys) == counts
 
 
 @needs_gaslib

@@ -22,8 +22,9 @@ from polytri.progress import task
 _ROUNDS = 12
 _MARGIN = 1e-3
 _MOST_PROGRAMS = 3000
-_MOST_WORK = 2_000_000
-"""LPs times arcs. A large network gets fewer LPs, so the time does not grow with the square of its size."""
+_LARGE = 1000
+_MOST_PROGRAMS_IF_LARGE = 500
+"""The number of LPs is capped, so the time grows only as that of one LP. Above `_LARGE` arcs the cap is lower."""
 
 _BREATHING_ROOM = 0.01
 """As a share of the throughput. Interpolated laws shift a cycle's flows a little, so the grids leave them room."""
@@ -76,7 +77,7 @@ class _Programs:
         self.network, self._clock = network, clock
         self._narrow_enough = _BREATHING_ROOM * network.throughput
         self._reserved_seconds = _RESERVE * clock.left
-        self._allowed = min(_MOST_PROGRAMS, _MOST_WORK // len(network.arcs))
+        self._allowed = _MOST_PROGRAMS if len(network.arcs) <= _LARGE else _MOST_PROGRAMS_IF_LARGE
 
     def narrow_flows(self, bounds: Bounds, supply: Mapping[str, Interval]) -> None:
         """Minimise and maximise each flow, and narrow the bounds in place."""

@@ -1,0 +1,103 @@
+"""What a solution tells about itself, in Python, in JSON and in pictures."""
+
+import matplotlib.pyplot as plt
+import pytest
+from random_networks import network_of, pipe
+
+import polytri
+from polytri import plots
+from polytri.formats.solution_file import solution_csv, solution_json
+from polytri.gas.interval import Interval, only
+from polytri.gas.network import Node
+
+from helpers import gaslib, needs_gaslib
+
+
+@pytest.fixture(scope="module")
+def rough():
+    return polytri.solve(method="relaxed", tighten=False, pipe_grid=(2, 3))
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def legend(ax):
+    return {text.get_text() for text in ax.get_legend().get_texts()}
+
+
+def test_a_short_pipe_cannot_hide_its_flow():
+    nodes = [Node("s", "source", Interval(40, 60), only(5)), Node("t", "sink", Interval(40, 60), only(-5))]
+    network = network_of(nodes, [pipe("p", "s", "t", length=10, diameter=1)])
+    check = polytri.check_state(network, {"s": 50, "t": 50}, {"p": 5}, {})
+    assert check.max_pressure_error < 1e-5
+    assert check.flow_error == {"p": 5}
+
+
+def test_a_rough_state_is_called_rough(rough):
+    assert rough.max_pressure_error > 0.1
+    shown = (
+        repr(rough),
+        str(rough).splitlines()[2],
+        plots.plot_network(rough).get_title(),
+        solution_json(rough)["warning"],
+    )
+    assert all("misses the true laws" in text and "--tolerance" in text for text in shown)
+    assert solution_json(rough)["max_flow_error"] == max(rough.to_pandas()["flow_error"]) > 0
+    assert polytri.solve(tolerance=0.01).warning is None
+
+
+@pytest.mark.parametrize("flow_balance", [False, True])
+def test_the_point_at_a_node_belongs_to_its_junction(rough, flow_balance):
+    junction, point = rough.junction("fork", flow_balance), iter(rough.point("fork"))
+    settings = {"tighten": False, "pipe_grid": (2, 3), "flow_balance": flow_balance}
+    assert junction == polytri.extract_junction(rough.network, "fork", **settings)
+    for segment in junction.segments:
+        pressure = sum(float(value) * next(point) for value in segment.pressure)
+        assert pressure == pytest.approx(rough.pressure["fork"])
+    assert next(point, None) is None
+
+
+def test_where_there_is_no_point(rough):
+    with pytest.raises(polytri.InputError, match="no node 'spoon'"):
+        rough.point("spoon")
+    with pytest.raises(polytri.InputError, match="has no λ"):
+        polytri.solve(tolerance=0.01).junction("fork")
+
+
+@pytest.mark.parametrize("way", [{}, {"tolerance": 0.01}, {"method": "minlp"}])
+def test_a_network_of_one_node(way):
+    solution = polytri.solve(network_of([Node("s", "source", Interval(40, 60))], []), **way)
+    assert (solution.status, solution.objective) == ("optimal", 0)
+    assert solution.to_pandas().empty
+    assert "flow" in solution.to_pandas().columns
+    assert solution_csv(solution, "arcs").startswith("arc,kind")
+    assert legend(plots.plot_network(solution)) == {"source", "pressure (bar)"}
+
+
+def test_broken_pipes_show_their_violations(rough):
+    labels = {text.get_text() for text in plots.plot_broken_pipes(rough).texts}
+    assert {f"{name}: {100 * rough.triangle_violation[name]:.2g}%" for name in rough.broken_pipes} <= labels
+    assert rough.broken_pipes
+
+
+def test_the_picture_marks_a_conflict():
+    solution = polytri.solve(polytri.stand_in_network(load=1.25))
+    ax = plots.plot_network(solution)
+    assert set(solution.conflict) <= {text.get_text() for text in ax.texts}
+    assert {"arc of the conflict", "name in the conflict"} <= legend(ax)
+
+
+@needs_gaslib
+def test_nothing_hides_a_node_of_gaslib_40():
+    ax = plots.plot_network(polytri.solve(gaslib("40"), tolerance=0.01))
+    ax.figure.draw_without_rendering()
+    nodes = [spot for dots in ax.collections for spot in ax.transData.transform(dots.get_offsets())]
+    stations = [line.get_window_extent() for line in ax.lines if line.get_marker() == "D"]
+    labels = [text.get_bbox_patch().get_window_extent() for text in ax.texts]
+    assert (len(nodes), len(stations)) == (40, 6)
+    radius = 3 * ax.figure.dpi / 72
+    assert not any(box.padded(radius).contains(*spot) for box in (*stations, *labels) for spot in nodes)
+    assert {"inner node", "direction of flow", "pressure (bar)", "flow (kg/s)"} <= legend(ax)
