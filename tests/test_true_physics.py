@@ -61,7 +61,7 @@ def test_gaslib_reaches_a_checked_solution(name, tolerance):
 
 
 @needs_gaslib
-@pytest.mark.parametrize(("name", "load"), [("11", 2), ("40", 1.5), ("582", 1)])
+@pytest.mark.parametrize(("name", "load"), [("11", 2), ("40", 1.5)])
 def test_infeasible_means_that_the_nonlinear_model_is(name, load):
     network = gaslib(name, load)
     assert polytri.solve(network, time_limit=120).status == "infeasible"

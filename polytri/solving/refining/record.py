@@ -50,13 +50,16 @@ class Record:
         return f"best {best}, bound {self.bound:.4f} MW"
 
     def fill(self, result: Solution) -> Solution:
-        """The result with the bound and, if there is one, the best true state."""
+        """The result with the bound and, if there is one, the best true state.
+
+        No more than the cutoff is claimed, so that an LP's last digits never lift the bound above the optimum.
+        """
         if (best := self.best) is None:
             return replace(result, bound=self.bound)
         return replace(
             result,
             objective=self.power,
-            bound=min(self.bound, self.power),
+            bound=max(min(self.bound, self.cutoff), 0.0),
             pressure=best.pressure,
             flow=best.flow,
             state=best.state,
