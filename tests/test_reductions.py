@@ -16,6 +16,7 @@ from polytri.gas.interval import Interval, only
 from polytri.gas.network import ControlValve, Loss, Node, Resistor, ShortPipe, Valve
 from polytri.gas.reduction.rules import reduce_network
 from polytri.solving.boxes.tree import BoxSearch
+from polytri.solving.refining.hull_program import HullProgram
 from polytri.solving.refining.local import LocalSolver
 from polytri.solving.refining.record import Record
 
@@ -180,3 +181,14 @@ def test_gaslib_135_is_solved():
     solution = polytri.solve(gaslib("135"), tolerance=0.01)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
     assert max(solution.max_pressure_error, solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
+
+
+def test_a_box_whose_lp_fails_is_still_split(monkeypatch):
+    network, record = recirculating(WIDE), Record(0.01)
+    failures, least_power = [-math.inf] * 2, HullProgram.least_power
+    monkeypatch.setattr(HullProgram, "least_power", lambda lp: failures.pop() if failures else least_power(lp))
+    bounds = file_bounds(network)
+    local = LocalSolver(network, bounds)
+    BoxSearch(network, record).grow(bounds, 60, lambda s: record.offer(local.solve(s.pressure, s.flow, s.modes)))
+    assert record.is_settled
+    assert record.power == pytest.approx(unreduced(network).objective, rel=0.011)

@@ -71,11 +71,12 @@ class BoxSearch:
         except Infeasible:
             return
         value = max(power, box.value)
-        parts = None
-        if math.isfinite(power):  # otherwise the LP solver has failed
+        if math.isfinite(power):
             state = program.state()
             look_near(state)
-            parts = brancher.parts(bounds, state, value, self._record.cutoff)
+        else:  # the LP solver has failed, as it may not on the box's parts
+            state = _centre(bounds)
+        parts = brancher.parts(bounds, state, value, self._record.cutoff)
         if parts is None:
             self._least_unsplit = min(self._least_unsplit, value)
         for part_value, part in parts or ():
@@ -101,3 +102,10 @@ class BoxSearch:
         for name in useless:
             bounds.modes[name] = [piece.cell.mode for piece in partition.pieces[name]]
         return tighten(network, without_circulation(network, tighten(network, bounds)))
+
+
+def _centre(box: Bounds) -> RelaxedState:
+    """The middle of the box, with no power. It serves only to choose a split."""
+    pressure = {name: extent.middle for name, extent in box.pressure.items()}
+    flow = {name: extent.middle for name, extent in box.flow.items()}
+    return RelaxedState(pressure, flow, dict.fromkeys(flow, 0.0), {}, {})
