@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 
 import highspy
 
+from polytri.deadline import check_deadline
 from polytri.exact.highs import Highs
 from polytri.gas import physics
 from polytri.gas.blocks import meshes
@@ -79,15 +80,18 @@ class _Programs:
         self._reserved_seconds = _RESERVE * clock.left
         self._allowed = _MOST_PROGRAMS if len(network.arcs) <= _LARGE else _MOST_PROGRAMS_IF_LARGE
 
+    def _is_spent(self) -> bool:
+        return self._allowed <= 0 or self._clock.left < self._reserved_seconds
+
     def narrow_flows(self, bounds: Bounds, supply: Mapping[str, Interval]) -> None:
         """Minimise and maximise each flow, and narrow the bounds in place."""
         wide = [name for name in self.network.arcs if bounds.flow[name].width > self._narrow_enough]
-        if not wide or self._allowed <= 0:
+        if not wide or self._is_spent():
             return
         lp, column = _relaxation(self.network, bounds, supply)
         with task("tightening bounds", len(wide), "flows") as work:
             for name in wide:
-                if self._clock.left < self._reserved_seconds or self._allowed <= 0:
+                if self._is_spent():
                     break
                 self._allowed -= 2
                 self._clock.report(lambda: "tightening bounds")
@@ -138,6 +142,7 @@ def _relaxation(
     for node, arcs in network.incident.items():
         row({flow[arc.name]: -inflow_sign(arc, node) for arc in arcs}, supply[node])
     for name, arc in network.arcs.items():
+        check_deadline("tightening bounds")
         if isinstance(arc, Pipe):
             law = physics.pipe_law(network, arc)
             for sign in (1, -1):  # q|q| is odd, so its upper envelope is the mirrored lower one

@@ -19,6 +19,9 @@ VALVE_LIMITS = ("inside", "nodes")
 TINY_IMBALANCE = 1e-3
 """As a share of the inflow. Up to here the entries are scaled to fit; above, the scenario is refused."""
 
+_ROUNDING = 1e-9
+"""A smaller imbalance comes from the digits that a file has, and is not worth a warning."""
+
 _HEIGHT_LIMIT = 20_000
 
 
@@ -70,12 +73,12 @@ def _balanced(network: Network, path: FilePath) -> Network:
         if abs(excess) <= 1e-12 * abs(inflow):
             continue
         where = f" in the component of {next(iter(component))}" if len(network.forest) > 1 else ""
-        problem = (
-            f"the nomination is out of balance{where}: entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
-        )
+        totals = f"entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
+        problem = f"the nomination is out of balance by {abs(excess):.2g} kg/s{where}: {totals}"
         if not abs(excess) <= TINY_IMBALANCE * inflow:
             raise InputError(f"{path}: {problem}; make them equal, or give an entry a range")
-        xml.warn(path, f"{problem}; the entries are scaled to fit")
+        if abs(excess) > _ROUNDING * inflow:
+            xml.warn(path, f"{problem}; the entries are scaled to fit")
         for name in entries:
             nodes[name] = replace(nodes[name], supply=nodes[name].supply.times(1 - excess / inflow))
     return replace(network, nodes=nodes)
