@@ -100,7 +100,7 @@ def with_comparisons(runs: Sequence[Record]) -> list[Record]:
         extra = {
             "family": f"{run['shape']}, {'tightened' if run['tighten'] else 'not tightened'}",
             "gap": max(1 - before["bound"] / exact["bound"], 0.0) if exact["bound"] else 0.0,
-            "gap closed": None if share is None else min(share, 1.0),
+            "gap closed": share,
             "broken before": broken(before),
             "broken": broken(run),
         }

@@ -2,10 +2,12 @@
 
 import functools
 from fractions import Fraction
+from itertools import count
 
 import pytest
 
 import polytri
+from polytri.mip import junction_cuts
 from polytri.mip.cut_rounds import EarnedBudget
 from polytri.piecewise.junctions import junction_kind
 
@@ -45,15 +47,29 @@ def test_exhaustive_cuts_reach_the_hull(flow_row):
             assert separator.separate(solution.point(node), tolerance=2e-4).status == "near"
 
 
+def test_a_stop_within_a_round_leaves_a_valid_bound(monkeypatch):
+    optimum, calls, separate = solved("hull", flow_row="never").objective, count(), junction_cuts.rounded_cut
+
+    def separate_until_late(*arguments):
+        if next(calls) >= 40:
+            raise polytri.TimeLimitReached
+        return separate(*arguments)
+
+    monkeypatch.setattr(junction_cuts, "rounded_cut", separate_until_late)
+    solution = polytri.solve(method="cuts", cut_rounds="exhaustive", flow_row="never", **SMALL)
+    assert solution.status == "time_limit"
+    assert 0 < solution.bound <= optimum
+
+
 def test_cuts_go_on_for_as_long_as_they_pay():
     def separations(rise):
-        budget, bound, count = EarnedBudget(advance=4, price=0.01), 100.0, 0
+        budget, bound, total = EarnedBudget(advance=4, price=0.01), 100.0, 0
         for rounds in range(50):
             for _ in range(allowed := budget.allowance(0, rounds, bound)):
                 budget.spend()
-            count += allowed
+            total += allowed
             bound *= (1 + rise) ** allowed
-        return count
+        return total
 
     assert separations(0) == 4
     assert 4 < separations(0.005) < 10

@@ -7,6 +7,7 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
+from polytri.errors import TimeLimitReached
 from polytri.mip.junction_cuts import JunctionCuts, Weights
 from polytri.mip.model import PiecewiseModel
 from polytri.mip.scip import guarded
@@ -131,12 +132,21 @@ class ExhaustiveRounds(pyscipopt.Conshdlr):
 
     @guarded(result=SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
+        try:
+            return {"result": self._enforce()}
+        except TimeLimitReached as reason:
+            # The node is neither solved nor empty. Passing it on to one child keeps it in the tree's bound.
+            self.run.fail(reason)
+            self.model.createChild(0, self.model.getLocalEstimate())
+            return {"result": SCIP_RESULT.BRANCHED}
+
+    def _enforce(self) -> Any:
         result = SCIP_RESULT.FEASIBLE
         for cut in filter(None, self._cuts.attempts(self._cuts.lp_weights())):
             if self._cuts.add(self, cut):
-                return {"result": SCIP_RESULT.CUTOFF}
+                return SCIP_RESULT.CUTOFF
             result = SCIP_RESULT.SEPARATED
-        return {"result": result}
+        return result
 
     @guarded(result=SCIP_RESULT.SOLVELP)
     def consenfops(self, *_: Any) -> dict[str, Any]:

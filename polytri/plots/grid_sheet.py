@@ -22,8 +22,9 @@ from polytri.polyhedra.junction import Junction
 from polytri.progress import task, tracked
 
 _PAGE = 7.2
-_LEFT, _RIGHT, _BELOW, _ABOVE = 0.72, 0.3, 0.62, 0.58
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.78, 0.3, 0.62, 0.62
 _WIDEST_STEP = 0.62
+_STEP_OF_SMALL_GRIDS = 0.95
 _STEP_FOR_NUMBERS = 0.45
 """With less room between two points, the point numbers move to the edge of the grid."""
 
@@ -54,7 +55,8 @@ class _Placed:
 
 def _measured(panel: Panel, segment: int) -> _Placed:
     columns, rows = (max(axis) for axis in zip(*panel.spots.values(), strict=True))
-    step = min(_WIDEST_STEP, (_PAGE - _LEFT - _RIGHT) / max(columns, rows, 1))
+    widest = _STEP_OF_SMALL_GRIDS if max(columns, rows) <= 2 else _WIDEST_STEP
+    step = min(widest, (_PAGE - _LEFT - _RIGHT) / max(columns, rows, 1))
     return _Placed(panel, segment, step, step * columns, step * rows)
 
 
@@ -116,7 +118,7 @@ class Sheet:
         if remark := "breaks the set condition" if is_broken and not panel.title else panel.title:
             heading += f"\n{remark}"
         colour = style.RED if is_broken else "black"
-        self._text((item.x + item.width / 2, item.y + item.height + 0.25), heading, 9, va="bottom", color=colour)
+        self._text((item.x + item.width / 2, item.y + item.height + 0.28), heading, 9, va="bottom", color=colour)
         self._draw_axes(item)
         self._draw_numbers(item)
 
@@ -143,7 +145,7 @@ class Sheet:
         if item.step >= _STEP_FOR_NUMBERS:
             for j, spot in spots.items():
                 x, y = item.at(spot)
-                self._text((x - 0.05, y + 0.155), str(j), 7, ha="right", **look)
+                self._text((x - 0.05, y + 0.19), str(j), 7, ha="right", **look)
             return
         right, top = (max(axis) for axis in zip(*spots.values(), strict=True))
         every = math.ceil(0.3 / item.step)

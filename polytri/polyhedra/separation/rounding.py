@@ -33,7 +33,7 @@ def round_cut(answer: Separation, maximum: Callable[[list[Fraction]], Fraction])
     coefficients, violation = _sparser(answer)
     largest = max(map(abs, coefficients))
     scale = _scale(violation / largest, answer.tolerance)
-    rounded = [_nearest(a / largest * scale, scale) if a else a for a in coefficients]
+    rounded = [_rounded_down(a / largest * scale, scale) if a else a for a in coefficients]
     rhs = _rounded_up(maximum(rounded))
     at_point = sum(a * x for a, x in zip(rounded, answer.point, strict=True) if a and x)
     return RoundedCut({j: float(a) for j, a in enumerate(rounded) if a}, rhs, float(at_point - Fraction(rhs)))
@@ -69,9 +69,10 @@ def _scale(violation: Fraction, tolerance: Fraction | None) -> int:
     return scale
 
 
-def _nearest(value: Fraction, scale: int) -> Fraction:
+def _rounded_down(value: Fraction, scale: int) -> Fraction:
+    """As λ ≥ 0, a smaller coefficient cannot raise the maximum. So a plain right-hand side usually stays plain."""
     step = _STEP * scale
-    rounded = round(value / step) * step
+    rounded = math.floor(value / step) * step
     return Fraction(round(rounded)) if abs(rounded - round(rounded)) < _SOLVER_EPSILON else rounded
 
 
