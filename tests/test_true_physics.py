@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from random_networks import random_network
 
 import polytri
 from polytri.gas.interval import Interval
@@ -42,6 +43,12 @@ def test_tightening_keeps_a_true_state(name, load):
     state, bounds = polytri.solve(network, method="minlp", tighten=False), Solver(network, Settings()).bounds()
     assert max(bounds.pressure[node].distance(p) for node, p in state.pressure.items()) < 1e-4
     assert max(bounds.flow[arc].distance(q) for arc, q in state.flow.items()) < 1e-4
+
+
+def test_minlp_keeps_an_optimum_that_a_loose_dual_tolerance_loses():
+    network = random_network(1081, 13)
+    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, tolerance=0.01)
+    assert exact.bound <= refined.objective + 1e-4
 
 
 def test_a_fixed_flow_collapses_its_axis():

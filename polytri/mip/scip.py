@@ -18,10 +18,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 _QUIET = {
     "lp/presolving": False,
     "constraints/nonlinear/tightenlpfeastol": False,
-    "propagating/obbt/dualfeastol": 1e-7,
+    "propagating/obbt/freq": -1,
 }
 """The LP solver writes to the terminal, whatever SCIP's verbosity, when its own presolving loses accuracy and when it
-is asked for a tolerance under 1e-10. These settings avoid both, without touching the program's streams."""
+is asked for a tolerance under 1e-10. These settings avoid both, without touching the program's streams. SCIP's
+tightening by LPs needs such a tolerance: with a looser one it cuts off optima, and `minlp` is no slower without it."""
 
 _STATUSES = {
     "optimal": "optimal",
