@@ -3,8 +3,10 @@
 Every network is solved without cuts, with the paper's cuts, with every junction's whole hull, and exactly.
 """
 
+import textwrap
 from collections.abc import Sequence
 from statistics import fmean
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -36,8 +38,7 @@ VARIANTS: dict[str, Record] = {
     "binary": {"method": "binary"},
     "branch": {"method": "branch"},
 }
-CUTTING = ("paper's cuts", "cuts, flow row")
-RELAXING = ("relaxed", *CUTTING, "hull", "hull, flow row")
+RELAXING = ("relaxed", "paper's cuts", "cuts, flow row", "hull", "hull, flow row")
 NETWORK = ("shape", "seed", "diagonal", "tighten")
 
 COLUMNS = (
@@ -66,9 +67,9 @@ def solved(shape: str, seed: int, diagonal: str, tighten: bool, variant: str, gr
     )
 
 
-def trial(grid: Sequence[int], **case: Record) -> Record:
+def trial(grid: Sequence[int], **case: Any) -> Record:
     """The figures of one solve. `violations` gives each pipe's weight outside its best triangle."""
-    solution = solved(grid=grid, **case)  # type: ignore[arg-type]
+    solution = solved(grid=grid, **case)
     if any("infeasible" in note for note in solution.notes):  # solve has then changed the model
         raise polytri.InputError(f"{solution.network.name} has no solution on these grids; choose another --seed")
     results = {key: getattr(solution, key) for key in ("status", "bound", "user_cuts", "nodes", "seconds")}
@@ -91,12 +92,15 @@ def with_comparisons(runs: Sequence[Record]) -> list[Record]:
     by_case = {(*(run[key] for key in NETWORK), run["variant"]): run for run in runs}
 
     def broken(run: Record) -> int | None:
-        return run["violations"] and sum(size > BROKEN for size in run["violations"].values())  # type: ignore[no-any-return]
+        violations = run["violations"]
+        return None if violations is None else sum(size > BROKEN for size in violations.values())
 
     compared = []
     for run in runs:
         before, exact = (by_case[(*(run[key] for key in NETWORK), variant)] for variant in ("relaxed", "branch"))
         share = closed(before["bound"], run["bound"], exact["bound"])
+        if share is not None and share > 1.01:
+            raise AssertionError(f"a bound lies above the optimum: {run}")
         extra = {
             "family": f"{run['shape']}, {'tightened' if run['tighten'] else 'not tightened'}",
             "gap": max(1 - before["bound"] / exact["bound"], 0.0) if exact["bound"] else 0.0,
@@ -114,7 +118,7 @@ def summary(runs: Sequence[Record], heading: str) -> Record:
     shares = [run["gap closed"] for run in runs if run["gap closed"] is not None]
     sizes = [size for run in finished for size in run["violations"].values() if size > BROKEN]
     return {
-        "networks": f"{heading}: {len(runs)} networks, mean gap {fmean(run['gap'] for run in runs):.3%}",
+        "networks": f"{heading}: {len(runs)} networks, mean gap {fmean(run['gap'] for run in runs):.2%}",
         "variant": runs[0]["variant"],
         "gap closed": fmean(shares) if shares else None,
         "most closed": max(shares, default=None),
@@ -157,12 +161,18 @@ def rarity(runs: Sequence[Record]) -> str:
 
 def figures_10_and_11(best: Record, grid: Sequence[int], caption: str) -> Figure:
     """The pipes that break the triangle condition, without and with cuts."""
-    figure = Figure(figsize=(10, 8), layout="constrained")
+    titles = {
+        "relaxed": "Figure 10, without cuts",
+        "paper's cuts": "Figure 11, with the paper's cuts",
+        "cuts, flow row": "With the flow row in the cuts",
+    }
+    figure = Figure(figsize=(10, 8.5), layout="constrained")
     case = {key: best[key] for key in NETWORK}
-    for ax, variant in zip(figure.subplots(2), ("relaxed", best["variant"]), strict=True):
-        plots.plot_broken_pipes(solved(**case, variant=variant, grid=grid), ax)
-    figure.suptitle("Figures 10 and 11: before and after the paper's cuts")
-    figure.supxlabel(caption, wrap=True, size=9)
+    for ax, (variant, title) in zip(figure.subplots(len(titles)), titles.items(), strict=True):
+        solution = solved(**case, variant=variant, grid=grid)
+        plots.plot_broken_pipes(solution, ax)
+        ax.set_title(f"{title}: {len(solution.broken_pipes)} broken pipes, {solution.bound:.3f} MW")
+    figure.supxlabel(textwrap.fill(caption, 150), size=9)
     return figure
 
 
@@ -206,7 +216,8 @@ def main() -> None:
 
     best = max((r for r in runs if r["variant"] == "paper's cuts"), key=repaired)
     chosen = (
-        f"Chosen as the best of {len(family)} networks: {best['family']}, seed {best['seed']}, "
+        f"Of {len(family)} invented networks, this is the one in which the paper's cuts repair the most pipes: "
+        f"{best['family']}, seed {best['seed']}, "
         f"diagonal {best['diagonal']}. {rarity(runs)}"
     )
     run.figure("figures_10_11", figures_10_and_11(best, grid, chosen))

@@ -1,20 +1,41 @@
-"""Rerun the experiments, one after the other. Each script also runs alone."""
+"""Rerun the experiments, one after the other. Each script also runs alone; docs/results.md gives their times."""
 
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
+
+from polytri.cli.common import say
 
 from support import gaslib, sweep
-from support.run import launch, parser, progress
+from support.run import launch, parser
 
-SWEEPS = (
-    "growth_table",
-    "growth_long",
-    "table1",
-    "cut_comparison",
-    "float_errors",
-    "gaslib_instances",
-    "gaslib_junctions",
+
+class Script(NamedTuple):
+    """An experiment, and which of the options it takes."""
+
+    name: str
+    is_long: bool = False
+    is_sweep: bool = True
+    reads_gaslib: bool = False
+
+
+SCRIPTS = (
+    Script("stand_in_search", is_long=True, is_sweep=False),
+    Script("growth_long", is_long=True),
+    Script("growth_table"),  # after growth_long, whose rows it draws
+    Script("ray_growth"),
+    Script("float_errors"),
+    Script("table1"),
+    Script("cut_verdict"),
+    Script("cut_comparison"),
+    Script("ray_speed", reads_gaslib=True),
+    Script("ray_meshes"),
+    Script("gaslib_instances", reads_gaslib=True),
+    Script("gaslib_junctions", reads_gaslib=True),
+    Script("gaslib_large", is_long=True, reads_gaslib=True),
+    Script("benchmark", is_sweep=False),
+    Script("facet_benchmark", is_long=True, is_sweep=False),
 )
 
 
@@ -23,21 +44,24 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     gaslib.add_option(options)
-    options.add_argument("--long", action="store_true", help="first repeat the hour's search for the fourth stand-in")
+    options.add_argument("--long", action="store_true", help="also run the scripts that take ten minutes or more")
     args = options.parse_args()
+    switches = {"--quick": args.quick, "--quiet": args.quiet, "--keep-cases": args.keep_cases}
     failed = []
-    for name in (*["stand_in_search"] * args.long, *SWEEPS, "benchmark"):
+    for script in SCRIPTS:
+        if script.is_long and not args.long:
+            continue
         passed = {"--seed": args.seed, "--out": args.out}
-        if name in SWEEPS:
+        if script.is_sweep:
             passed |= {"--jobs": args.jobs, "--scheduler": args.scheduler}
-        if name.startswith("gaslib"):
+        if script.reads_gaslib:
             passed["--gaslib"] = args.gaslib
-        arguments = [f"{flag}={value}" for flag, value in passed.items() if value is not None] + [
-            "--quick"
-        ] * args.quick
-        progress(f"== {name}")
-        if subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py"), *arguments], check=False).returncode:
-            failed.append(name)
+        arguments = [f"{flag}={value}" for flag, value in passed.items() if value is not None]
+        arguments += [flag for flag, is_given in switches.items() if is_given]
+        say(f"== {script.name}")
+        path = Path(__file__).with_name(f"{script.name}.py")
+        if subprocess.run([sys.executable, path, *arguments], check=False).returncode:
+            failed.append(script.name)
     if failed:
         sys.exit(f"failed: {', '.join(failed)}")
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import pytest
-from random_networks import network_of, pipe, random_network
 
 import polytri
 from polytri.formats.solution_file import solution_json
@@ -14,6 +13,7 @@ from polytri.gas.physics import with_fixed_law
 from polytri.solving import conflict
 
 from helpers import gaslib, needs_gaslib
+from random_networks import network_of, pipe, random_network
 
 
 def line(pipes, sink_low=55, **changes):

@@ -10,6 +10,7 @@ from polytri.studies.paper import GROWTH
 
 from helpers import ROOT, needs_gaslib
 from support import growth, sweep
+from support import run as runs
 from support.run import Run
 
 SCRIPTS = [
@@ -56,20 +57,27 @@ def test_a_quick_run_never_overwrites_a_full_one(tmp_path):
         run_in(tmp_path, quick=True)
 
 
-def test_a_sweep_resumes(tmp_path):
-    calls = []
+def test_a_killed_script_resumes_across_its_sweeps(tmp_path, monkeypatch):
+    calls, results = [], []
+    monkeypatch.setattr(runs, "_RUNS", [])
 
     def square(x):
         calls.append(x)
-        if len(calls) == 3:
+        if len(calls) == 4:
             raise KeyboardInterrupt
         return {"y": x * x}
 
-    cases = [{"x": x} for x in range(4)]
-    with pytest.raises(KeyboardInterrupt):
-        sweep.sweep(run_in(tmp_path), square, cases)
-    assert [record["y"] for record in sweep.sweep(run_in(tmp_path), square, cases)] == [0, 1, 4, 9]
-    assert calls == [0, 1, 2, 2, 3]
+    def main():
+        run = run_in(tmp_path)
+        for numbers in ([0, 1], [2, 3, 4]):
+            results.append([record["y"] for record in sweep.sweep(run, square, [{"x": x} for x in numbers])])
+
+    with pytest.raises(SystemExit):
+        runs.launch(main)
+    runs.launch(main)
+    assert results == [[0, 1], [0, 1], [4, 9, 16]]
+    assert calls == [0, 1, 2, 3, 3, 4]
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_sweep_on_a_local_dask_cluster(tmp_path):

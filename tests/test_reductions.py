@@ -5,7 +5,6 @@ import random
 from dataclasses import replace
 
 import pytest
-from random_networks import WIDE, network_of, pipe, random_network, station
 
 import polytri
 from polytri.gas import bounds as propagation
@@ -21,6 +20,7 @@ from polytri.solving.refining.local import LocalSolver
 from polytri.solving.refining.record import Record
 
 from helpers import gaslib, needs_gaslib
+from random_networks import WIDE, network_of, pipe, random_network, station
 
 
 def node(name, supply=0, low=10, high=80, height=0):

@@ -2,7 +2,6 @@
 
 import matplotlib.pyplot as plt
 import pytest
-from random_networks import network_of, pipe
 
 import polytri
 from polytri import plots
@@ -11,6 +10,7 @@ from polytri.gas.interval import Interval, only
 from polytri.gas.network import Node
 
 from helpers import gaslib, needs_gaslib
+from random_networks import network_of, pipe
 
 
 @pytest.fixture(scope="module")

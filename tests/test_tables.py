@@ -1,12 +1,15 @@
 """Tables as text, Markdown, CSV and LaTeX."""
 
 import csv
+import re
 import shutil
 import subprocess
 
 import pytest
 
 from polytri.studies.table import Column, Table
+
+from helpers import ROOT
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 
@@ -60,3 +63,20 @@ def test_tables_fit_whatever_their_text_and_length(tmp_path):
 @needs_latex
 def test_a_table_that_cannot_fit_is_noticed(tmp_path):
     assert "Overfull" in compile_page(tmp_path, [table(columns=[Column("hidden")] * 5).latex()])
+
+
+@needs_latex
+def test_every_stored_table_fits_a_default_article(tmp_path):
+    tables = [path.read_text() for path in sorted((ROOT / "results").glob("*.tex"))]
+    assert all(part in text for text in tables for part in (r"\toprule", r"\caption", r"\label"))
+    log = compile_page(tmp_path, tables)
+    assert not re.findall(r"Overfull.*|.*too large.*|.*multiply defined.*", log)
+    assert not any("(U+" in text for text in tables)
+
+
+def test_the_command_saves_each_format(cli, tmp_path):
+    files = [tmp_path / f"growth{suffix}" for suffix in (".tex", ".md", ".csv")]
+    result = cli("table", "growth", "--quick", "--json", *(f"--output={file}" for file in files))
+    assert [row["facets"] for row in result.json["rows"] if row["source"] == "stand-in"] == [18, 47, 90]
+    assert all("670" in file.read_text() for file in files)
+    assert cli("table", "one", "-o", tmp_path / "one.doc").code == 2

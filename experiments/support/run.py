@@ -14,15 +14,14 @@ from typing import TYPE_CHECKING, Any
 
 import polytri
 from polytri.cli.common import discard, say
-from polytri.cli.common import say as progress
 from polytri.files import write_atomically
-from polytri.studies.table import Column, Table, records_csv
 from polytri.studies.table import Record as Record
+from polytri.studies.table import Table, records_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["RESULTS", "ROOT", "Record", "Run", "launch", "parser", "progress"]
+__all__ = ["RESULTS", "ROOT", "Record", "Run", "launch", "parser"]
 
 ROOT = Path(__file__).resolve().parents[2]
 RESULTS = ROOT / "results"
@@ -104,12 +103,8 @@ class Run:
         """Write `name.csv`."""
         write_atomically(self.path(f"{name}.csv"), records_csv(records))
 
-    def table(self, table: Table | str, records: Sequence[Mapping[str, Any]] = (), notes: Sequence[str] = ()) -> None:
+    def table(self, table: Table) -> None:
         """Write the table as CSV, Markdown and LaTeX. It is printed when the script has saved everything."""
-        if isinstance(table, str):  # a name: show every key
-            keys = dict.fromkeys(key for record in records for key in record)
-            columns = [Column(key, decimals=4 * any(isinstance(r.get(key), float) for r in records)) for key in keys]
-            table = Table(table, table, columns, records, notes)
         for suffix in (".csv", ".md", ".tex"):
             table.save(self.path(table.name + suffix))
         self.printout.append(table.text())
