@@ -33,6 +33,7 @@ FRAMES = {
     "value first": LONG[["value", "p", "q"]],
     "physical names": LONG.set_axis(["p_in (bar)", "flow (kg/s)", "p_out (bar)"], axis=1),
     "other names": LONG.set_axis(["x", "y", "z"], axis=1),
+    "with remarks": LONG.assign(remark="checked"),
     "indexed by p": LONG.set_index("p"),
     "indexed by both": LONG.set_index(["p", "q"]),
     "melted": NAMED.reset_index().rename_axis(columns=None).melt("p"),
@@ -44,7 +45,9 @@ WRITERS = {
     "tabs": lambda frame, path: frame.to_csv(path, sep="\t", encoding="utf-16"),
     "quoted": lambda frame, path: frame.to_csv(path, quoting=1),
     "xlsx": lambda frame, path: (
-        frame.astype(float).round(2).to_excel(path, engine="openpyxl", merge_cells=False)
+        frame.astype({name: float for name in frame if name != "remark"})
+        .round(2)
+        .to_excel(path, engine="openpyxl", merge_cells=False)
         if frame.columns.nlevels == 1
         else frame.to_excel(path, engine="openpyxl")
     ),

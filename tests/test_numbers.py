@@ -69,7 +69,8 @@ def test_what_is_no_number(value):
         Segment([1, value], [[0, 1]])
 
 
-def test_sizes_must_be_whole():
+def test_sizes_and_indices_must_be_whole():
+    assert Segment([1, 2], np.array([[0.0, 1.0]])).cells == ((0, 1),)
     with pytest.raises(InputError, match=r"rows is 2\.5; give a whole number"):
         polytri.pipe_junction(2.5, 3)
 

@@ -41,6 +41,7 @@ def read(tmp_path, name, text):
         ("a.csv", "x;y\n0;0\n1;0\n0;0,5\n"),
         ("a.csv", ",0,1\n0,0,0\n1,1,0\n2,0,0.5\n"),
         ("a.csv", "name,x,y\nA,0,0\nB,1,0\nC,0,0.5\n"),
+        ("a.csv", "x,y,remark\n0,0,checked\n1,0,\n0,0.5,new\n"),
         ("a.json", '[[0, 0], [1, 0], [0, "1/2"]]'),
         ("a.json", '{"count": 3, "vertices": [{}, {"0": "1"}, {"1": 0.5}]}'),
     ],
@@ -72,6 +73,11 @@ def test_what_other_programs_write(command, tmp_path):
 
 def test_repeats_keep_their_place(tmp_path):
     assert list(read(tmp_path, "a.csv", "5,5\n7,7\n5,5\n")) == [(5, 5), (7, 7), (5, 5)]
+
+
+def test_shuffled_columns_are_announced(tmp_path):
+    with pytest.warns(polytri.DataWarning, match="out of order"):
+        read(tmp_path, "a.csv", "in1[1],in1[0]\n0,1\n")
 
 
 def test_a_first_row_that_may_number_the_columns(tmp_path):

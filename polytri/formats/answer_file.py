@@ -3,7 +3,7 @@
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, digits, rational
+from polytri.exact.numbers import as_list, digits, rational, whole_number
 from polytri.files import FilePath
 from polytri.formats.json_values import fields, read_json
 from polytri.polyhedra.junction import Junction
@@ -51,7 +51,7 @@ def read_answer(path: FilePath, junction: Junction) -> Separation:
     with naming(path):
         data = read_json(path)
         fields(data, ("status", "point"), list(data) if isinstance(data, dict) else ())
-        if data.get("format", 1) not in FORMATS:
+        if whole_number(data.get("format", 1), "format") not in FORMATS:
             raise InputError(
                 f"format {brief(data['format'])} is unknown to this polytri, which reads 1 and 2; upgrade it"
             )

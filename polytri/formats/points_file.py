@@ -16,7 +16,7 @@ from polytri.formats.points_text import ext_points, poi_points
 from polytri.formats.sheet_file import read_sheet
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.points import Entries, Vertices, sparse
-from polytri.polyhedra.sheet import Rows, is_numbering
+from polytri.polyhedra.sheet import Rows, is_numbering, without_remarks
 
 SUFFIXES = (".ext", ".poi", ".csv", ".json")
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
@@ -93,6 +93,7 @@ def _sheet_points(rows: Rows, header: bool | None, path: FilePath) -> Vertices:
     """A point per row, below a header if there is one, and beside pandas' numbering if there is that."""
     if not rows:
         raise InputError("there are no numbers; give one point per row")
+    rows = without_remarks(rows)
     top = rows[0]
     if [top[0].text, top[-1].text] == ["kind", "rhs"]:
         raise InputError("this file holds facets, not points; give the vertices")
@@ -109,7 +110,11 @@ def _sheet_points(rows: Rows, header: bool | None, path: FilePath) -> Vertices:
     has_row_names = bool(body) and all(row[0].text and row[0].is_label for row in body)
     skip = int(bool(header) and len(top) > 1 and (top[0].is_unnamed or has_row_names))
     points: list[list[Fraction]] = [[cell.number() for cell in row[skip:]] for row in body]
-    layout = _layout([cell.text for cell in top[skip:]]) if header else None
+    labels = [cell.text for cell in top[skip:]] if header else []
+    layout = _layout(labels) if labels else None
+    if labels and not layout and all(re.search(r"\[\d+\]$", label) for label in labels):
+        message = f"{path}: the columns' names are out of order, and the columns are read as they stand; check them"
+        warnings.warn(message, DataWarning, stacklevel=3)
     return Vertices(list(map(sparse, points)), layout or Layout.plain(len(top) - skip))
 
 

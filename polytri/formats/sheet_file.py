@@ -138,7 +138,7 @@ def _is_numeric(entry: Any) -> bool:
 def _has_content(entries: Sequence[Any]) -> bool:
     """False for an empty line, a comment and a rule."""
     text = "".join(map(str, entries))
-    return bool(text) and not re.match(r"#( |$)|sep=", str(entries[0])) and not _RULE.fullmatch(text)
+    return bool(text) and not re.match(r"#( |$)|sep=|```", str(entries[0])) and not _RULE.fullmatch(text)
 
 
 def _without_titles(lines: list[Line]) -> list[Line]:

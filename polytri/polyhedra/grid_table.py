@@ -13,7 +13,7 @@ from itertools import pairwise, product
 
 from polytri.errors import DataWarning, InputError, brief, unknown
 from polytri.exact.numbers import decimal
-from polytri.polyhedra.sheet import Cell, Rows, is_numbering, values
+from polytri.polyhedra.sheet import Cell, Rows, is_numbering, values, without_remarks
 
 LAYOUTS = ("wide", "transposed", "long")
 
@@ -65,7 +65,7 @@ def find_grid(rows: Rows, reading: Reading) -> Grid:
         raise InputError("there are no numbers; give a table of pressures, one cell per grid point")
     if _SUMMARY.match((last := rows[-1][0]).text):
         raise InputError(f"{last.row}: the row {brief(last.text)} is no grid row; remove it")
-    rows = _with_one_header_row(rows)
+    rows = without_remarks(_with_one_header_row(rows))
     if reading.layout in (None, "long") and (grid := _long_grid(rows, reading)):
         return grid
     return _wide_grid(rows, reading)

@@ -1,6 +1,5 @@
 """One pipe, compressor or valve, as a junction sees it."""
 
-import numbers
 from collections.abc import Iterable, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,7 +8,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief
-from polytri.exact.numbers import as_list, brief_number, rationals
+from polytri.exact.numbers import as_list, brief_number, rationals, whole_number
 from polytri.markup import html_table
 
 if TYPE_CHECKING:
@@ -117,11 +116,13 @@ def _positions(positions: object, size: int) -> tuple[tuple[Fraction, ...], ...]
 def _cell(cell: object, item: str, size: int) -> tuple[int, ...]:
     indices = []
     for index in sorted(cell, key=str) if isinstance(cell, Set) else as_list(cell, item):
-        if type(index) is not int and (isinstance(index, bool) or not isinstance(index, numbers.Integral)):
-            raise InputError(f"{item} holds {brief(index)}; give whole-number indices of grid points")
-        if not 0 <= int(index) < size:
-            raise InputError(f"{item} holds index {brief(int(index))}, which is out of range; use 0 to {size - 1}")
-        indices.append(int(index))
+        try:
+            point = index if type(index) is int else whole_number(index, item)
+        except InputError:
+            raise InputError(f"{item} holds {brief(index)}; give whole-number indices of grid points") from None
+        if not 0 <= point < size:
+            raise InputError(f"{item} holds index {brief(point)}, which is out of range; use 0 to {size - 1}")
+        indices.append(point)
     if not indices:
         raise InputError(f"{item} is empty; list its grid points or remove it")
     if len(set(indices)) < len(indices):

@@ -104,3 +104,13 @@ def _cell(entry: object, row: str, column: str) -> Cell:
         return Cell(brief(entry), rational(entry), row, column)
     except InputError:
         return Cell("" if entry is None else str(entry).strip(), None, row, column)
+
+
+def without_remarks(rows: Rows) -> Rows:
+    """The table below a header, less the named columns on its right that hold only words."""
+    while len(rows) > 1 and len(rows[0]) > 1:
+        column = [row[-1] for row in rows]
+        if not all(cell.is_label for cell in column) or not any(cell.text for cell in column[1:]):
+            break
+        rows = [row[:-1] for row in rows]
+    return rows
