@@ -110,11 +110,11 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_format_1_answers_still_open():
+def test_answers_of_every_format_still_open():
     junction = case("example-9")
     paths = sorted((CASES / "answers").glob("*.json"))
     answers = [polytri.read_answer(path, junction) for path in paths]
-    assert [answer.kind for answer in answers] == ["deepest", "facet"]
+    assert [answer.kind or answer.status for answer in answers] == ["deepest", "facet", "near"]
     assert all(answer.verify() for answer in answers)
 
 
