@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from polytri.studies.growth import growth_table
     from polytri.studies.table_one import table_one
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DataWarning",
