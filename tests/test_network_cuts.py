@@ -9,6 +9,7 @@ import pytest
 import polytri
 from polytri.mip import junction_cuts
 from polytri.mip.cut_rounds import EarnedBudget
+from polytri.mip.methods import hull as hull_method
 from polytri.piecewise.junctions import junction_kind
 
 SMALL = {"pipe_grid": (2, 4), "compressor_grid": (2, 2, 3), "tighten": False}
@@ -59,6 +60,12 @@ def test_a_stop_within_a_round_leaves_a_valid_bound(monkeypatch):
     solution = polytri.solve(method="cuts", cut_rounds="exhaustive", flow_row="never", **SMALL)
     assert solution.status == "time_limit"
     assert 0 < solution.bound <= optimum
+
+
+def test_hulls_that_are_too_large_in_all_are_refused(monkeypatch):
+    monkeypatch.setattr(hull_method, "MOST_VARIABLES", 300)
+    with pytest.raises(polytri.InputError, match="coarsen the grids"):
+        polytri.solve(method="hull", **SMALL)
 
 
 def test_cuts_go_on_for_as_long_as_they_pay():

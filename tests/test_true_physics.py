@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-from random_networks import random_network
 
 import polytri
 from polytri.gas.interval import Interval
@@ -16,6 +15,7 @@ from polytri.polyhedra.grids import triangle_cells
 from polytri.solving.solver import Solver
 
 from helpers import gaslib, needs_gaslib
+from random_networks import random_network
 
 
 def on_gaslib(*cases):

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from polytri.errors import InputError
 from polytri.mip.embedding.rows import Rows
+from polytri.progress import task, tracked
 
 
 def is_indexed(thing: Any) -> bool:
@@ -49,10 +50,11 @@ def add_rows(model: Any, rows: Rows, lambdas: Sequence[Any]) -> tuple[list[Any],
     for variable in lambdas:
         if variable.lb is None or variable.lb < 0:
             block.rows.add(variable >= 0)
-    for row in rows.rows:
-        form = sum(coefficient * variables[j] for j, coefficient in row.coefficients.items())
-        if row.coefficients:
-            block.rows.add(form == row.rhs if row.is_equation else form <= row.rhs)
-        elif row.rhs:  # 0 = rhs has no solution; Pyomo wants a variable in the row to say so
-            block.rows.add(lambdas[0] <= -1)
+    with task("adding a junction", unit="rows") as work:
+        for row in tracked(rows.rows, work):
+            form = sum(coefficient * variables[j] for j, coefficient in row.coefficients.items())
+            if row.coefficients:
+                block.rows.add(form == row.rhs if row.is_equation else form <= row.rhs)
+            elif row.rhs:  # 0 = rhs has no solution; Pyomo wants a variable in the row to say so
+                block.rows.add(lambdas[0] <= -1)
     return new, list(block.rows.values())

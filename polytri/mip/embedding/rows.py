@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from polytri.deadline import check_deadline
 from polytri.errors import InputError
 from polytri.polyhedra.junction import Junction
 
@@ -25,12 +26,17 @@ class Rows:
     """Rows over the variables x. The junction's λ come first, and then the new variables, which lie in [0, 1]."""
 
     lambdas: int
+    most_variables: int = 5_000_000
+    """More new variables than this are refused."""
     is_binary: list[bool] = field(default_factory=list)
     """One entry per new variable."""
     rows: list[LinearRow] = field(default_factory=list)
 
     def new_variable(self, *, binary: bool = False) -> int:
         """Add a variable and return its index."""
+        check_deadline("describing a junction")
+        if len(self.is_binary) >= self.most_variables:
+            raise InputError("the hull needs more variables than a solver can take; coarsen the grids, or use cuts")
         self.is_binary.append(binary)
         return self.lambdas + len(self.is_binary) - 1
 

@@ -15,6 +15,7 @@ from polytri.errors import InputError
 from polytri.mip.embedding.rows import Rows
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
+from polytri.progress import task, tracked
 
 _SEPARATOR_NUMBERS = itertools.count(1)
 """SCIP wants a name of its own for each separator."""
@@ -45,15 +46,16 @@ def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:  # noqa
 
 def add_rows(model: Any, rows: Rows, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     """The new variables and constraints."""
-    new = [model.addVar(vtype="B" if binary else "C", ub=1.0) for binary in rows.is_binary]
-    terms = [Term(variable) for variable in (*lambdas, *new)]
-    constraints = [model.addCons(variable >= 0) for variable in lambdas if variable.getLbOriginal() < 0]
-    for row in rows.rows:
-        coefficients: dict[Any, float] = defaultdict(float)
-        for j, coefficient in row.coefficients.items():
-            coefficients[terms[j]] += coefficient  # one variable may stand for several λ
-        form = pyscipopt.Expr(dict(coefficients))
-        constraints.append(model.addCons(form == row.rhs if row.is_equation else form <= row.rhs))
+    with task("adding a junction", len(rows.is_binary) + len(rows.rows)) as work:
+        new = [model.addVar(vtype="B" if binary else "C", ub=1.0) for binary in tracked(rows.is_binary, work)]
+        terms = [Term(variable) for variable in (*lambdas, *new)]
+        constraints = [model.addCons(variable >= 0) for variable in lambdas if variable.getLbOriginal() < 0]
+        for row in tracked(rows.rows, work):
+            coefficients: dict[Any, float] = defaultdict(float)
+            for j, coefficient in row.coefficients.items():
+                coefficients[terms[j]] += coefficient  # one variable may stand for several λ
+            form = pyscipopt.Expr(dict(coefficients))
+            constraints.append(model.addCons(form == row.rhs if row.is_equation else form <= row.rhs))
     return new, constraints
 
 

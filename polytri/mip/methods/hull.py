@@ -5,35 +5,48 @@ import warnings
 from pyscipopt import SCIP_PARAMSETTING
 
 from polytri.errors import DataWarning, TooManyVertices
-from polytri.mip.embedding import rows as linear
 from polytri.mip.embedding import scip_model
 from polytri.mip.embedding.hull_rows import add_hull
+from polytri.mip.embedding.rows import Rows
 from polytri.mip.junction_cuts import EVERYWHERE, LISTING_LIMIT, candidate_junctions, cut_nodes
 from polytri.mip.model import PiecewiseModel
 from polytri.progress import task, tracked
 
+MOST_VARIABLES = 400_000
+"""In all hulls together. A larger model is refused before SCIP gets any of them."""
+
 
 def impose(model: PiecewiseModel) -> None:
     """Add the hulls of the very junctions that exhaustive `cuts` separate."""
+    hulls, room = {}, MOST_VARIABLES
+    with task("describing the junctions' hulls", unit="nodes") as work:
+        for node in tracked(cut_nodes(model, EVERYWHERE), work):
+            hulls[node] = _hull(model, node, room)
+            room -= len(hulls[node].is_binary)
+    for node, rows in hulls.items():
+        lambdas = [weight for arc in model.network.incident[node] for weight in model.weights[arc.name]]
+        scip_model.add_rows(model.scip, rows, lambdas)
     # The hulls make every LP slow. Probing, strong branching and heuristics then cost far more than they save.
     model.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.scip.setParams(
         {"propagating/probing/maxprerounds": 0, "presolving/sparsify/maxrounds": 0, "branching/pscost/priority": 10**6}
     )
-    with task("adding the junctions' hulls", unit="nodes") as work:
-        for node in tracked(cut_nodes(model, EVERYWHERE), work):
-            lambdas = [weight for arc in model.network.incident[node] for weight in model.weights[arc.name]]
-            for junction in candidate_junctions(model, node, EVERYWHERE):
-                rows = linear.Rows(junction.size)
-                try:
-                    add_hull(rows, junction, LISTING_LIMIT)
-                except TooManyVertices:  # the next candidate has no flow row
-                    warnings.warn(
-                        f"the junction at {node} has over {LISTING_LIMIT:,} vertices with the flow row, so its hull "
-                        "is taken without that row; coarsen the grids to have it",
-                        DataWarning,
-                        stacklevel=1,
-                    )
-                    continue
-                scip_model.add_rows(model.scip, rows, lambdas)
-                break
+
+
+def _hull(model: PiecewiseModel, node: str, room: int) -> Rows:
+    """With the flow row if that is wanted and its vertices can be listed; otherwise without it."""
+    *with_flow_row, plain = candidate_junctions(model, node, EVERYWHERE)
+    rows = Rows(plain.size, most_variables=room)
+    if with_flow_row:
+        try:
+            add_hull(rows, with_flow_row[0], LISTING_LIMIT)
+        except TooManyVertices:
+            message = (
+                f"the junction at {node} has over {LISTING_LIMIT:,} vertices with the flow row, so its hull is taken "
+                "without that row; coarsen the grids to have it"
+            )
+            warnings.warn(message, DataWarning, stacklevel=1)
+        else:
+            return rows
+    add_hull(rows, plain, LISTING_LIMIT)
+    return rows
