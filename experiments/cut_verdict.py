@@ -147,16 +147,16 @@ def repaired(run: Record) -> int:
 
 def rarity(runs: Sequence[Record]) -> str:
     """How often cuts do what the paper's figures show."""
-    sentences = []
-    for tighten, bounds in ((False, "Without tightening"), (True, "With tightening")):
-        some = [run for run in runs if (run["variant"], run["tighten"]) == ("paper's cuts", tighten)]
-        fewer, more = sum(repaired(run) > 0 for run in some), sum(repaired(run) < 0 for run in some)
-        at_most_one = sum(repaired(run) > 0 and run["broken"] <= 1 for run in some)
-        sentences.append(
-            f"{bounds}, the paper's cuts leave fewer broken pipes in {fewer} of {len(some)} networks and more in "
-            f"{more}; they bring the number down to one or none, as in its Figure 11, in {at_most_one}."
-        )
-    return " ".join(sentences)
+    cut = [run for run in runs if run["variant"] == "paper's cuts"]
+    with_broken = [run for run in cut if run["broken before"]]
+    finished = [run for run in with_broken if run["broken"] is not None]
+    fewer, more = sum(repaired(run) > 0 for run in finished), sum(repaired(run) < 0 for run in finished)
+    at_most_one = sum(repaired(run) > 0 and run["broken"] <= 1 for run in finished)
+    return (
+        f"Without cuts, {len(with_broken)} of the {len(cut)} networks have broken pipes, and the paper's cuts finish "
+        f"on {len(finished)} of those. They leave fewer broken pipes in {fewer}, and more in {more}. They bring the "
+        f"number down to one or none, as in the paper's Figure 11, in {at_most_one}."
+    )
 
 
 def figures_10_and_11(best: Record, grid: Sequence[int], caption: str) -> Figure:
@@ -166,12 +166,15 @@ def figures_10_and_11(best: Record, grid: Sequence[int], caption: str) -> Figure
         "paper's cuts": "Figure 11, with the paper's cuts",
         "cuts, flow row": "With the flow row in the cuts",
     }
-    figure = Figure(figsize=(10, 8.5), layout="constrained")
+    figure = Figure(figsize=(10, 6.5), layout="constrained")
     case = {key: best[key] for key in NETWORK}
     for ax, (variant, title) in zip(figure.subplots(len(titles)), titles.items(), strict=True):
         solution = solved(**case, variant=variant, grid=grid)
         plots.plot_broken_pipes(solution, ax)
         ax.set_title(f"{title}: {len(solution.broken_pipes)} broken pipes, {solution.bound:.3f} MW")
+    for ax in figure.axes[:-1]:  # one legend serves all
+        if legend := ax.get_legend():
+            legend.remove()
     figure.supxlabel(textwrap.fill(caption, 150), size=9)
     return figure
 

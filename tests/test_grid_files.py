@@ -81,6 +81,7 @@ def test_printed_frames_and_frames_that_were_read_back(frame, tmp_path):
 def test_default_labels_are_no_flows(tmp_path):
     assert read(tmp_path, pd.DataFrame(VALUES).to_csv()) == WITHOUT_FLOWS
     assert polytri.grid_segment(pd.DataFrame(VALUES)) == WITHOUT_FLOWS
+    assert polytri.grid_segment(pd.DataFrame(INLET)).flow is None
     assert polytri.grid_segment(pd.DataFrame(VALUES, columns=["a", "b", "c"])) == WITHOUT_FLOWS
 
 

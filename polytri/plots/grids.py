@@ -26,6 +26,10 @@ def _pressures(junction: Junction) -> list[Fraction]:
     return [p for segment in junction.segments for p in segment.pressure]
 
 
+def _weight(value: Fraction) -> str:
+    return str(value) if value.denominator < 10 and abs(value) <= 1 else style.short(value, 3)
+
+
 def plot_junction(junction: Junction, ax: Axes | None = None) -> Axes:
     """Each segment's cells, with the grid points' numbers and their pressures at the junction.
 
@@ -60,7 +64,7 @@ def plot_point(junction: Junction, point: Iterable[Any], ax: Axes | None = None)
         meaning, fill = _BROKEN if s in broken else _KEPT
         for j in block:
             if x[j]:
-                sheet.label(j, pressures[j], fill, "white", below=f"λ={style.short(x[j], 3)}")
+                sheet.label(j, pressures[j], fill, "white", below=f"λ={_weight(x[j])}")
                 sheet.explain({meaning: fill})
             elif sheet.has_room_for_labels:
                 sheet.label(j, pressures[j], ink=style.GREY)

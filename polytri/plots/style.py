@@ -31,10 +31,10 @@ def plain(text: str) -> str:
 
 
 def short(value: Fraction | float, places: int = 4) -> str:
-    """A small fraction as it is, and anything else to this many digits. Whole numbers of four digits stay whole."""
+    """A decimal of this many digits, or a short fraction such as 1/3. Whole numbers of four digits stay whole."""
     if isinstance(value, Fraction):
         text = digits(value)
-        if len(text) <= places + 1 and (100 % value.denominator or abs(value) < 2 or value.denominator == 1):
+        if len(text) <= places + 1 and (1000 % value.denominator or value.denominator == 1):
             return text
     if not -1e300 < value < 1e300:
         return "huge"

@@ -181,7 +181,7 @@ def _flows(row_labels: Sequence[Cell], column_labels: Sequence[Cell], reading: R
         _check_sorted(row_labels, "rows")
     if all(cell.is_label for cell in column_labels) or reading.flow_is_given:
         return None
-    if is_numbering(column_labels) and len(column_labels) > 1:
+    if is_numbering(column_labels):
         if rows_are_numbered:
             return None
         reading.doubt("the labels 0, 1, ... are read as flows, but may only number the columns; pass flow=")
