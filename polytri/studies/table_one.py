@@ -60,7 +60,7 @@ class Study:
 
 
 def table_one(quick: bool = False, *, seed: int = 0) -> "pd.DataFrame":
-    """The paper's Table 1: its printed rows, and ours as solved on this machine, which takes about eight minutes.
+    """The paper's Table 1: its printed rows, and ours as solved on this machine, which takes about six minutes.
 
     `quick` solves one network on the coarse grid, in a few seconds. The frame's `attrs` hold the notes.
     """
@@ -206,21 +206,21 @@ def _method_note(networks: int) -> str:
 
 
 def _error_note(ours: Sequence[Record], grids: Sequence[str], optimum: dict[tuple[str, int], float]) -> str:
-    """Split the error: the state's true power takes out the stations' share, and leaves the pipes'."""
-    stations, pipes = [], []
+    """Split the error at the true power of the state that was found."""
+    understated, dearer = [], []
     for grid in grids:
         runs = _matching(ours, grid=grid, method="branch")
-        whole, left = (
-            _mean([_relative_error(r, key, optimum) for r in runs]) for key in ("objective", "true_objective")
-        )
-        if whole is None or left is None:
+        of_value = _mean([_relative_error(run, "objective", optimum) for run in runs])
+        of_true_power = _mean([_relative_error(run, "true_objective", optimum) for run in runs])
+        if of_value is None or of_true_power is None:
             return "Some solves found no state, so the error cannot be split into its parts."
-        stations.append(f"{whole - left:+.1%} at {grid}")
-        pipes.append(f"{left:+.1%} at {grid}")
+        understated.append(f"{of_value - of_true_power:+.1%} at {grid}")
+        dearer.append(f"{of_true_power:+.1%} at {grid}")
     return (
-        "A finer pipe grid need not lower the error, because the stations' grid stays the same. Its interpolation "
-        f"misjudges the power by {' and '.join(stations)}. The rest of the error, which a finer pipe grid reduces "
-        f"only in part, is {' and '.join(pipes)}. Where the two differ in sign, they cancel in part."
+        "The error does not fall on a finer pipe grid, because it comes from the stations' grid, which stays the same. "
+        f"That grid misjudges the power of the state found by {' and '.join(understated)}; the state's true power "
+        f"differs from the optimum by {' and '.join(dearer)}. Coarse pipes overstate the pressure loss, which raises "
+        "the value and so hides some of the stations' error. Finer pipes take that offset away."
     )
 
 

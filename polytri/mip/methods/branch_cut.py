@@ -8,7 +8,7 @@ from polytri.mip.model import PiecewiseModel
 ADVANCE = 10
 """The separations that are tried before any gain is asked of them, and the most in one round."""
 
-PRICE = 0.02
+PRICE = 0.05
 """The share by which the bound must rise to earn one more separation."""
 
 

@@ -15,6 +15,7 @@ _SOLVER_EPSILON = Fraction(1, 2**28)
 """Solvers replace a number that is within 1e-9 of an integer, such as 0, by that integer. This is a little more."""
 
 _LARGEST_SCALE = 2**20
+_ZERO = Fraction(0)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class RoundedCut:
 def round_cut(answer: Separation, maximum: Callable[[list[Fraction]], Fraction]) -> RoundedCut:
     """Make the cut sparse, scale it, round its coefficients, and then take the exact `maximum` over P as its rhs."""
     coefficients, violation = _sparser(answer)
-    largest = max(map(abs, coefficients))
+    largest = max(abs(a) for a in coefficients if a)
     scale = _scale(violation / largest, answer.tolerance)
     rounded = [_rounded_down(a / largest * scale, scale) if a else a for a in coefficients]
     rhs = _rounded_up(maximum(rounded))
@@ -53,7 +54,7 @@ def _sparser(answer: Separation) -> tuple[list[Fraction], Fraction]:
         commonest = Fraction(*counts.most_common(1)[0][0])
         loss = commonest * (sum(filter(None, answer.point[part])) - 1)
         if commonest and loss <= answer.violation / (4 * len(blocks)):
-            coefficients[part] = [a - commonest for a in coefficients[part]]
+            coefficients[part] = [_ZERO if a == commonest else a - commonest for a in coefficients[part]]
             violation -= loss
     return coefficients, violation
 
