@@ -58,8 +58,9 @@ def plot_projection(
             Polygon(outline(spots), facecolor=style.PALE, edgecolor="black", linestyle="--", label="conv(P)")
         )
         shapes = [outline(piece) for piece in pieces.values()]
+        widths = [0.8 if len(shape) > 2 else 3 for shape in shapes]  # a piece may project to a mere line
         canvas.add_collection(
-            PolyCollection(shapes, facecolors=style.SKY, edgecolors=style.BLUE, linewidths=0.8, label="P")
+            PolyCollection(shapes, facecolors=style.SKY, edgecolors=style.BLUE, linewidths=widths, label="P")
         )
         canvas.plot(*zip(*spots, strict=True), ".", color=style.BLUE, label="vertices")
     if answer:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from polytri.errors import InputError, unknown
+from polytri.progress import task
 
 ENGINES = {
     "cdd": "install cddlib's headers and a compiler (Debian, Ubuntu: apt-get install gcc python3-dev libcdd-dev "
@@ -25,7 +26,8 @@ def load(name: str) -> Callable[..., Any]:
     if not isinstance(name, str) or name not in ENGINES:
         raise unknown("engine", name, ENGINES)
     try:
-        facets: Callable[..., Any] = importlib.import_module(f"{__name__}.{name}").facets
+        with task("compiling the facet engine, which is needed once" if name == "native" else f"loading {name}"):
+            facets: Callable[..., Any] = importlib.import_module(f"{__name__}.{name}").facets
     except ImportError as error:
         raise InputError(f"the engine {name} is not installed ({error}); choose another, or {ENGINES[name]}") from None
     return facets

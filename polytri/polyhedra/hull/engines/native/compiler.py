@@ -8,28 +8,37 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from polytri.deadline import check_deadline
+from polytri.deadline import check_deadline, deadline, seconds_left
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loops allocate nothing, so they need no reference counts, over which threads would otherwise compete.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+_ACTIVITY = "compiling the facet engine, which is needed once"
+_MARGIN_SECONDS = 1.0
+
 
 def kernel(signature: Any) -> Callable[[Function], Function]:
     """Compile a function now, or load it from numba's cache.
 
-    The deadline is checked between two kernels, so each should compile within about two seconds.
+    The deadline is checked between two kernels, so each should compile within about three seconds.
     The cache notices changes to the function's own file only. So a kernel calls no compiled code from
     other files, except for the instructions below.
     """
 
     def compiled(function: Function) -> Function:
-        check_deadline("compiling the facet engine, which is needed once")
+        check_deadline(_ACTIVITY)
         try:
-            return cast(Function, numba.njit(signature, cache=True, **_OPTIONS)(function))
+            result = numba.njit(signature, cache=True, **_OPTIONS)(function)
         except (RuntimeError, OSError):  # there is no folder to which the cache can be written
-            return cast(Function, numba.njit(signature, **_OPTIONS)(function))
+            result = numba.njit(signature, **_OPTIONS)(function)
+        if not any(
+            result.stats.cache_hits.values()
+        ):  # the next one is not cached either, and must not start at the last moment
+            with deadline(seconds_left() - _MARGIN_SECONDS):
+                check_deadline(_ACTIVITY)
+        return cast(Function, result)
 
     return compiled
 
