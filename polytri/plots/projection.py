@@ -58,9 +58,9 @@ def plot_projection(
             Polygon(outline(spots), facecolor=style.PALE, edgecolor="black", linestyle="--", label="conv(P)")
         )
         shapes = [outline(piece) for piece in pieces.values()]
-        widths = [0.8 if len(shape) > 2 else 3 for shape in shapes]  # a piece may project to a mere line
+        width = 0.8 if any(len(shape) > 2 for shape in shapes) else 3  # P may project to mere lines
         canvas.add_collection(
-            PolyCollection(shapes, facecolors=style.SKY, edgecolors=style.BLUE, linewidths=widths, label="P")
+            PolyCollection(shapes, facecolors=style.SKY, edgecolors=style.BLUE, linewidths=width, label="P")
         )
         canvas.plot(*zip(*spots, strict=True), ".", color=style.BLUE, label="vertices")
     if answer:
