@@ -36,8 +36,10 @@ def rational(value: object) -> Fraction:
     >>> rational(0.1), rational("7/20"), rational("1e-3")
     (Fraction(1, 10), Fraction(7, 20), Fraction(1, 1000))
     """
-    if type(value) is Fraction and type(value.numerator) is int and type(value.denominator) is int:
-        return value
+    if type(value) is Fraction:
+        numerator, denominator = value.as_integer_ratio()
+        if type(numerator) is int and type(denominator) is int:  # numpy's integers would overflow
+            return value
     if type(value) is int:
         return Fraction(value)
     if isinstance(value, float):
@@ -158,8 +160,9 @@ def from_flint(value: fmpq) -> Fraction:
 
 def scale_to_integers(values: Sequence[Fraction | int]) -> tuple[list[int], int]:
     """The values times their least common denominator, and that denominator."""
-    scale = math.lcm(*(value.denominator for value in values))
-    return [value.numerator * (scale // value.denominator) for value in values], scale
+    ratios = [value.as_integer_ratio() for value in values]
+    scale = math.lcm(*{denominator for _, denominator in ratios})
+    return [numerator * (scale // denominator) for numerator, denominator in ratios], scale
 
 
 def coprime(values: Sequence[Fraction | int]) -> list[int]:

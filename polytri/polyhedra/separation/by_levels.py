@@ -33,8 +33,9 @@ class LevelRoute(Route):
         found = [[(j, j)] for j in range(len(self._segment_of))]
         for edges in self.levels.edges:
             for edge in edges:
-                found[edge[0]].append(edge)
-                found[edge[1]].append(edge)
+                low, high = edge
+                found[low].append(edge)
+                found[high].append(edge)
         return found
 
     def _share(self, piece: Piece, j: int, level: int) -> fmpq:

@@ -47,7 +47,7 @@ class Methods:
 
     def separate(self, x: Point, method: str, tolerance: Fraction | None) -> Separation:
         """The answer; see `Separator.separate`."""
-        if tolerance is None and x in self._junction:
+        if tolerance is None and self._lies_in_p(x):
             return Separation(self._junction, x, "feasible")
         if self.route.is_empty:
             return self._cut(x, "empty", [0] * len(x), -1)
@@ -63,7 +63,12 @@ class Methods:
             answer = self._equation(x, broken) if broken else self._facet(x)
             assert answer is not None  # the point meets the equations and lies outside
             return answer
-        return self._cut(x, "deepest", deepest.coefficients, deepest.rhs)
+        return self._deepest_cut(x, deepest)
+
+    def _lies_in_p(self, x: Point) -> bool:
+        """Most points break the first segment's set condition, which is quick to see."""
+        first = self._junction.segments[0]
+        return first.admits(j for j in range(len(first)) if x[j]) and x in self._junction
 
     def _with_tolerance(self, x: Point, method: str, tolerance: Fraction) -> Separation:
         """The deepest cut is violated by more than the tolerance, so it stands in where the method has none."""
@@ -77,10 +82,10 @@ class Methods:
             answer = self._lifted(x, _support_without_noise(x, tolerance))
             if answer and answer.depth <= tolerance:
                 answer = None
-        return answer or self._cut(x, "deepest", deepest.coefficients, deepest.rhs)
+        return answer or self._deepest_cut(x, deepest)
 
     def _cut(self, x: Point, kind: str, coefficients: Sequence[Fraction | int], rhs: Fraction | int) -> Separation:
-        exact = tuple(a if isinstance(a, Fraction) else Fraction(a) for a in coefficients)
+        exact = tuple(Fraction(a) if isinstance(a, int) else a for a in coefficients)
         violation = sum((a * value for a, value in zip(exact, x, strict=True) if value), Fraction(-rhs))
         return Separation(self._junction, x, "cut", kind, exact, Fraction(rhs), violation)
 
@@ -92,6 +97,10 @@ class Methods:
             if route.levels.count() <= worth_listing:
                 route = self._listing
         return Deepest(self._junction, route, x)
+
+    def _deepest_cut(self, x: Point, deepest: Deepest) -> Separation:
+        coefficients = tuple(deepest.coefficients)
+        return Separation(self._junction, x, "cut", "deepest", coefficients, deepest.rhs, deepest.distance)
 
     def _equation(self, x: Point, equation: Constraint) -> Separation:
         sign = 1 if equation.excess(x) > 0 else -1

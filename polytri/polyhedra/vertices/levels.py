@@ -54,9 +54,14 @@ class Levels:
         pressure = self.pressure
         self.edges: list[list[Piece]] = []
         for segment, block in zip(junction.segments, junction.blocks, strict=True):
-            pairs = ((block[i], block[j]) for i, j in segment.subsets(2))
-            sloped = ((i, j) for i, j in pairs if pressure[i] != pressure[j])
-            self.edges.append([(i, j) if pressure[i] < pressure[j] else (j, i) for i, j in sloped])
+            first, edges = block.start, []
+            for i, j in segment.subsets(2):
+                i, j = first + i, first + j
+                if pressure[i] < pressure[j]:
+                    edges.append((i, j))
+                elif pressure[j] < pressure[i]:
+                    edges.append((j, i))
+            self.edges.append(edges)
         self._place(sorted(set(pressure)))
         attained = [True] * len(self.values)
         for points, crossings in self._slice_sizes():
@@ -68,8 +73,10 @@ class Levels:
     def _place(self, values: list[int]) -> None:
         self.values = values
         # Point j lies on the levels range(below[j], above[j]): one, or none.
-        self.below = [bisect_left(values, p) for p in self.pressure]
-        self.above = [bisect_right(values, p) for p in self.pressure]
+        below = {p: bisect_left(values, p) for p in set(self.pressure)}
+        levels = set(values)
+        self.below = [below[p] for p in self.pressure]
+        self.above = [below[p] + (p in levels) for p in self.pressure]
 
     def span(self, piece: Piece) -> range:
         """The levels at which the piece is a vertex of its slice."""
