@@ -40,9 +40,9 @@ COLUMNS = (
 NOTE = (
     "Times are the best of up to ten calls; a cut's is per point, over five points. The two answers were equal "
     "(HiGHS's within 1e-6). The baselines get the vertices and their matrix for free. Without the flow row, "
-    "polytri's time includes making a new Separator for each point; with it, both sides have the vertices listed beforehand, and "
-    "the next table gives the time for that. HiGHS runs with the quickest of four settings on the first point: "
-    f"{', '.join(baselines.HIGHS_SETTINGS)}. MB is the whole process's peak."
+    "polytri's time includes making a new Separator for each point. With it, both sides have the vertices listed "
+    "beforehand, and the table on scaling gives the time for that. HiGHS runs with the quickest of four settings on "
+    f"the first point: {', '.join(baselines.HIGHS_SETTINGS)}. MB is the whole process's peak."
 )
 
 

@@ -78,7 +78,7 @@ class Separator:
         value, entries = self._methods.route.maximise(exact)
         return Maximum(from_flint(value), Vertex(entries, self.junction.layout))
 
-    def separate(self, point: Iterable[Any], method: str = "deepest", *, tolerance: Any = None) -> Separation:
+    def separate(self, point: Iterable[Any], method: str = "deepest", tolerance: Any = None) -> Separation:
         """A cut, or the proof that the point lies in conv(P) or in P.
 
         - `deepest`: the paper's linear program with |a_j| ≤ 1; `violation` is the L1 distance to conv(P).
