@@ -44,7 +44,7 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     gaslib.add_option(options)
-    options.add_argument("--long", action="store_true", help="also run the scripts that take ten minutes or more")
+    options.add_argument("--long", action="store_true", help="also run the scripts that docs/results.md marks as long")
     args = options.parse_args()
     switches = {"--quick": args.quick, "--quiet": args.quiet, "--keep-cases": args.keep_cases}
     failed = []
