@@ -21,8 +21,6 @@ from polytri.studies.table import Table, records_csv
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["RESULTS", "ROOT", "Record", "Run", "launch", "parser"]
-
 ROOT = Path(__file__).resolve().parents[2]
 RESULTS = ROOT / "results"
 

@@ -10,7 +10,7 @@ from pyscipopt import SCIP_RESULT
 from polytri.errors import TimeLimitReached
 from polytri.mip.junction_cuts import JunctionCuts, Weights
 from polytri.mip.model import PiecewiseModel
-from polytri.mip.scip import guarded
+from polytri.mip.scip import guarded, include_constraint, lock_both_ways
 
 
 class Budget(ABC):
@@ -107,16 +107,11 @@ class ExhaustiveRounds(pyscipopt.Conshdlr):
         self.run, self._cuts, scip = model.run, cuts, model.scip
         self._weights = [weight for weights in model.weights.values() for weight in weights]
         # A positive priority comes before branching on the binaries.
-        scip.includeConshdlr(self, "junctions", "conv(P) at every junction", enfopriority=10, chckpriority=-2_000_000)
-        scip.addPyCons(scip.createCons(self, "junctions", initial=False, separate=False, propagate=False))
-        # These reductions reason from the linear rows alone, and cannot see this constraint.
-        scip.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+        include_constraint(scip, self, "junctions", "conv(P) at every junction", priority=10)
 
     @guarded()
     def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
-        for weight in self._weights:
-            locked = weight if constraint.isOriginal() else self.model.getTransformedVar(weight)
-            self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
+        lock_both_ways(self.model, constraint, self._weights, kind, positive + negative)
 
     @guarded()
     def consinitsol(self, _: Any) -> None:

@@ -9,7 +9,7 @@ from pyscipopt import SCIP_RESULT
 
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.pseudo_costs import PseudoCosts
-from polytri.mip.scip import guarded
+from polytri.mip.scip import guarded, include_constraint, lock_both_ways
 from polytri.piecewise import dichotomies
 from polytri.piecewise.dichotomies import Dichotomy
 from polytri.piecewise.tables import Patch
@@ -65,10 +65,7 @@ class SetBranching(pyscipopt.Conshdlr):
         self.run, scip = model.run, model.scip
         self._grids = [_Grid(table.patches[0], model.weights[table.arc.name]) for table in model.triangulated]
         self._costs = PseudoCosts(model.run)
-        scip.includeConshdlr(self, "triangles", "the triangle condition", enfopriority=-10, chckpriority=-2_000_000)
-        scip.addPyCons(scip.createCons(self, "triangles", initial=False, separate=False, propagate=False))
-        # These reductions reason from the linear rows alone, and cannot see this constraint.
-        scip.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+        include_constraint(scip, self, "triangles", "the triangle condition", priority=-10)
         for grid in self._grids:
             for variable in grid.original:  # a branch sets bounds, which a substituted variable no longer has
                 scip.markDoNotAggrVar(variable)
@@ -76,11 +73,8 @@ class SetBranching(pyscipopt.Conshdlr):
 
     @guarded()
     def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
-        # Without locks in both directions, dual presolving would fix λ that the condition needs.
         for grid in self._grids:
-            for variable in grid.original:
-                locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
-                self.model.addVarLocksType(locked, kind, positive + negative, positive + negative)
+            lock_both_ways(self.model, constraint, grid.original, kind, positive + negative)
 
     @guarded()
     def consinitsol(self, _: Any) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 from flint import fmpq_mat
 
 from polytri.errors import InputError, brief, naming
-from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, to_flint, whole_number
-from polytri.polyhedra.grids import Cells, box_cells, sorted_axis, triangle_cells
+from polytri.exact.numbers import as_list, rational, rationals, to_flint
+from polytri.polyhedra.grids import Cells, box_cells, decimal_unit, sorted_axis, triangle_cells
 from polytri.polyhedra.segment import Segment
 
 Position = tuple[Fraction, ...]
@@ -68,7 +68,7 @@ def scattered_segment(
         found = rationals(source, item)
         if len(found) != len(positions):
             raise InputError(f"{item} has {len(found)} entries but there are {len(positions)} points; give one each")
-        return [_rounded(value, decimals) for value in found]
+        return _rounded(found, decimals)
 
     flows = None if flow is None else values(flow, "flow")
     return Segment(values(pressure, "pressure"), _delaunay(positions), flows, name, positions=positions)
@@ -83,16 +83,16 @@ def _coordinates(point: Any, item: str) -> list[Any]:
     return as_list(point, item) if isinstance(point, Iterable) and not isinstance(point, str) else [point]
 
 
-def _rounded(value: Fraction, decimals: int | None) -> Fraction:
+def _rounded(values: Sequence[Fraction], decimals: int | None) -> Sequence[Fraction]:
     if decimals is None:
-        return value
-    if abs(places := whole_number(decimals, "decimals")) > MAX_DIGITS:
-        raise InputError(f"decimals is {brief(decimals)}; give {MAX_DIGITS:,} at most")
-    unit = Fraction(10) ** -places
-    return math.floor(value / unit + Fraction(1, 2)) * unit
+        return values
+    unit = decimal_unit(decimals)
+    return [math.floor(value / unit + Fraction(1, 2)) * unit for value in values]
 
 
-def _evaluated(function: Any, item: str, arguments: Sequence[Sequence[Any]], decimals: int | None) -> list[Fraction]:
+def _evaluated(
+    function: Any, item: str, arguments: Sequence[Sequence[Any]], decimals: int | None
+) -> Sequence[Fraction]:
     if not callable(function):
         raise InputError(f"{item} is {brief(function)}; give a function with one argument per coordinate")
     values = []
@@ -103,7 +103,7 @@ def _evaluated(function: Any, item: str, arguments: Sequence[Sequence[Any]], dec
             except (ArithmeticError, ValueError) as error:
                 raise InputError(f"{error}; keep the points within its domain") from error
             values.append(rational(result))
-    return [_rounded(value, decimals) for value in values]
+    return _rounded(values, decimals)
 
 
 def _simplices(shape: Sequence[int], diagonal: str) -> Cells:

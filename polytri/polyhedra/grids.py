@@ -113,6 +113,13 @@ def _table(values: Any, item: str) -> list[tuple[Fraction, ...]]:
     return table
 
 
+def decimal_unit(decimals: Any) -> Fraction:
+    """The step between numbers that are rounded to this many places."""
+    if abs(places := whole_number(decimals, "decimals")) > MAX_DIGITS:
+        raise InputError(f"decimals is {brief(decimals)}; give {MAX_DIGITS:,} at most")
+    return Fraction(10) ** -places
+
+
 def _check_end(end: str) -> None:
     if end not in ("inlet", "outlet"):
         raise unknown("end", end, ("inlet", "outlet"))
@@ -151,9 +158,7 @@ def pipe_segment(
     with naming("friction"):
         factor = rational(friction)
     flows = sorted_axis(flow, "flow")
-    if abs(places := whole_number(decimals, "decimals")) > MAX_DIGITS:
-        raise InputError(f"decimals is {brief(decimals)}; give {MAX_DIGITS:,} at most")
-    unit = Fraction(10) ** -places
+    unit = decimal_unit(decimals)
 
     def pressure(p: Fraction, q: Fraction) -> Fraction:
         square = p * p - (factor * q * abs(q) if end == "outlet" else 0)

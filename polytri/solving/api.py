@@ -18,7 +18,7 @@ from polytri.solving.solver import Solver, new_solver
 def solve(network: Network | None = None, **settings: Any) -> Solution:
     """Minimise the compressors' power, and check the answer against the true physics.
 
-    Without a network it solves the stand-in. docs/python.md lists the settings; the main ones are
+    Without a network it solves the stand-in. docs/solving.md lists the settings; the main ones are
     `method`, `pipe_grid`, `compressor_grid`, `tighten`, `tolerance` and `time_limit`.
     Ctrl-C ends the search and returns the best solution so far.
 
