@@ -104,13 +104,16 @@ class Sheet:
                 self._draw(item, item.segment in broken)
 
     def _text(self, spot: XY, text: str, size: float, **look: Any) -> None:
-        self.ax.text(*spot, text, size=size * self._zoom, **{"ha": "center", "va": "center"} | look)
+        centred: dict[str, Any] = {"ha": "center", "va": "center", **look}
+        self.ax.text(*spot, text, size=size * self._zoom, **centred)
 
     def _draw(self, item: _Placed, is_broken: bool) -> None:
         panel, block = item.panel, self._junction.blocks[item.segment]
         for j, spot in panel.spots.items():
             self.spots[block[j]], self._steps[block[j]] = item.at(spot), item.step
-        look = _CELL | ({"edgecolor": style.RED} if is_broken else {}) | {"linewidth": min(0.8, 3 * item.step)}
+        look: dict[str, Any] = {**_CELL, "linewidth": min(0.8, 3 * item.step)}
+        if is_broken:
+            look["edgecolor"] = style.RED
         shapes = [outline(self.spots[block[j]] for j in cell) for cell in panel.cells]
         self.ax.add_collection(PolyCollection(shapes, **look))
         side = "ingoing" if item.segment < len(self._junction.ingoing) else "outgoing"

@@ -152,7 +152,8 @@ class NetworkMap:
             if marker := _arc_marker(stroke):
                 free = space.take_near(middle, 1.5 * marker_size, 1.5 * marker_size, 60) if self.is_roomy else None
                 middle = middle if free is None else free
-                self._ax.plot(*self._to_data(middle), **marker[1] | {"ms": marker_size}, zorder=3.5)
+                look: dict[str, Any] = marker[1] | {"ms": marker_size}
+                self._ax.plot(*self._to_data(middle), **look, zorder=3.5)
             self._ax.plot(*self._to_data([spots[arc.start], middle, spots[arc.end]]).T, zorder=1, **stroke.look)
             middles[arc.name] = middle
         for arc, _, _, direction in self._strokes:

@@ -43,10 +43,10 @@ class Space:
 def spread(places: np.ndarray, least: float) -> np.ndarray:
     """The places, with those that are closer than `least` pushed apart."""
     turns = 2.4 * np.arange(len(places))  # a nudge in a direction of its own parts equal places
-    places = places + 0.01 * np.column_stack([np.cos(turns), np.sin(turns)])
+    places = np.array(places + 0.01 * np.column_stack([np.cos(turns), np.sin(turns)]))
     for _ in range(_SPREADING_ROUNDS):
         offsets = places[:, None] - places[None, :]
         distances = np.linalg.norm(offsets, axis=2) + least * np.eye(len(places))
         shortfall = np.maximum(least - distances, 0) / distances
-        places = places + (offsets * shortfall[..., None]).sum(axis=1) / 2
+        places += (offsets * shortfall[..., None]).sum(axis=1) / 2
     return places
