@@ -87,9 +87,9 @@ def flow_row_table(run: Run) -> Table:
 
 
 def long_rows(folder: Path) -> Rows:
-    """The rows of growth_long.py at two decimals, from this run's folder or else from results/."""
-    for file in (folder / "growth_long.csv", RESULTS / "growth_long.csv"):
-        if file.exists():
+    """The rows of growth_long.py at two decimals, from this run's folder, from beside it, or else from results/."""
+    for place in (folder, folder.parent / "growth_long", RESULTS / "growth_long"):
+        if (file := place / "growth_long.csv").exists():
             return [row for row in csv.DictReader(file.read_text("utf-8").splitlines()) if row["decimals"] == "2"]
     return []
 

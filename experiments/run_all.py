@@ -1,4 +1,4 @@
-"""Rerun the experiments, one after the other. Each script also runs alone; docs/results.md gives their times."""
+"""Rerun the experiments, one after the other. Each script also runs alone; results/README.md gives their times."""
 
 import subprocess
 import sys
@@ -44,14 +44,16 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     gaslib.add_option(options)
-    options.add_argument("--long", action="store_true", help="also run the scripts that docs/results.md marks as long")
+    options.add_argument(
+        "--long", action="store_true", help="also run the scripts that results/README.md marks as long"
+    )
     args = options.parse_args()
     switches = {"--quick": args.quick, "--quiet": args.quiet, "--keep-cases": args.keep_cases}
     failed = []
     for script in SCRIPTS:
         if script.is_long and not args.long:
             continue
-        passed = {"--seed": args.seed, "--out": args.out}
+        passed = {"--seed": args.seed, "--out": args.out and args.out / script.name}
         if script.is_sweep:
             passed |= {"--jobs": args.jobs, "--scheduler": args.scheduler}
         if script.reads_gaslib:

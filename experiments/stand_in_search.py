@@ -163,7 +163,7 @@ def main() -> None:
     args = options.parse_args()
     args.row = args.row or (1 if args.quick else 4)
     args.trials = args.trials or (30 if args.quick else TRIALS)
-    run = Run(f"stand_in_search_{args.row}", args)
+    run = Run("stand_in_search", args, variant=str(args.row))
     pressures, found, trials = search(args.row, args.trials, random.Random(args.seed))
     polytri.write_junction(build(args.row, pressures), run.path(f"stand-in-{args.row}.json"))
     records = [

@@ -39,7 +39,7 @@ def test_quick_run(name, tmp_path):
     assert result.returncode == 0, result.stderr
     (meta,) = tmp_path.glob("*.meta.json")
     provenance = json.loads(meta.read_text())
-    assert {"seed", "versions", "machine"} <= set(provenance)
+    assert {"seed", "commit", "versions", "machine"} <= set(provenance)
     assert sorted(path.name for path in tmp_path.iterdir() if path != meta) == provenance["files"]
 
 
@@ -49,6 +49,31 @@ def test_exact_results_repeat_byte_for_byte(tmp_path):
         return {path.name: path.read_bytes() for path in (tmp_path / jobs).iterdir() if path.suffix != ".json"}
 
     assert contents("1") == contents("2")
+
+
+def test_each_stored_folder_is_a_scripts_and_is_in_the_index():
+    index = (runs.RESULTS / "README.md").read_text()
+    for folder in set(runs.RESULTS.iterdir()) - {runs.RESULTS / "README.md", runs.RESULTS / "quick"}:
+        assert (ROOT / "experiments" / f"{folder.name}.py").exists()
+        assert f"]({folder.name}/" in index
+        metas = list(folder.glob("*.meta.json"))
+        listed = {folder / file for meta in metas for file in json.loads(meta.read_text())["files"]}
+        assert listed == set(folder.glob("[!.]*")).difference(metas)
+
+
+def test_provenance_names_the_commit_and_admits_changes(tmp_path):
+    def git(*arguments):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+        return subprocess.check_output(["git", *identity, *arguments], cwd=tmp_path, text=True).strip()
+
+    git("init")
+    git("commit", "--allow-empty", "--message=first")
+    (tmp_path / "a-result.csv").touch()
+    assert runs.checkout(tmp_path) == {"commit": git("rev-parse", "HEAD"), "uncommitted_changes": False}
+    (tmp_path / "polytri").mkdir()
+    (tmp_path / "polytri" / "new.py").touch()
+    assert runs.checkout(tmp_path)["uncommitted_changes"] is True
+    assert runs.checkout(tmp_path / "polytri")["commit"] is None
 
 
 def test_a_quick_run_never_overwrites_a_full_one(tmp_path):
@@ -88,6 +113,6 @@ def test_a_sweep_on_a_local_dask_cluster(tmp_path):
 
 
 def test_the_stored_fourth_stand_in():
-    found, printed = growth.measure(polytri.read_junction(ROOT / "results" / "stand-in-4.json")), GROWTH[3]
+    found, printed = growth.measure(polytri.read_junction(ROOT / "results/stand_in_search/stand-in-4.json")), GROWTH[3]
     assert (found["cells"], found["lambdas"], found["vertices"]) == printed[:3]
     assert found["facets"] == pytest.approx(printed.facets, rel=0.05)

@@ -5,6 +5,7 @@ import json
 import os
 import platform
 import shutil
+import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -34,8 +35,8 @@ _RUNS: list["Run"] = []
 def parser(description: str | None) -> argparse.ArgumentParser:
     """The options that every script takes."""
     options = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    options.add_argument("--quick", action="store_true", help="a small version, by default into results/quick")
-    options.add_argument("--out", type=Path, help="the output folder (default: results)")
+    options.add_argument("--quick", action="store_true", help="a small version, by default under results/quick")
+    options.add_argument("--out", type=Path, help="the output folder (default: the script's own, in results)")
     options.add_argument("--seed", type=int, default=0, help="the seed of every random choice (default: 0)")
     options.add_argument("--quiet", action="store_true", help="show no progress bar")
     options.add_argument("--keep-cases", action="store_true", help="keep the finished cases, for a later run to reuse")
@@ -60,16 +61,34 @@ def versions() -> Record:
     return found
 
 
-class Run:
-    """One run of the experiment `name`. Everything it writes is atomic and listed in `name.meta.json`."""
+def checkout(root: Path = ROOT) -> Record:
+    """The commit that is checked out, and whether the code differs from it. Both are None outside a git clone."""
 
-    def __init__(self, name: str, options: argparse.Namespace) -> None:
-        self.name, self.options = name, options
-        self.out: Path = options.out or (RESULTS / "quick" if options.quick else RESULTS)
-        self._meta = self.out / f"{name}.meta.json"
+    def git(*arguments: str) -> str:
+        return subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True, check=True).stdout.strip()
+
+    if (root / ".git").exists():  # or else git would answer for a repository further up
+        with suppress(OSError, subprocess.CalledProcessError):
+            changes = git("status", "--porcelain", "--", "polytri", "experiments")
+            return {"commit": git("rev-parse", "HEAD"), "uncommitted_changes": bool(changes)}
+    return {"commit": None, "uncommitted_changes": None}
+
+
+class Run:
+    """One run of the script `script`. Everything it writes is atomic and listed in `NAME.meta.json`.
+
+    NAME is the script's name, followed by `variant` for a script that keeps several runs side by side.
+    """
+
+    def __init__(self, script: str, options: argparse.Namespace, variant: str = "") -> None:
+        self.script, self.options = script, options
+        self.name = f"{script}_{variant}" if variant else script
+        self.out: Path = options.out or (RESULTS / "quick" if options.quick else RESULTS) / script
+        self._meta = self.out / f"{self.name}.meta.json"
+        self._checkout = checkout()
         self._files: list[str] = []
         self.printout: list[str] = []
-        self.cases = self.out / ".cases" / name
+        self.cases = self.out / ".cases" / self.name
         """The folder of the finished cases of all its sweeps."""
         _RUNS.append(self)
         if getattr(options, "quiet", False):
@@ -93,7 +112,8 @@ class Run:
         """Where to write `file`. The provenance is recorded first, so no result is ever without it."""
         self._files = sorted({*self._files, file})
         settings = {key: value for key, value in vars(self.options).items() if key not in _NOT_RECORDED}
-        meta = {"experiment": self.name, **settings, "files": self._files, "versions": versions(), "machine": machine()}
+        origin = {**self._checkout, "versions": versions(), "machine": machine()}
+        meta = {"experiment": self.name, **settings, "files": self._files, **origin}
         write_atomically(self._meta, json.dumps(meta, indent=1) + "\n")
         return self.out / file
 
@@ -108,10 +128,11 @@ class Run:
         self.printout.append(table.text())
 
     def figure(self, name: str, figure: "Figure") -> None:
-        """Write `name.png`."""
+        """Write `name.png` for the manual, and `name.pdf` for a paper."""
         from polytri.plots import save
 
-        save(figure, self.path(f"{name}.png"))
+        for suffix in (".png", ".pdf"):
+            save(figure, self.path(name + suffix))
 
 
 def launch(main: Callable[[], None]) -> None:

@@ -37,7 +37,7 @@ def sweep(run: Run, function: Callable[..., Record], cases: Sequence[Record]) ->
     """`function(**case)` for each case, in order. Each result is stored until the whole script has finished."""
     store = run.cases / function.__name__
     store.mkdir(parents=True, exist_ok=True)
-    version = _code_version(run.name)
+    version = _code_version(run.script)
     paths = [store / hashlib.sha256(version + json.dumps(case).encode()).hexdigest() for case in cases]
     waiting = {index: case for index, case in enumerate(cases) if not paths[index].exists()}
     activity = f"{run.name}: {function.__name__}".replace("_", " ")

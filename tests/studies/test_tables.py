@@ -67,7 +67,8 @@ def test_a_table_that_cannot_fit_is_noticed(tmp_path):
 
 @needs_latex
 def test_every_stored_table_fits_a_default_article(tmp_path):
-    tables = [path.read_text() for path in sorted((ROOT / "results").glob("*.tex"))]
+    tables = [path.read_text() for path in sorted((ROOT / "results").glob("*/*.tex"))]
+    assert tables
     assert all(part in text for text in tables for part in (r"\toprule", r"\caption", r"\label"))
     log = compile_page(tmp_path, tables)
     assert not re.findall(r"Overfull.*|.*too large.*|.*multiply defined.*", log)
