@@ -3,13 +3,14 @@
 import highspy
 
 from polytri.deadline import seconds_left
+from polytri.threads import in_own_thread
 
 
 class Highs(highspy.Highs):
-    """A silent HiGHS model that obeys the deadline and leaves HiGHS's thread pool as it found it.
+    """A silent HiGHS model that obeys the deadline and never touches the calling thread's pool of HiGHS workers.
 
-    The first solve in a thread fixes the size of that pool, and any later model that asks for another size
-    fails. So we ask for one thread, which costs nothing to start, and release the pool after the solve.
+    The first solve in a thread fixes the size of that pool, and any later model that asks for another size fails.
+    Releasing the pool is no remedy: it crashes a model from whose callback we were called. So we solve elsewhere.
     """
 
     def __init__(self) -> None:
@@ -19,10 +20,12 @@ class Highs(highspy.Highs):
     def run(self) -> highspy.HighsStatus:
         """Solve the model."""
         self.setOptionValue("time_limit", self.getRunTime() + seconds_left())  # its clock adds up over all solves
+        return in_own_thread(self._run_here)
+
+    def _run_here(self) -> highspy.HighsStatus:
         self.setOptionValue("threads", 1)
         status = super().run()
         if status != highspy.HighsStatus.kError:
-            highspy.Highs.resetGlobalScheduler(True)
             return status
-        self.setOptionValue("threads", 0)  # the program has a pool of another size, so use that
+        self.setOptionValue("threads", 0)  # a callback of the program made a pool of another size here, so use that
         return super().run()

@@ -11,7 +11,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 from polytri.errors import InputError, TimeLimitReached
 from polytri.mip.clock import Clock
 from polytri.mip.settings import Settings
-from polytri.mip.threads import in_background
+from polytri.threads import in_background
 
 F = TypeVar("F", bound=Callable[..., Any])
 

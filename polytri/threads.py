@@ -1,4 +1,4 @@
-"""The threads in which SCIP runs, so that the caller's thread stays free to handle signals.
+"""The threads in which the solvers run. The caller's thread stays free to handle signals, and keeps its HiGHS state.
 
 They are reused, because SCIP crashes in the 64th thread of a process that solves a nonlinear model. The standard
 library's pool will not do: it refuses work once the main thread has ended, while other threads may still call us.
@@ -9,9 +9,14 @@ import functools
 import os
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from queue import SimpleQueue
+from typing import TypeVar
 
 _MOST_THREADS = 32
+_NAME = "polytri-solver"
+
+T = TypeVar("T")
 
 Job = Callable[[], None]
 
@@ -39,7 +44,7 @@ class _Pool:
 
     def _add_thread(self) -> None:
         try:
-            threading.Thread(target=self._serve, name="polytri-scip", daemon=True).start()
+            threading.Thread(target=self._serve, name=_NAME, daemon=True).start()
         except RuntimeError:  # Python 3.12 starts no thread after the main one has ended
             return
         self._threads += 1
@@ -65,3 +70,23 @@ def _pool(process: int) -> _Pool:  # noqa: ARG001 (a forked child needs threads 
 def in_background(job: Job) -> threading.Event:
     """Start a job that raises nothing, under the caller's deadline. The event is set when it has ended."""
     return _pool(os.getpid()).submit(functools.partial(contextvars.copy_context().run, job))
+
+
+def in_own_thread(function: Callable[[], T]) -> T:
+    """Call the function in one of our threads, and wait for it. Ctrl-C takes effect when it has ended."""
+    if threading.current_thread().name == _NAME:
+        return function()
+    outcome: Future[T] = Future()
+
+    def job() -> None:
+        try:
+            outcome.set_result(function())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    done = in_background(job)
+    try:
+        done.wait()
+    finally:
+        done.wait()  # after an interrupt too, as the function still works on the caller's objects
+    return outcome.result()

@@ -1,0 +1,34 @@
+"""Our HiGHS models beside those of the program that calls us."""
+
+import subprocess
+import sys
+
+import pytest
+
+from polytri.threads import in_own_thread
+
+IN_A_CALLBACK = """
+import random, highspy, polytri
+
+separator, point, statuses = polytri.Separator(polytri.example("pipes")), polytri.example("pipes-point"), set()
+model, rng = highspy.Highs(), random.Random(0)
+model.setOptionValue("output_flag", False)
+model.setOptionValue("threads", 1)
+items = [model.addBinary() for _ in range(25)]
+for _ in range(3):
+    model.addConstr(sum(rng.randint(10, 99) * x for x in items) <= 500)
+model.cbMipImprovingSolution += lambda _: statuses.add(separator.separate(point).status)
+model.maximize(sum(rng.randint(10, 99) * x for x in items))
+print(statuses, model.getModelStatus().name)
+"""
+
+
+def test_a_point_may_be_separated_in_a_callback_of_highs():
+    ended = subprocess.run([sys.executable, "-c", IN_A_CALLBACK], capture_output=True, text=True, check=False)
+    assert (ended.returncode, ended.stdout) == (0, "{'cut'} kOptimal\n")
+
+
+def test_a_result_and_an_error_come_back_from_our_thread():
+    assert in_own_thread(lambda: in_own_thread(lambda: 7)) == 7
+    with pytest.raises(ZeroDivisionError):
+        in_own_thread(lambda: 1 // 0)
