@@ -23,6 +23,7 @@ class Script(NamedTuple):
 SCRIPTS = (
     Script("stand_in_search", is_long=True, is_sweep=False),
     Script("growth_long", is_long=True),
+    Script("facet_record", is_long=True, is_sweep=False),
     Script("growth_table"),  # after growth_long, whose rows it draws
     Script("ray_growth"),
     Script("float_errors"),

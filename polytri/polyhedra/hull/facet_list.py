@@ -59,6 +59,10 @@ class FacetList:
     def __iter__(self) -> Iterator[Constraint]:
         return map(self._coordinates.constraint, self.rows)
 
+    def blocks(self) -> Iterator["FacetList"]:
+        """The list in consecutive parts, each of which is quick to go through many times."""
+        return (FacetList(rows, self._coordinates) for rows in self.rows.blocks())
+
     @cached_property
     def as_tuple(self) -> tuple[Constraint, ...]:
         """One object per facet."""

@@ -20,10 +20,13 @@ class Incidence:
     def __init__(self, facets: FacetList, points: Vertices) -> None:
         self._points = points
         self._table = np.zeros((len(facets), 8 * (len(points) // 64 + 1)), np.uint8)
-        with task("finding the points on each facet", unit="points") as work:
-            for index, point in enumerate(tracked(points.entries, work)):
-                is_tight = np.asarray(facets.sides(point)) == 0
-                self._table[:, index // 8] |= is_tight.view(np.uint8) << (index % 8)
+        start = 0
+        for block in facets.blocks():
+            part, start = self._table[start : start + len(block)], start + len(block)
+            with task("finding the points on each facet", unit="points") as work:
+                for index, point in enumerate(tracked(points.entries, work)):
+                    is_tight = np.asarray(block.sides(point)) == 0
+                    part[:, index // 8] |= is_tight.view(np.uint8) << (index % 8)
 
     def as_tuples(self) -> tuple[tuple[int, ...], ...]:
         """Per facet, the indices of its points."""

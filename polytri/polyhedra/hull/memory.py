@@ -34,6 +34,11 @@ class Budget:
         self._used = 0
         self._lock = threading.Lock()
 
+    @property
+    def nbytes(self) -> float:
+        """The limit in bytes."""
+        return self._limit * GB
+
     def start(self, held: int) -> None:
         """Begin a step that holds this many bytes from the outset."""
         self._used = 0
@@ -43,5 +48,5 @@ class Budget:
         """Count further bytes. Any thread may call this."""
         with self._lock:
             self._used += size
-        if self._used > self._limit * GB:
+        if self._used > self.nbytes:
             raise MemoryLimitReached(f"the memory limit of {self._limit:.3g} GB was reached")

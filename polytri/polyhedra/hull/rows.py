@@ -16,6 +16,9 @@ class Rows(Protocol):
 
     def __iter__(self) -> Iterator[Row]: ...
 
+    def blocks(self) -> Iterator["Rows"]:
+        """The list in consecutive parts, each of which is quick to go through many times."""
+
     def largest_coefficient(self) -> int:
         """The largest absolute value outside the last column."""
 
@@ -37,6 +40,10 @@ class ListedRows:
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)
+
+    def blocks(self) -> Iterator["ListedRows"]:
+        """The list as a single part."""
+        yield self
 
     def largest_coefficient(self) -> int:
         """The largest absolute value outside the last column."""

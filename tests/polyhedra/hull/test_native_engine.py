@@ -3,6 +3,7 @@
 import itertools
 import math
 import multiprocessing
+import pickle
 import random
 import sys
 import threading
@@ -15,7 +16,7 @@ from hypothesis import strategies as st
 
 import polytri
 from polytri.errors import MemoryLimitReached
-from polytri.polyhedra.hull.engines.native import checkpoint, cone
+from polytri.polyhedra.hull.engines.native import checkpoint, cone, traced_rows
 from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.engines.native.packed_rows import WIDEST, PackedRows, Ray
 
@@ -64,6 +65,8 @@ def test_packed_order_and_largest_coefficient_are_pythons(rows):
     packed = PackedRows.of(rows)
     packed.sort(1)
     assert list(packed) == sorted(map(tuple, rows))
+    keys = packed.sort_keys(12)
+    assert all(rows[i] < rows[j] for i, j in itertools.permutations(range(len(rows)), 2) if keys[i] < keys[j])
     assert packed.largest_coefficient() == max(abs(value) for row in rows for value in row[:-1])
 
 
@@ -119,6 +122,56 @@ def test_memory_limit():
     with pytest.raises(MemoryLimitReached, match=r"limit of 0.0002 GB.*facets after \d+ of 132 .*--memory-limit"):
         polytri.convex_hull(pipes(4, 4), memory_limit=0.0002)
     assert polytri.convex_hull(pipes(4, 4), memory_limit=np.float32(0.5)).count == 5296
+
+
+@pytest.fixture
+def early_lineage(monkeypatch):
+    """Makes small hulls take the way of long ones, with many blocks and many rows that begin alike."""
+    monkeypatch.setattr(cone, "WHOLE_BYTES", 0)
+    monkeypatch.setattr(traced_rows, "BLOCK", 50)
+    monkeypatch.setattr(traced_rows, "_KEY_BYTES", 3)
+
+
+@pytest.mark.usefixtures("early_lineage")
+@pytest.mark.parametrize("has_room", [True, False])
+def test_rows_from_the_lineage_are_normalizs(has_room):
+    vertices = pipes(3, 4)
+    hull, expected = native(vertices), polytri.convex_hull(vertices, engine="normaliz")
+    assert isinstance(hull._list.rows, traced_rows.TracedRows)
+    if not has_room:
+        hull._list.rows._room = 0
+    assert hull.max_coefficient == expected.max_coefficient
+    assert [hull.facet(i) for i in range(0, hull.count, 7)] == list(expected.facets[::7])
+    assert pickle.loads(pickle.dumps(hull)) == expected
+    assert hull.incidence == expected.incidence
+    beyond = [2 * a - b for a, b in zip(vertices[0], vertices[-1], strict=True)]
+    assert (vertices[5] in hull, beyond in hull) == (True, False)
+
+
+@pytest.mark.usefixtures("early_lineage")
+@pytest.mark.parametrize("seed", range(12))
+def test_a_lineage_of_sparse_points_with_ties(seed):
+    rng = random.Random(seed)
+    long = 10 ** rng.choice([0, 0, 30, 1000])
+    points = [
+        [rng.choice([0, 1, 1, 2, long]) if start <= j < start + 2 else 0 for j in range(7)]
+        for start in range(6)
+        for _ in range(4)
+    ]
+    assert native(points) == polytri.convex_hull(points, engine="normaliz")
+
+
+@pytest.mark.usefixtures("early_lineage")
+@pytest.mark.parametrize("last", [60, 75, 90])
+def test_a_lineage_resumes_from_its_checkpoint(last, insertions, tmp_path):
+    vertices, file = pipes(3, 4), tmp_path / "work"
+    insertions.last, insertions.error = last, KeyboardInterrupt
+    with pytest.raises(KeyboardInterrupt):
+        polytri.convex_hull(vertices, checkpoint=file)
+    insertions.calls, insertions.last = 0, None
+    assert polytri.convex_hull(vertices, checkpoint=file) == polytri.convex_hull(vertices, engine="normaliz")
+    assert insertions.calls == len(vertices) - last
+    assert b'"version": 2' in file.read_bytes()
 
 
 @pytest.fixture
@@ -186,7 +239,7 @@ def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path):
         (good[:-9], "damaged"),
         (good[:-50] + bytes([good[-50] ^ 1]) + good[-49:], "damaged"),
         (good.replace(b'"inserted": 25', b'"inserted": 24'), "damaged"),
-        (good.replace(b'"version": 1', b'"version": 2'), "newer format"),
+        (good.replace(b'"version": 1', b'"version": 3'), "newer format"),
         (b"my thesis", "no checkpoint"),
     ]:
         file.write_bytes(content)

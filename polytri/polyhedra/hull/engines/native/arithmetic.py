@@ -155,7 +155,7 @@ def _divide(x: Words, divisor: Words, inverse: np.uint64) -> bool:
 
 @helper
 def _divide_by_gcd(row: Words, width: int, divisor: Words, spare: Words) -> None:
-    """Divide a row of integers, which are 0 or more and not all 0, by their greatest common divisor."""
+    """Divide a row of integers, which are 0 or more, by their greatest common divisor, unless all are 0."""
     twos, length, inverse = 64 * width, 0, ONE
     for start in range(0, len(row), width):
         x = row[start : start + width]
@@ -172,6 +172,8 @@ def _divide_by_gcd(row: Words, width: int, divisor: Words, spare: Words) -> None
             _copy(spare, x)
             _odd_gcd(divisor, spare)
         length, inverse = _length(divisor), _inverse(divisor[0])
+    if length == 0:
+        return
     for start in range(0, len(row), width):
         x = row[start : start + width]
         _shift_down(x, twos)

@@ -1,26 +1,33 @@
 """Saving a cone that is half built, and taking it up again.
 
-A checkpoint is one line of JSON, then the arrays `starts`, `words` and `tight` as little-endian 64-bit integers,
-and then the SHA-256 digest of all that. The JSON holds the format's version and a digest of the rays.
+A checkpoint is one line of JSON, then arrays of little-endian 64-bit integers, and then the SHA-256 digest of all that.
+The JSON holds the format's version, a digest of the rays and the arrays' lengths. In version 1 the arrays are
+the rows' `starts` and `words`, and `tight`. Version 2 is for a cone with a lineage, and has five more: the roots'
+`starts` and `words`, the facets' serial numbers, each generation's ray and size, and the parents, a pair to a word.
 """
 
 import hashlib
 import json
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polytri.errors import DataWarning, InputError, naming
 from polytri.files import FilePath, write_atomically
+from polytri.polyhedra.hull.engines.native.arrays import Words
 from polytri.polyhedra.hull.engines.native.cone import Cone
+from polytri.polyhedra.hull.engines.native.lineage import Lineage
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
 from polytri.polyhedra.hull.engines.native.workers import pieces
+from polytri.polyhedra.hull.rows import Matrix
 
-VERSION = 1
+VERSIONS = (1, 2)
 
 INTERVAL = 60.0
 """Seconds between two saves, or ten times as long as the last save took if that is more."""
@@ -34,12 +41,12 @@ _DIGEST_BYTES = 32
 class Checkpoint:
     """The file in which the work on these rays is saved."""
 
-    def __init__(self, path: FilePath, rays: Sequence[Sequence[int]]) -> None:
-        self._path = path
+    def __init__(self, path: FilePath, rays: Matrix) -> None:
+        self._path, self._rays = path, rays
         digest = hashlib.sha256()
         for ray in rays:
             digest.update(f"{','.join(map(hex, ray))};".encode())
-        self._rays = digest.hexdigest()
+        self._rays_digest = digest.hexdigest()
         self._due = time.monotonic() + INTERVAL
         self._saved_rays = 0
 
@@ -88,18 +95,22 @@ class Checkpoint:
         yield digest.digest()
 
     def _content(self, cone: Cone) -> Iterator[bytes]:
-        arrays = [cone.rows.starts.view(np.uint64), cone.rows.words, cone.tight.ravel()]
+        arrays: list[list[NDArray[Any]]] = [[cone.rows.starts], [cone.rows.words], [cone.tight.ravel()]]  # in parts
+        if lineage := cone.lineage:
+            sizes = np.array([(ray, len(parents)) for ray, _, parents in lineage.generations], np.int64).ravel()
+            pairs = [parents.astype("<u4", copy=False).view("<u8").ravel() for _, _, parents in lineage.generations]
+            arrays += [[lineage.roots.starts], [lineage.roots.words], [cone.serials], [sizes], pairs]
         header = {
             "kind": _KIND,
-            "version": VERSION,
-            "rays": self._rays,
+            "version": 2 if lineage else 1,
+            "rays": self._rays_digest,
             "size": cone.rows.size,
             "bits": cone.bits,
             "inserted": cone.inserted,
-            "lengths": [len(array) for array in arrays],
+            "lengths": [sum(map(len, parts)) for parts in arrays],
         }
         yield json.dumps(header).encode() + b"\n"
-        for array in arrays:
+        for array in chain.from_iterable(arrays):
             for piece in pieces(len(array), _WORDS_PER_PIECE):
                 yield array[piece].astype("<u8", copy=False).tobytes()
 
@@ -108,7 +119,7 @@ class Checkpoint:
         header = self._checked_header(line)
         damaged = InputError("the checkpoint is damaged; delete it to start again")
         lengths = header.get("lengths")
-        if not (isinstance(lengths, list) and all(type(length) is int and length > 0 for length in lengths)):
+        if not (isinstance(lengths, list) and all(type(length) is int and length >= 0 for length in lengths)):
             raise damaged
         if file_size != len(line) + 8 * sum(lengths) + _DIGEST_BYTES:
             raise damaged
@@ -119,9 +130,22 @@ class Checkpoint:
             digest.update(array.data)
         if stream.read() != digest.digest():
             raise damaged
-        starts, words, tight = (array.astype(np.uint64, copy=False) for array in arrays)
+        starts, words, tight, *history = (array.astype(np.uint64, copy=False) for array in arrays)
         rows = PackedRows(header["size"], words, starts.astype(np.int64))
-        return Cone(rows, tight.reshape(len(rows), -1), header["bits"], header["inserted"])
+        tight.resize((len(rows), len(tight) // len(rows)), refcheck=False)
+        cone = Cone(self._rays, rows, tight, header["bits"], header["inserted"])
+        if history:
+            self._restore_lineage(cone, history)
+        return cone
+
+    def _restore_lineage(self, cone: Cone, arrays: list[Words]) -> None:
+        starts, words, serials, sizes, pairs = arrays
+        cone.lineage = Lineage(PackedRows(len(self._rays[0]), words, starts.astype(np.int64)), self._rays)
+        cone.serials = serials.astype(np.uint32)
+        parents = pairs.astype("<u8", copy=False).view("<u4").astype(np.uint32, copy=False).reshape(-1, 2)
+        for ray, size in sizes.reshape(-1, 2).tolist():
+            cone.lineage.add(ray, parents[:size])
+            parents = parents[size:]
 
     def _checked_header(self, line: bytes) -> dict[str, Any]:
         try:
@@ -130,8 +154,8 @@ class Checkpoint:
             header = None
         if not isinstance(header, dict) or header.get("kind") != _KIND:
             raise InputError("this file is no checkpoint, and was left as it is; give the checkpoint another name")
-        if header.get("version") != VERSION:
+        if header.get("version") not in VERSIONS:
             raise InputError("the checkpoint has a newer format; update polytri, or delete it to start again")
-        if header.get("rays") != self._rays:
+        if header.get("rays") != self._rays_digest:
             raise InputError("the checkpoint is for other points, or another order of them; give it another name")
         return header

@@ -1,7 +1,7 @@
 """The double description method: a cone's facets, kept up to date as its rays are inserted one by one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq
@@ -11,38 +11,51 @@ from polytri.exact.linalg import ONE, ZERO, Echelon
 from polytri.polyhedra.affine import primitive
 from polytri.polyhedra.hull.engines.native import row_lists
 from polytri.polyhedra.hull.engines.native.adjacency import neighbour_pairs
-from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
+from polytri.polyhedra.hull.engines.native.arrays import Integers, Serials, Signs, Words
+from polytri.polyhedra.hull.engines.native.lineage import Lineage
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows, Ray
-from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
+from polytri.polyhedra.hull.engines.native.traced_rows import TracedRows
+from polytri.polyhedra.hull.engines.native.workers import pieces
 from polytri.polyhedra.hull.memory import Budget
+from polytri.polyhedra.hull.rows import Matrix, Rows
 
-_PAIRS_PER_JOB = 256
+WHOLE_BYTES = 2**25
+"""Once the rows take more than this, or an eighth of the memory limit, the cone keeps only their live columns."""
 
-_WORKING_BYTES = 80
+_PAIRS_PER_COPY = 2**16
+
+_WORKING_BYTES = 60
 """Per facet, during a step: its sign, flags and indices, and its share of a tree's nodes."""
 
 
 @dataclass
 class Cone:
-    """The cone of the rays inserted so far."""
+    """The cone of the first rays of a list.
 
+    A column is *live* while a ray that is still to come is nonzero there. The other columns decide nothing any more.
+    """
+
+    rays: Matrix
     rows: PackedRows
-    """One row h per facet, with h·ray ≥ 0 for every ray."""
+    """One row h per facet, with h·ray ≥ 0 for every ray so far. With a lineage, only its live columns."""
     tight: Words
     """Per facet, one bit for each ray with h·ray = 0. A ray that lay in the cone when it came has no bit."""
     bits: int
     """The number of rays that have a bit."""
     inserted: int
     """The number of rays inserted."""
+    lineage: Lineage | None = None
+    serials: Serials = field(default_factory=lambda: np.empty(0, np.uint32))
+    """With a lineage, each facet's serial number in it."""
     is_whole: bool = True
     """False while the arrays are being rewritten. A cone that is interrupted then must not be saved."""
 
     @classmethod
-    def simplicial(cls, rays: Sequence[Sequence[int]]) -> "Cone":
-        """The cone of d independent rays in d dimensions. Its facets are the columns of their inverse."""
-        size = len(rays)
+    def simplicial(cls, rays: Matrix) -> "Cone":
+        """The cone of the first d rays in d dimensions, which are independent. Its facets come from their inverse."""
+        size = len(rays[0])
         echelon = Echelon()
-        for k, ray in enumerate(rays):
+        for k, ray in enumerate(rays[:size]):
             check_deadline("computing facets")
             echelon.add({column: fmpq(value) for column, value in enumerate(ray) if value} | {size + k: ONE})
         rows = []
@@ -52,36 +65,89 @@ class Cone:
         tight = np.zeros((size, (size + 63) // 64), np.uint64)
         for k in range(size):
             tight[np.arange(size) != k, k // 64] |= np.uint64(1 << k % 64)
-        return cls(PackedRows.of(rows), tight, bits=size, inserted=size)
+        return cls(rays, PackedRows.of(rows), tight, bits=size, inserted=size)
 
-    def insert(self, dense_ray: Sequence[int], threads: int, budget: Budget) -> None:
-        """Replace the facets that cut the ray off: each ridge on their rim spans a new facet with the ray."""
-        ray = Ray.of(dense_ray)
-        budget.start(self.rows.nbytes + 3 * self.tight.nbytes + _WORKING_BYTES * len(self.rows))
+    def insert(self, threads: int, budget: Budget) -> None:
+        """Replace the facets that cut the next ray off: each ridge on their rim spans a new facet with the ray."""
+        if not self.lineage and self.rows.nbytes > min(WHOLE_BYTES, budget.nbytes / 8):
+            self._start_lineage()
+        ray = self._next_ray()
+        history = self.lineage.nbytes + self.serials.nbytes if self.lineage else 0
+        budget.start(history + self.rows.nbytes + 2 * self.tight.nbytes + _WORKING_BYTES * len(self.rows))
         signs = self.rows.signs(ray, threads)
         if signs.min() >= 0:
-            self.inserted += 1
+            self._advance()
             return
-        pairs = neighbour_pairs(self.tight, signs < 0, signs > 0, self.rows.size, threads, budget)
+        pairs = neighbour_pairs(self.tight, signs < 0, signs > 0, len(self.rays[0]), threads, budget)
+        budget.take(2 * len(pairs) * self.tight[0].nbytes)
+        new_rows = self.rows.combined_in_parts(pairs, ray, threads, budget)
 
-        def combine(piece: slice) -> PackedRows:
-            part = self.rows.combined(pairs[piece], ray)
-            budget.take(2 * (part.nbytes + len(part) * self.tight[0].nbytes))  # here, and in the cone's arrays
-            return part
-
-        self._rewrite(signs, pairs, run_jobs(combine, pieces(len(pairs), _PAIRS_PER_JOB), threads))
-
-    def _rewrite(self, signs: Signs, pairs: Integers, new_rows: Sequence[PackedRows]) -> None:
         self.is_whole = False
+        if self.lineage:
+            born = self.lineage.add(self.inserted, self.serials[pairs])
+            self.serials = np.concatenate([self.serials[signs >= 0], born])
+        new_tight = self._mark_tight(signs, pairs)
+        kept = row_lists.move_to_front(self.rows.words, self.rows.starts, self.tight, signs >= 0)
+        self.tight.resize((kept + len(pairs), self.tight.shape[1]), refcheck=False)
+        self.tight[kept:] = new_tight
+        del new_tight
+        self.rows.replace_from(kept, new_rows)
+        self._advance()
+
+    def facets(self, threads: int, budget: Budget) -> Rows:
+        """The facets in lexicographic order, once all rays are in."""
+        if self.lineage:
+            return TracedRows(self.lineage, self.serials, threads, room=budget.nbytes / 4)
+        self.rows.sort(threads)
+        return self.rows
+
+    @cached_property
+    def _last_uses(self) -> Integers:
+        """Per column, the place of the last ray that is nonzero there."""
+        places = range(len(self.rays) - 1, -1, -1)
+        return np.array([next(k for k in places if self.rays[k][column]) for column in range(len(self.rays[0]))])
+
+    def _live_columns(self) -> Integers:
+        """At the end, those of the last ray."""
+        return np.flatnonzero(self._last_uses >= min(self.inserted, len(self.rays) - 1))
+
+    def _next_ray(self) -> Ray:
+        dense = self.rays[self.inserted]
+        return Ray.of([dense[column] for column in self._live_columns()] if self.lineage else dense)
+
+    def _start_lineage(self) -> None:
+        """Keep today's rows as the roots, and go on with the live columns, unless most columns are live."""
+        live = self._live_columns()
+        if 2 * len(live) > self.rows.size:
+            return
+        self.is_whole = False
+        places = np.arange(len(self.rows))
+        self.lineage, self.serials = Lineage(self.rows, self.rays), places.astype(np.uint32)
+        self.rows = self.rows.take(places)
+        self.rows.keep_columns(live)
+        self.is_whole = True
+
+    def _advance(self) -> None:
+        """Count the ray as inserted, and drop the columns that were live for its sake alone."""
+        self.is_whole = False
+        if self.lineage:
+            was_live = self._live_columns()
+            self.inserted += 1
+            if len(live := self._live_columns()) < len(was_live):
+                self.rows.keep_columns(np.searchsorted(was_live, live))
+        else:
+            self.inserted += 1
+        self.is_whole = True
+
+    def _mark_tight(self, signs: Signs, pairs: Integers) -> Words:
+        """Give the ray a bit, set it for the old facets through the ray, and return the new facets' tight sets."""
         word, mask = self.bits // 64, np.uint64(1 << self.bits % 64)
+        self.bits += 1
         if word == self.tight.shape[1]:
             self.tight = np.pad(self.tight, ((0, 0), (0, 1)))
-        new_tight = self.tight.take(pairs[:, 0], axis=0) & self.tight.take(pairs[:, 1], axis=0)
+        new_tight = np.empty((len(pairs), self.tight.shape[1]), np.uint64)
+        for piece in pieces(len(pairs), _PAIRS_PER_COPY):
+            new_tight[piece] = self.tight.take(pairs[piece, 0], axis=0) & self.tight.take(pairs[piece, 1], axis=0)
         new_tight[:, word] |= mask
         self.tight[:, word] |= mask * (signs == 0)
-        kept = row_lists.move_to_front(self.rows.words, self.rows.starts, self.tight, signs >= 0)
-        self.rows.replace_from(kept, new_rows)
-        self.tight = np.concatenate([self.tight[:kept], new_tight])
-        self.bits += 1
-        self.inserted += 1
-        self.is_whole = True
+        return new_tight

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
+from numpy.typing import NDArray
 
 from polytri.polyhedra.hull.engines.native import arithmetic, row_lists
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
 from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
+from polytri.polyhedra.hull.memory import Budget
 from polytri.polyhedra.hull.rows import Row
 
 WIDEST = 48
 """Words of a row's integer and a ray's together. Beyond it FLINT's subquadratic methods do the arithmetic."""
 
+_PAIRS_PER_JOB = 512
 _SIGNS_PER_JOB = 16_384
 _ROWS_PER_SORT_JOB = 65_536
 
@@ -95,22 +98,33 @@ class PackedRows:
     def signs(self, ray: Ray, threads: int) -> Signs:
         """The sign of each stored row times the ray."""
         signs = np.empty(len(self), np.int8)
-        places = np.arange(len(self))
-        is_narrow = np.diff(self.starts) <= (WIDEST - ray.width) * self.size
-        narrow = places[is_narrow]
 
-        def compiled(piece: slice) -> None:
-            spare = np.empty(WIDEST + 1, np.uint64)
-            chosen = narrow[piece]
-            arithmetic.find_signs(self.words, self.starts, self.size, ray.columns, ray.entries, chosen, spare, signs)
+        def job(piece: slice) -> None:
+            places = np.arange(piece.start, piece.stop)
+            is_narrow = self.widths(places) + ray.width <= WIDEST
+            narrow, spare = places[is_narrow], np.empty(WIDEST + 1, np.uint64)
+            arithmetic.find_signs(self.words, self.starts, self.size, ray.columns, ray.entries, narrow, spare, signs)
+            run_jobs(by_flint, places[~is_narrow].tolist(), 1)
 
         def by_flint(place: int) -> None:
             value = ray.times(self._stored(place))
             signs[place] = (value > 0) - (value < 0)
 
-        run_jobs(compiled, pieces(len(narrow), _SIGNS_PER_JOB), threads)
-        run_jobs(by_flint, places[~is_narrow].tolist(), 1)
+        run_jobs(job, pieces(len(self), _SIGNS_PER_JOB), threads)
         return signs
+
+    def combined_in_parts(
+        self, pairs: Integers, ray: Ray, threads: int, budget: Budget | None = None
+    ) -> list["PackedRows"]:
+        """`combined`, shared among threads. The budget is charged for the parts and for a copy of them."""
+
+        def job(piece: slice) -> PackedRows:
+            part = self.combined(pairs[piece], ray)
+            if budget:
+                budget.take(2 * part.nbytes)
+            return part
+
+        return run_jobs(job, pieces(len(pairs), _PAIRS_PER_JOB), threads)
 
     def combined(self, pairs: Integers, ray: Ray) -> "PackedRows":
         """For each pair of rows on opposite sides of the ray, the coprime row between them that is 0 on the ray."""
@@ -134,7 +148,7 @@ class PackedRows:
         divisor = fmpz(0)
         for value in row:
             divisor = divisor.gcd(value)
-        return [int(value // divisor) for value in row]
+        return [int(value // (divisor or 1)) for value in row]
 
     def replace_from(self, count: int, parts: Sequence["PackedRows"]) -> None:
         """Keep the first `count` rows and append the parts. The arrays are resized in place, to spare a copy."""
@@ -145,6 +159,25 @@ class PackedRows:
             self.words[start : start + len(part.words)] = part.words
             self.starts[count : count + len(part) + 1] = start + part.starts
             count += len(part)
+
+    def take(self, places: Integers) -> "PackedRows":
+        """A copy of the rows that are stored at these places."""
+        starts = np.concatenate([[0], np.cumsum(self.size * self.widths(places))])
+        words = np.empty(starts[-1], np.uint64)
+        row_lists.copy_rows(self.words, self.starts, places, words, starts)
+        return PackedRows(self.size, words, starts)
+
+    def keep_columns(self, columns: Integers) -> None:
+        """Drop all other columns, in place. A row need not be coprime afterwards."""
+        row_lists.keep_columns(self.words, self.starts, self.size, columns)
+        self.size = len(columns)
+        self.words.resize(self.starts[-1], refcheck=False)
+
+    def sort_keys(self, length: int) -> NDArray[np.bytes_]:
+        """Per stored row, so many bytes. Rows with different keys are in the order of their keys."""
+        keys = np.zeros((len(self), length), np.uint8)
+        row_lists.write_sort_keys(self.words, self.starts, self.size, keys)
+        return keys.view(f"S{length}").ravel()
 
     def sort(self, threads: int) -> None:
         """List the rows in lexicographic order from now on."""
@@ -161,6 +194,10 @@ class PackedRows:
 
         run_jobs(merge, pieces(len(order), max(2 * run, _ROWS_PER_SORT_JOB)), threads)
         return merged
+
+    def blocks(self) -> Iterator["PackedRows"]:
+        """The list as a single part."""
+        yield self
 
     def largest_coefficient(self) -> int:
         """The largest absolute value outside the last column."""

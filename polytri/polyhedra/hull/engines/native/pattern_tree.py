@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import types
+from numpy.typing import NDArray
 
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Words
 from polytri.polyhedra.hull.engines.native.compiler import bit_count, helper, highest_bit, kernel
@@ -34,11 +35,11 @@ TREE = types.NamedTuple([types.int64[::1], types.uint64[:, ::1], types.int64[:, 
 
 
 def build_tree(tight: Words, members: Integers) -> Tree:
-    """The tree of these facets' tight sets."""
+    """The tree of these facets' tight sets. It takes the array `members` over, and reorders it."""
     words = tight.shape[1]
     most_nodes = 2 * len(members) + 1  # about a sixth of them get used, and the others take no memory
     nodes, unions = np.empty((most_nodes, 4), np.int64), np.empty((most_nodes, words), np.uint64)
-    tree = Tree(members.copy(), tight.take(members, axis=0), nodes, unions)
+    tree = Tree(members, tight.take(members, axis=0), nodes, unions)
     _grow(tree, np.empty((greatest_depth(words), 3), np.int64))
     return tree
 
@@ -101,8 +102,8 @@ def _grow(tree: Tree, stack: Integers) -> None:
         node += 1
 
 
-@kernel("void(u8[:, ::1], u8[::1], i8[::1])")
-def count_shared(sets: Words, other: Words, counts: Integers) -> None:
+@kernel("void(u8[:, ::1], u8[::1], i4[::1])")
+def count_shared(sets: Words, other: Words, counts: NDArray[np.int32]) -> None:
     """counts[i] = the number of rays that sets[i] shares with the other set."""
     for i in range(len(sets)):
         count = 0

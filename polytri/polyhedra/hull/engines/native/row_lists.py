@@ -1,11 +1,12 @@
 """Compiled loops that compare and move whole rows. `arithmetic` describes how rows are stored."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polytri.polyhedra.hull.engines.native.arrays import Flags, Integers, Words
 from polytri.polyhedra.hull.engines.native.compiler import helper, kernel
 
-ZERO, TOP_BIT = np.uint64(0), np.uint64(63)
+ZERO, TOP_BIT, FULL_BYTE = np.uint64(0), np.uint64(63), np.uint64(255)
 
 
 @helper
@@ -85,3 +86,54 @@ def move_to_front(words: Words, starts: Integers, tight: Words, kept: Flags) -> 
         starts[count + 1] = starts[count] + len(row)
         count += 1
     return count
+
+
+@kernel("void(u8[::1], i8[::1], i8, i8[::1])")
+def keep_columns(words: Words, starts: Integers, size: int, columns: Integers) -> None:
+    """Shorten every row to these columns, which rise, and close the gaps."""
+    old_start = 0
+    for i in range(len(starts) - 1):
+        width = (starts[i + 1] - old_start) // size
+        target = starts[i]
+        for column in columns:
+            for k in range(width):
+                words[target + k] = words[old_start + column * width + k]
+            target += width
+        old_start, starts[i + 1] = starts[i + 1], target
+
+
+@kernel("void(u8[::1], i8[::1], i8[::1], u8[::1], i8[::1])")
+def copy_rows(words: Words, starts: Integers, places: Integers, new_words: Words, new_starts: Integers) -> None:
+    """Copy the rows at these places to where `new_starts` says."""
+    for i in range(len(places)):
+        for k in range(new_starts[i + 1] - new_starts[i]):
+            new_words[new_starts[i] + k] = words[starts[places[i]] + k]
+
+
+@helper
+def _entry_byte(words: Words, start: int, place: int) -> np.uint64:
+    byte: np.uint64 = (words[start + (place >> 3)] >> np.uint64(8 * (place & 7))) & FULL_BYTE
+    return byte
+
+
+@kernel("void(u8[::1], i8[::1], i8, u1[:, ::1])")
+def write_sort_keys(words: Words, starts: Integers, size: int, keys: NDArray[np.uint8]) -> None:
+    """Write the beginning of each row as bytes, such that a smaller key means a lexicographically smaller row.
+
+    An integer is one byte for its sign and length, and then its bytes from the top. One too long for that ends the key.
+    """
+    for i in range(len(keys)):
+        width, written = (starts[i + 1] - starts[i]) // size, 0
+        for start in range(starts[i], starts[i + 1], width):
+            filler = FULL_BYTE * (words[start + width - 1] >> TOP_BIT)
+            length = 8 * width
+            while length > 0 and _entry_byte(words, start, length - 1) == filler:
+                length -= 1
+            keys[i, written] = 127 - min(length, 127) if filler else 128 + min(length, 127)
+            if length >= 127:
+                break
+            for k in range(min(length, keys.shape[1] - written - 1)):
+                keys[i, written + 1 + k] = _entry_byte(words, start, length - 1 - k)
+            written += 1 + length
+            if written >= keys.shape[1]:
+                break
