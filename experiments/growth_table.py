@@ -22,7 +22,7 @@ from support.samples import random_pipes
 
 COMPARED = {"vertices": "vertices", "facets": "facets", "max_coefficient": "maximal coefficient"}
 SHAPES = ((2, 3), (3, 3), (3, 4), (3, 5), (4, 4), (5, 4))
-Rows = Sequence[Mapping[str, Any]]
+Records = Sequence[Mapping[str, Any]]
 
 
 def pipes_table(run: Run) -> Table:
@@ -86,7 +86,7 @@ def flow_row_table(run: Run) -> Table:
     return Table("growth_flow_row", "What adding the flow row does", list(map(Column, records[0])), records, [note])
 
 
-def long_rows(folder: Path) -> Rows:
+def long_rows(folder: Path) -> Records:
     """The rows of growth_long.py at two decimals, from this run's folder, from beside it, or else from results/."""
     for place in (folder, folder.parent / "growth_long", RESULTS / "growth_long"):
         if (file := place / "growth_long.csv").exists():
@@ -94,7 +94,7 @@ def long_rows(folder: Path) -> Rows:
     return []
 
 
-def picture(paper: Rows, pipes: Rows, long: Rows) -> Figure:
+def picture(paper: Records, pipes: Records, long: Records) -> Figure:
     """Each count against the number of λ."""
     figure = Figure(figsize=(11, 4.2), layout="constrained")
     plain_pipes = [row for row in pipes if row["flow row"] == "no"]

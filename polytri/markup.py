@@ -7,7 +7,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-Rows = Iterable[Sequence[object]]
+TableBody = Iterable[Sequence[object]]
 
 Group = tuple[str, Sequence[Sequence[str]]]
 """A heading, which may be empty, and the rows under it."""
@@ -62,7 +62,7 @@ def latex_text(text: object) -> str:
     return "".join(escaped)  # two hyphens, as in an option, would otherwise be set as a dash
 
 
-def text_table(header: Sequence[str], rows: Rows) -> str:
+def text_table(header: Sequence[str], rows: TableBody) -> str:
     """Aligned columns for a terminal."""
     cells = [list(header), *([str(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -112,7 +112,7 @@ def markdown_table(header: Sequence[str], groups: Sequence[Group], numeric: Sequ
     return "\n".join(lines)
 
 
-def html_table(caption: str, header: Sequence[str], rows: Rows, total: int) -> str:
+def html_table(caption: str, header: Sequence[str], rows: TableBody, total: int) -> str:
     """The first `SHOWN` of `total` rows, for a notebook."""
 
     def escape(cell: object) -> str:
@@ -128,7 +128,7 @@ def html_table(caption: str, header: Sequence[str], rows: Rows, total: int) -> s
     return f"<p>{escape(caption)}</p><table>{''.join(lines)}</table>"
 
 
-def csv_table(header: Sequence[str], rows: Rows) -> str:
+def csv_table(header: Sequence[str], rows: TableBody) -> str:
     """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
 
     def defuse(cell: object) -> object:

@@ -16,7 +16,7 @@ from polytri.formats.points_text import ext_points, poi_points
 from polytri.formats.sheet_file import read_sheet
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.points import Entries, Vertices, sparse
-from polytri.polyhedra.sheet import Rows, is_numbering, without_remarks
+from polytri.polyhedra.sheet import CellRows, is_numbering, without_remarks
 
 SUFFIXES = (".ext", ".poi", ".csv", ".json")
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
@@ -89,7 +89,7 @@ def _sparse_point(point: object) -> Entries:
     return tuple(sorted(entry for entry in entries if entry[1]))
 
 
-def _sheet_points(rows: Rows, header: bool | None, path: FilePath) -> Vertices:
+def _sheet_points(rows: CellRows, header: bool | None, path: FilePath) -> Vertices:
     """A point per row, below a header if there is one, and beside pandas' numbering if there is that."""
     if not rows:
         raise InputError("there are no numbers; give one point per row")

@@ -12,7 +12,7 @@ from typing import Any
 from polytri.errors import InputError, brief, unknown
 from polytri.exact.numbers import MAX_DIGITS, rational
 from polytri.files import FilePath, decode, read_bytes
-from polytri.polyhedra.sheet import Cell, Rows, marks_missing
+from polytri.polyhedra.sheet import Cell, CellRows, marks_missing
 
 Line = tuple[int, list[Any]]
 """A line's number and its entries: text, or a workbook's own numbers."""
@@ -28,7 +28,7 @@ _RULE = re.compile(r"[-:=+| ]*-{3}[-:=+| ]*")
 
 def read_sheet(
     path: FilePath, decimal: str | None = None, delimiter: str | None = None, sheet: str | None = None
-) -> Rows:
+) -> CellRows:
     """The file's table, without titles, comments, empty rows and empty columns around it.
 
     The `decimal` mark and the `delimiter` are detected unless they are given. `sheet` names a workbook's sheet.
@@ -187,7 +187,7 @@ def _parse(entry: Any, mark: str) -> tuple[Fraction | None, str]:
         return None, str(error)
 
 
-def _cells(lines: Sequence[Line], mark: str) -> Rows:
+def _cells(lines: Sequence[Line], mark: str) -> CellRows:
     filled = {column for _, entries in lines for column, entry in enumerate(entries) if entry != ""}
     columns = range(min(filled, default=0), max(filled, default=-1) + 1)
     parse = cache(_parse)

@@ -13,7 +13,7 @@ from itertools import pairwise, product
 
 from polytri.errors import DataWarning, InputError, brief, unknown
 from polytri.exact.numbers import decimal
-from polytri.polyhedra.sheet import Cell, Rows, is_numbering, values, without_remarks
+from polytri.polyhedra.sheet import Cell, CellRows, is_numbering, values, without_remarks
 
 LAYOUTS = ("wide", "transposed", "long")
 
@@ -59,7 +59,7 @@ def first_disorder(axis: Sequence[Fraction]) -> int | None:
     return next((index for index, rising in steps if rising != steps[0][1]), None)
 
 
-def find_grid(rows: Rows, reading: Reading) -> Grid:
+def find_grid(rows: CellRows, reading: Reading) -> Grid:
     """The grid that these cells hold."""
     if not any(cell.value is not None for row in rows for cell in row):
         raise InputError("there are no numbers; give a table of pressures, one cell per grid point")
@@ -71,7 +71,7 @@ def find_grid(rows: Rows, reading: Reading) -> Grid:
     return _wide_grid(rows, reading)
 
 
-def _with_one_header_row(rows: Rows) -> Rows:
+def _with_one_header_row(rows: CellRows) -> CellRows:
     """Merge the rows that pandas writes above a pivot table: the values' name, the flows, and the index's name."""
     while len(rows) > 2 and len(rows[0]) > 1 and _is_words(rows[0]) and _heads_numbers(rows[1]) and _repeats(rows[0]):
         rows = rows[1:]
@@ -95,7 +95,7 @@ def _repeats(row: Sequence[Cell]) -> bool:
     return len(row) > 2 and len({cell.text for cell in row[1:]} - {""}) == 1
 
 
-def _long_grid(rows: Rows, reading: Reading) -> Grid | None:
+def _long_grid(rows: CellRows, reading: Reading) -> Grid | None:
     """The grid of a long table, or None if the table is not long."""
     is_numbered = len(rows[0]) == 4 and rows[0][0].is_unnamed and is_numbering(rows[0][1:])
     has_header = bool(is_numbered or _is_words(rows[0]) if reading.header is None else reading.header)
@@ -151,7 +151,7 @@ def _crossed(points: Sequence[tuple[Cell, Cell, Cell]]) -> Grid:
     return Grid([[found[p, q].number() for q in flows] for p in pressures], flows)
 
 
-def _wide_grid(rows: Rows, reading: Reading) -> Grid:
+def _wide_grid(rows: CellRows, reading: Reading) -> Grid:
     header = rows[0] if _has_header(rows, reading) else None
     body = rows[1:] if header else rows
     if not body:
@@ -197,7 +197,7 @@ def _check_sorted(labels: Sequence[Cell], kind: str) -> None:
         )
 
 
-def _has_header(rows: Rows, reading: Reading) -> bool:
+def _has_header(rows: CellRows, reading: Reading) -> bool:
     """Whether the top row holds labels. It does if its first cell is empty or words."""
     if reading.header is not None:
         return bool(reading.header)
@@ -232,7 +232,7 @@ def _stands_apart(edge: Sequence[Fraction], rest: Sequence[Fraction]) -> bool:
     return min(rest) > 0 and (min(edge) <= 0 or max(edge) > 2 * max(rest))
 
 
-def _continues_the_table(rows: Rows) -> bool:
+def _continues_the_table(rows: CellRows) -> bool:
     """Whether the top row, less its corner, falls along the row and fits each column as the rows below it do."""
     table = [values(row[1:]) or [] for row in rows]
     if len(rows) < 2 or not all(table) or len(table[0]) < 2 or not _falls(table[0]):
@@ -241,7 +241,7 @@ def _continues_the_table(rows: Rows) -> bool:
     return not _stands_apart(table[0], below) and all(first_disorder(c) is None for c in zip(*table, strict=True))
 
 
-def _label_columns(header: Sequence[Cell] | None, body: Rows, reading: Reading) -> int:
+def _label_columns(header: Sequence[Cell] | None, body: CellRows, reading: Reading) -> int:
     """The number of columns on the left that hold labels. The last of them is the axis."""
     if reading.row_labels is not None and not reading.row_labels:
         return 0

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Row:
+class Equation:
     """One equation of A λ = b."""
 
     name: str
@@ -104,7 +104,7 @@ class Junction:
         entering = [q for segment in self.ingoing for q in segment.flow or ()]
         return entering + [-q for segment in self.outgoing for q in segment.flow or ()]
 
-    def rows(self, *, reduced: bool = True) -> list[Row]:
+    def rows(self, *, reduced: bool = True) -> list[Equation]:
         """The equations: the full A pairs every ingoing with every outgoing segment.
 
         Remark 3's reduced A keeps a spanning tree of those pairs. If one side is empty, both
@@ -113,20 +113,20 @@ class Junction:
         names, count, entering = self.layout.names, len(self.segments), len(self.ingoing)
         pairs = list(product(range(entering), range(entering, count))) or [(0, j) for j in range(1, count)]
         rows = [
-            Row(f"the sum of λ on {name}", dict.fromkeys(block, Fraction(1)), Fraction(1))
+            Equation(f"the sum of λ on {name}", dict.fromkeys(block, Fraction(1)), Fraction(1))
             for name, block in zip(names, self.blocks, strict=True)
         ]
         for i, j in pairs:
             if not reduced or i == 0 or j == entering:
                 entries = dict(zip(self.blocks[i], self.segments[i].pressure, strict=True))
                 entries.update(zip(self.blocks[j], (-p for p in self.segments[j].pressure), strict=True))
-                rows.append(Row(f"pressure of {names[i]} - pressure of {names[j]}", entries, Fraction(0)))
+                rows.append(Equation(f"pressure of {names[i]} - pressure of {names[j]}", entries, Fraction(0)))
         if self.flow_balance:
-            rows.append(Row("flow in - flow out", dict(enumerate(self._signed_flows)), self.withdrawal))
+            rows.append(Equation("flow in - flow out", dict(enumerate(self._signed_flows)), self.withdrawal))
         return rows
 
     @cached_property
-    def _equations(self) -> list[Row]:
+    def _equations(self) -> list[Equation]:
         return self.rows()
 
     def matrix(self, *, reduced: bool = False) -> Any:

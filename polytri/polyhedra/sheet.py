@@ -61,7 +61,7 @@ class Cell(NamedTuple):
         raise InputError(f"{self.place}: {problem}")
 
 
-Rows = list[list[Cell]]
+CellRows = list[list[Cell]]
 """A rectangle of cells."""
 
 
@@ -82,7 +82,7 @@ def is_frame(table: object) -> bool:
     return levels >= 2 or (levels == 1 and hasattr(table, "columns"))
 
 
-def frame_rows(frame: Any) -> Rows:
+def frame_rows(frame: Any) -> CellRows:
     """The cells that the frame's `to_csv` would write: the header first, and the index on the left."""
     if not hasattr(frame, "columns"):
         frame = frame.to_frame(frame.name or "value")
@@ -106,7 +106,7 @@ def _cell(entry: object, row: str, column: str) -> Cell:
         return Cell("" if entry is None else str(entry).strip(), None, row, column)
 
 
-def without_remarks(rows: Rows) -> Rows:
+def without_remarks(rows: CellRows) -> CellRows:
     """The table below a header, less the named columns on its right that hold only words."""
     while len(rows) > 1 and len(rows[0]) > 1:
         column = [row[-1] for row in rows]

@@ -80,7 +80,7 @@ def add_junction(
         )
     library.check(model, lambdas, formulation)
 
-    rows = linear.Rows(junction.size)
+    rows = linear.LinearModel(junction.size)
     linear.add_equations(rows, junction)
     cuts: list[RoundedCut] = []
     if formulation == "hull":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from polytri.mip.embedding.rows import Rows
+from polytri.mip.embedding.rows import LinearModel
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 from polytri.polyhedra.vertices.levels import Levels, Piece
@@ -18,7 +18,7 @@ _BOX_POINTS = 6
 """From this many points on, a cell with two pressures is smaller as a whole than as its pairs."""
 
 
-def add_hull(rows: Rows, junction: Junction, limit: int) -> None:
+def add_hull(rows: LinearModel, junction: Junction, limit: int) -> None:
     """Each λ is the sum of what the new variables contribute to it. `limit` bounds a list of vertices."""
     shares: Shares = defaultdict(dict)
     if junction.flow_balance:
@@ -29,7 +29,7 @@ def add_hull(rows: Rows, junction: Junction, limit: int) -> None:
         rows.add({**shares[j], j: -1}, 0)
 
 
-def _add_vertices(rows: Rows, junction: Junction, shares: Shares, limit: int) -> None:
+def _add_vertices(rows: LinearModel, junction: Junction, shares: Shares, limit: int) -> None:
     """A weight per vertex. The weights sum to 1 because each segment's λ do."""
     for vertex in enumerate_vertices(junction, limit=limit).entries:
         weight = rows.new_variable()
@@ -40,7 +40,7 @@ def _add_vertices(rows: Rows, junction: Junction, shares: Shares, limit: int) ->
 class _ByLevels:
     """A weight μ_t per pressure level, which each segment spreads over the pieces of its slice there."""
 
-    def __init__(self, rows: Rows, junction: Junction, shares: Shares) -> None:
+    def __init__(self, rows: LinearModel, junction: Junction, shares: Shares) -> None:
         self._rows, self._junction, self._shares = rows, junction, shares
         self._levels = levels = Levels(junction)
         self._pinned_by: list[set[int]] = [set() for _ in levels.values]  # the segments with a grid point there

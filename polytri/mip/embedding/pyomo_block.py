@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from polytri.errors import InputError
-from polytri.mip.embedding.rows import Rows
+from polytri.mip.embedding.rows import LinearModel
 from polytri.progress import task, tracked
 
 
@@ -37,7 +37,7 @@ def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:
             raise InputError(f"the variable for λ number {j} belongs to another model; give this model's variables")
 
 
-def add_rows(model: Any, rows: Rows, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     """The new variables and constraints."""
     names = (f"junction_{number}" for number in itertools.count(1))
     model.add_component(next(name for name in names if not hasattr(model, name)), block := pyo.Block())

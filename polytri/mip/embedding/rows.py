@@ -22,7 +22,7 @@ class LinearRow:
 
 
 @dataclass
-class Rows:
+class LinearModel:
     """Rows over the variables x. The junction's λ come first, and then the new variables, which lie in [0, 1]."""
 
     lambdas: int
@@ -45,7 +45,7 @@ class Rows:
         self.rows.append(LinearRow({j: float(a) for j, a in coefficients.items() if a}, float(rhs), is_equation))
 
 
-def add_equations(rows: Rows, junction: Junction) -> None:
+def add_equations(rows: LinearModel, junction: Junction) -> None:
     """A λ = b."""
     for row in junction.rows():
         if max(map(abs, (row.rhs, *row.coefficients.values()))) >= _INFINITE:
@@ -53,7 +53,7 @@ def add_equations(rows: Rows, junction: Junction) -> None:
         rows.add(row.coefficients, row.rhs)
 
 
-def add_binaries(rows: Rows, junction: Junction) -> None:
+def add_binaries(rows: LinearModel, junction: Junction) -> None:
     """The set condition. Per segment, a binary y_c for each cell, with Σ y_c = 1 and λ_j ≤ Σ y_c over j's cells."""
     for segment, block in zip(junction.segments, junction.blocks, strict=True):
         if len(segment.cells) == 1:

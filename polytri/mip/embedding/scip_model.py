@@ -12,7 +12,7 @@ from pyscipopt import SCIP_RESULT
 from pyscipopt.scip import Term
 
 from polytri.errors import InputError
-from polytri.mip.embedding.rows import Rows
+from polytri.mip.embedding.rows import LinearModel
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.progress import task, tracked
@@ -44,7 +44,7 @@ def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:  # noqa
             raise InputError(f"the variable for λ number {j} belongs to another model; give this model's variables")
 
 
-def add_rows(model: Any, rows: Rows, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     """The new variables and constraints."""
     with task("adding a junction", len(rows.is_binary) + len(rows.rows)) as work:
         new = [model.addVar(vtype="B" if binary else "C", ub=1.0) for binary in tracked(rows.is_binary, work)]

@@ -9,7 +9,7 @@ from flint import fmpq_mat, fmpz_mat
 from polytri.errors import VerificationError
 from polytri.exact.numbers import coprime, from_flint, readable, to_flint
 from polytri.polyhedra.checker.search import Point, basic_points_above, point_above
-from polytri.polyhedra.junction import Junction, Row
+from polytri.polyhedra.junction import Equation, Junction
 from polytri.polyhedra.notation import assignment
 
 Answer = Any
@@ -44,7 +44,7 @@ def verify(answer: Answer, limit: int) -> None:
         _require(answer.tolerance is not None and distance <= answer.tolerance, "the distance exceeds the tolerance")
 
 
-def _verify_vertex(junction: Junction, rows: Sequence[Row], vertex: Sequence[Fraction], item: str) -> None:
+def _verify_vertex(junction: Junction, rows: Sequence[Equation], vertex: Sequence[Fraction], item: str) -> None:
     broken = junction.violations(vertex)
     _require(not broken, f"{item} is not in P: {'; '.join(broken)}")
     support = [j for j, value in enumerate(vertex) if value]

@@ -7,7 +7,7 @@ from typing import Any
 
 from polytri.exact.numbers import scale_to_integers
 from polytri.polyhedra.affine import Constraint
-from polytri.polyhedra.hull.rows import ListedRows, Row, Rows
+from polytri.polyhedra.hull.rows import FacetRows, IntegerRow, ListedRows
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.points import Entries
 from polytri.progress import task, tracked
@@ -31,7 +31,7 @@ class Coordinates:
             ray[column] = -numerator
         return ray
 
-    def constraint(self, row: Row) -> Constraint:
+    def constraint(self, row: IntegerRow) -> Constraint:
         """The inequality on all coordinates."""
         dense = self._spread((*row, 0))
         return Constraint(dense[:-1], dense[-1], "<=", self.layout)
@@ -40,7 +40,7 @@ class Coordinates:
 class FacetList:
     """The facets in order. Indexing and iterating keep no objects; `as_tuple` does."""
 
-    def __init__(self, rows: Rows, coordinates: Coordinates) -> None:
+    def __init__(self, rows: FacetRows, coordinates: Coordinates) -> None:
         self.rows = rows
         self._coordinates = coordinates
 

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
-Row = tuple[int, ...]
+IntegerRow = tuple[int, ...]
 Matrix = list[list[int]]
 
 
-class Rows(Protocol):
+class FacetRows(Protocol):
     """A list of rows (a, rhs)."""
 
     def __len__(self) -> int: ...
 
-    def __getitem__(self, index: int) -> Row: ...
+    def __getitem__(self, index: int) -> IntegerRow: ...
 
-    def __iter__(self) -> Iterator[Row]: ...
+    def __iter__(self) -> Iterator[IntegerRow]: ...
 
-    def blocks(self) -> Iterator["Rows"]:
+    def blocks(self) -> Iterator["FacetRows"]:
         """The list in consecutive parts, each of which is quick to go through many times."""
 
     def largest_coefficient(self) -> int:
@@ -35,10 +35,10 @@ class ListedRows:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getitem__(self, index: int) -> Row:
+    def __getitem__(self, index: int) -> IntegerRow:
         return self._rows[index]
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[IntegerRow]:
         return iter(self._rows)
 
     def blocks(self) -> Iterator["ListedRows"]:

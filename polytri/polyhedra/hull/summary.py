@@ -3,11 +3,11 @@
 import pandas as pd
 
 from polytri.polyhedra.hull.incidence import Incidence
-from polytri.polyhedra.hull.rows import Rows
+from polytri.polyhedra.hull.rows import FacetRows
 from polytri.progress import task, tracked
 
 
-def summary_frame(rows: Rows, incidence: Incidence) -> pd.DataFrame:
+def summary_frame(rows: FacetRows, incidence: Incidence) -> pd.DataFrame:
     """See `Hull.summary`."""
     supports, largest = [], []
     with task("summarising the facets", unit="facets") as work:

@@ -10,7 +10,7 @@ from polytri.deadline import deadline, seconds_left
 from polytri.errors import TimeLimitReached
 from polytri.files import FilePath
 from polytri.polyhedra.hull import engines
-from polytri.polyhedra.hull.rows import ListedRows, Matrix, Rows
+from polytri.polyhedra.hull.rows import FacetRows, ListedRows, Matrix
 
 _CDD_POINTS = 50
 """Up to here cddlib answers at once; above, Normaliz is quicker."""
@@ -38,7 +38,7 @@ class Settings:
     checkpoint: FilePath | None = None
 
 
-def facet_rows(rays: Matrix, settings: Settings) -> Rows:
+def facet_rows(rays: Matrix, settings: Settings) -> FacetRows:
     """The facets of the cone in lexicographic order, from the chosen engine or else from the one that suits."""
     if settings.engine:
         return _run(settings.engine, rays, settings)
@@ -51,10 +51,10 @@ def facet_rows(rays: Matrix, settings: Settings) -> Rows:
     return _run(engines.first_installed("native"), rays, settings)
 
 
-def _run(engine: str, rays: Matrix, settings: Settings) -> Rows:
+def _run(engine: str, rays: Matrix, settings: Settings) -> FacetRows:
     compute = engines.load(engine)
     if engine == "native":
-        packed: Rows = compute(rays, settings.threads, settings.memory_limit, settings.checkpoint)
+        packed: FacetRows = compute(rays, settings.threads, settings.memory_limit, settings.checkpoint)
         return packed
     if seconds_left() == math.inf and _is_surely_quick(rays):
         return ListedRows(sorted(compute(rays, 1)))

@@ -11,11 +11,13 @@ from polytri.polyhedra.hull.engines.native.checkpoint import Checkpoint
 from polytri.polyhedra.hull.engines.native.cone import Cone
 from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.memory import Budget
-from polytri.polyhedra.hull.rows import Matrix, Rows
+from polytri.polyhedra.hull.rows import FacetRows, Matrix
 from polytri.progress import task
 
 
-def facets(rays: Matrix, threads: int, memory_limit: float | None = None, checkpoint: FilePath | None = None) -> Rows:
+def facets(
+    rays: Matrix, threads: int, memory_limit: float | None = None, checkpoint: FilePath | None = None
+) -> FacetRows:
     """The facets of the cone in lexicographic order. The last entry of every ray is positive."""
     ordered = insertion_order(rays)
     budget = Budget(memory_limit)

@@ -17,7 +17,7 @@ from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows, Ray
 from polytri.polyhedra.hull.engines.native.traced_rows import TracedRows
 from polytri.polyhedra.hull.engines.native.workers import pieces
 from polytri.polyhedra.hull.memory import Budget
-from polytri.polyhedra.hull.rows import Matrix, Rows
+from polytri.polyhedra.hull.rows import FacetRows, Matrix
 
 WHOLE_BYTES = 2**25
 """Once the rows take more than this, or an eighth of the memory limit, the cone keeps only their live columns."""
@@ -94,7 +94,7 @@ class Cone:
         self.rows.replace_from(kept, new_rows)
         self._advance()
 
-    def facets(self, threads: int, budget: Budget) -> Rows:
+    def facets(self, threads: int, budget: Budget) -> FacetRows:
         """The facets in lexicographic order, once all rays are in."""
         if self.lineage:
             return TracedRows(self.lineage, self.serials, threads, room=budget.nbytes / 4)

@@ -12,7 +12,7 @@ from polytri.polyhedra.hull.engines.native import arithmetic, row_lists
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
 from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
 from polytri.polyhedra.hull.memory import Budget
-from polytri.polyhedra.hull.rows import Row
+from polytri.polyhedra.hull.rows import IntegerRow
 
 WIDEST = 48
 """Words of a row's integer and a ray's together. Beyond it FLINT's subquadratic methods do the arithmetic."""
@@ -73,13 +73,13 @@ class PackedRows:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def __getitem__(self, index: int) -> Row:
+    def __getitem__(self, index: int) -> IntegerRow:
         return self._stored(index if self.order is None else self.order[index])
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[IntegerRow]:
         return map(self._stored, range(len(self)) if self.order is None else self.order)
 
-    def _stored(self, place: int) -> Row:
+    def _stored(self, place: int) -> IntegerRow:
         words = self.words[self.starts[place] : self.starts[place + 1]]
         if len(words) == self.size:
             return tuple(words.view(np.int64).tolist())
@@ -174,7 +174,7 @@ class PackedRows:
         self.words.resize(self.starts[-1], refcheck=False)
 
     def sort_keys(self, length: int) -> NDArray[np.bytes_]:
-        """Per stored row, so many bytes. Rows with different keys are in the order of their keys."""
+        """Per stored row, so many bytes. FacetRows with different keys are in the order of their keys."""
         keys = np.zeros((len(self), length), np.uint8)
         row_lists.write_sort_keys(self.words, self.starts, self.size, keys)
         return keys.view(f"S{length}").ravel()

@@ -10,7 +10,7 @@ from polytri.polyhedra.hull.engines.native.arrays import Integers, Serials, Sign
 from polytri.polyhedra.hull.engines.native.lineage import Lineage
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
 from polytri.polyhedra.hull.engines.native.workers import pieces
-from polytri.polyhedra.hull.rows import Row
+from polytri.polyhedra.hull.rows import IntegerRow
 from polytri.progress import task
 
 BLOCK = 2**14
@@ -43,13 +43,13 @@ class TracedRows:
     def __len__(self) -> int:
         return len(self._serials)
 
-    def __getitem__(self, index: int) -> Row:
+    def __getitem__(self, index: int) -> IntegerRow:
         if self._whole:
             return self._whole[index]
         start, stop = self._groups_around(index, index + 1)
         return self._sorted(start, stop)[index - start]
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[IntegerRow]:
         for block in self.blocks():
             yield from block
 
