@@ -8,7 +8,7 @@ from polytri import __version__
 from polytri.cli import example, facets, network, plot, polyhedra, solve, table
 from polytri.cli.common import Parser, discard, say
 from polytri.errors import DataWarning, InputError
-from polytri.exact.numbers import all_digits
+from polytri.exact.numerals import all_digits
 from polytri.progress import show_progress
 
 

@@ -1,14 +1,12 @@
-"""Conversions to and from exact rationals. One rule holds for every container and every type of number."""
+"""Conversions to exact rationals. One rule holds for every container and every type of number."""
 
 import array
 import math
 import numbers
 import re
 import sys
-import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from contextlib import contextmanager
-from decimal import Context, Decimal
+from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -22,9 +20,6 @@ MAX_EXPONENT = 1000
 _QUOTIENT = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _REMEDY = 'write an integer, a decimal or a fraction such as "7/20"'
-
-_SHORT_FRACTION = 7
-"""A fraction of up to this many characters, such as 151/300, is read at a glance."""
 
 
 def rational(value: object) -> Fraction:
@@ -170,76 +165,3 @@ def coprime(values: Sequence[Fraction | int]) -> list[int]:
     integers, _ = scale_to_integers(values)
     divisor = math.gcd(*integers) or 1
     return [value // divisor for value in integers]
-
-
-def digits(value: Fraction | int) -> str:
-    """The number in full, as `str` gives it, however long. Python's own `str` refuses over 4,300 digits."""
-    return str(to_flint(value))
-
-
-def decimal(value: Fraction | int, places: int = 6) -> str:
-    """The number rounded to this many significant digits, also beyond the range of floats.
-
-    >>> decimal(Fraction(2, 3)), decimal(Fraction(1, 10**400))
-    ('0.666667', '1e-400')
-    """
-    value = Fraction(value)
-    if not value or 1e-300 < abs(value) < 1e300:
-        return f"{float(value):.{places}g}"
-    context = Context(prec=places, Emin=-(10**9), Emax=10**9)
-    quotient = context.divide(Decimal(digits(value.numerator)), Decimal(digits(value.denominator)))
-    return f"{context.normalize(quotient):e}"
-
-
-def is_long(value: Fraction | int) -> bool:
-    """Whether this is a fraction whose size a reader cannot see at a glance."""
-    return value.denominator != 1 and len(digits(value).lstrip("-")) > _SHORT_FRACTION
-
-
-def readable(value: Fraction | int) -> str:
-    """The exact number, with a decimal beside it if it is a long fraction.
-
-    >>> readable(Fraction(151, 300)), readable(Fraction(50560532505, 1073741824))
-    ('151/300', '50560532505/1073741824 (≈ 47.0882)')
-    """
-    return f"{digits(value)} (≈ {decimal(value)})" if is_long(value) else digits(value)
-
-
-def brief_number(value: Fraction | int) -> str:
-    """A quantity such as a pressure, for an overview: exact if that is short, and otherwise marked as rounded.
-
-    >>> brief_number(Fraction(3681, 100)), brief_number(Fraction(1, 3)), brief_number(Fraction(50560532505, 2**30))
-    ('36.81', '1/3', '≈ 47.0882')
-    """
-    rounded = decimal(value)
-    if "e" not in rounded and Fraction(rounded) == value:
-        return rounded
-    return digits(value) if len(digits(value)) <= 2 * _SHORT_FRACTION and not is_long(value) else f"≈ {rounded}"
-
-
-class _DigitLimit:
-    """Python's limit on the digits of `str(integer)`, which one setting governs for all threads."""
-
-    lock = threading.Lock()
-    users = 0
-    original = 0
-
-
-@contextmanager
-def all_digits() -> Iterator[None]:
-    """Let `str`, `json` and sympy print integers of any length inside the block. It also serves as a decorator."""
-    if not hasattr(sys, "set_int_max_str_digits"):  # before Python 3.10.7 there is no limit
-        yield
-        return
-    with _DigitLimit.lock:
-        if _DigitLimit.users == 0:
-            _DigitLimit.original = sys.get_int_max_str_digits()
-            sys.set_int_max_str_digits(0)
-        _DigitLimit.users += 1
-    try:
-        yield
-    finally:
-        with _DigitLimit.lock:
-            _DigitLimit.users -= 1
-            if _DigitLimit.users == 0:
-                sys.set_int_max_str_digits(_DigitLimit.original)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, digits, rational, whole_number
+from polytri.exact.numbers import as_list, rational, whole_number
+from polytri.exact.numerals import digits
 from polytri.files import FilePath
 from polytri.formats.json_values import fields, read_json
 from polytri.polyhedra.junction import Junction

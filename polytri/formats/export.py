@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from polytri.errors import InputError, brief
-from polytri.exact.numbers import all_digits
+from polytri.exact.numerals import all_digits
 from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.formats import cdd_files, latex_files, porta_files
 from polytri.formats.answer_file import answer_json, sparse_json

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from polytri.errors import InputError, brief, unknown
-from polytri.exact.numbers import digits
+from polytri.exact.numerals import digits
 from polytri.files import FilePath, read_text
 
 _LONGEST_INTEGER = 18

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from polytri.errors import naming
-from polytri.exact.numbers import all_digits, as_list
+from polytri.exact.numbers import as_list
+from polytri.exact.numerals import all_digits
 from polytri.files import FilePath, write_atomically
 from polytri.formats.json_values import fields, json_number, read_json
 from polytri.polyhedra.junction import Junction

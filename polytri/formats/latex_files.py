@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from polytri.exact.numerals import latex_number
 from polytri.markup import latex_text
 from polytri.polyhedra.hull.polytope import Hull
-from polytri.polyhedra.notation import Layout, latex_number, terms
+from polytri.polyhedra.notation import Layout, terms
 from polytri.polyhedra.points import Vertices
 
 

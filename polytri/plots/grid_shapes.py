@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from polytri.plots import style
+from polytri.exact.numerals import abridged
 from polytri.plots.geometry import XY
 from polytri.polyhedra.segment import Segment
 
@@ -107,7 +107,7 @@ def _axis(segment: Segment, lines: Sequence[Sequence[int]], plain_name: str) -> 
     for name, values in _quantities(segment).items():
         is_constant = all(len({values[j] for j in line}) == 1 for line in lines)
         if is_constant and len({values[line[0]] for line in lines}) > 1:
-            return Axis(name, {place: style.short(values[line[0]], 3) for place, line in enumerate(lines)})
+            return Axis(name, {place: abridged(values[line[0]], 3, mark="") for place, line in enumerate(lines)})
     return Axis(plain_name, {place: str(place) for place in range(len(lines))})
 
 
@@ -148,7 +148,7 @@ def _scattered(segment: Segment, positions: Sequence[Sequence[Fraction]]) -> Pan
     for index, values in enumerate(zip(*positions, strict=True), 1):
         low, high = min(values), max(values)
         coordinates.append([side * float((value - low) / (high - low or 1)) for value in values])
-        axes.append(Axis(f"coordinate {index}", {0: style.short(low, 3), side: style.short(high, 3)}))
+        axes.append(Axis(f"coordinate {index}", {0: abridged(low, 3, mark=""), side: abridged(high, 3, mark="")}))
     if len(axes) == 1:
         coordinates.append([0.0] * len(segment))
         axes.append(None)

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from polytri.errors import InputError
+from polytri.exact.numerals import abridged
 from polytri.plots import style
 from polytri.plots.geometry import XY, outline
 from polytri.plots.grid_shapes import Axis, Panel, panels
@@ -167,7 +168,7 @@ class Sheet:
     def label(self, j: int, value: Any, fill: Any = "white", ink: str = "black", below: str = "") -> None:
         """Write a value on the point of λ number j. A label with a second line stands out, and covers others."""
         roomy = self._steps[j] >= _STEP_FOR_NUMBERS
-        text = style.short(value, 4 if roomy else 3) + f"\n{below}" * bool(below)
+        text = abridged(value, 4 if roomy else 3, mark="") + f"\n{below}" * bool(below)
         size = 8.5 if roomy else 7 * min(1.0, max(self._steps[j] / 0.3, 1.0 * bool(below)))
         box = {"boxstyle": "round,pad=0.15", "facecolor": fill, "edgecolor": style.GREY, "linewidth": 0.5}
         self._text(

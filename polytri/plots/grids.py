@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from polytri.errors import InputError
 from polytri.exact.numbers import as_list
+from polytri.exact.numerals import abridged
 from polytri.plots import style
 from polytri.plots.grid_sheet import Sheet
 from polytri.polyhedra.junction import Junction
@@ -24,10 +25,6 @@ _NOISE = Fraction(1, 10**9)
 
 def _pressures(junction: Junction) -> list[Fraction]:
     return [p for segment in junction.segments for p in segment.pressure]
-
-
-def _weight(value: Fraction) -> str:
-    return str(value) if value.denominator < 10 and abs(value) <= 1 else style.short(value, 3)
 
 
 def plot_junction(junction: Junction, ax: Axes | None = None) -> Axes:
@@ -64,7 +61,7 @@ def plot_point(junction: Junction, point: Iterable[Any], ax: Axes | None = None)
         meaning, fill = _BROKEN if s in broken else _KEPT
         for j in block:
             if x[j]:
-                sheet.label(j, pressures[j], fill, "white", below=f"λ={_weight(x[j])}")
+                sheet.label(j, pressures[j], fill, "white", below=f"λ={abridged(x[j], 3, mark='')}")
                 sheet.explain({meaning: fill})
             elif sheet.has_room_for_labels:
                 sheet.label(j, pressures[j], ink=style.GREY)
@@ -88,6 +85,6 @@ def plot_cut(answer: Separation, ax: Axes | None = None) -> Axes:
         reach = float(largest / unit)
         sheet.colour([a / unit for a in answer.coefficients], "coefficient", "RdBu", vmin=-reach, vmax=reach)
     sheet.ring([j for j, value in enumerate(answer.point) if value > _NOISE], "the point's λ is positive")
-    rhs, violation = style.short(answer.rhs / unit), style.short(answer.violation / unit)
+    rhs, violation = abridged(answer.rhs / unit, 4, mark=""), abridged(answer.violation / unit, 4, mark="")
     scaled = f", divided by $10^{{{shift}}}$" if shift else ""
     return sheet.finish(f"Cut ({answer.kind}{scaled}): a·λ ≤ {rhs}, violated by {violation}")

@@ -8,7 +8,6 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from polytri.exact.numbers import digits
 from polytri.files import PICTURES, FilePath, checked_suffix, write_atomically
 
 # From the palette of Okabe and Ito, which stays distinct under colour blindness.
@@ -28,18 +27,6 @@ def axes(ax: Axes | None, width: float, height: float, projection: str | None = 
 def plain(text: str) -> str:
     """Users' text, kept from being typeset as mathematics."""
     return text.replace("$", r"\$")
-
-
-def short(value: Fraction | float, places: int = 4) -> str:
-    """A decimal of this many digits, or a short fraction such as 1/3. Whole numbers of four digits stay whole."""
-    if isinstance(value, Fraction):
-        text = digits(value)
-        if len(text) <= places + 1 and (1000 % value.denominator or value.denominator == 1):
-            return text
-    if not -1e300 < value < 1e300:
-        return "huge"
-    number = float(value)
-    return f"{number:.{max(places, 4) if 1000 <= abs(number) < 9999 else places}g}"
 
 
 def to_float(value: Fraction | float) -> float:

@@ -9,8 +9,9 @@ from flint import fmpq, fmpz
 
 from polytri.deadline import check_deadline
 from polytri.exact.linalg import ONE, ZERO, Echelon
-from polytri.exact.numbers import all_digits, coprime, digits, rationals, to_flint
-from polytri.polyhedra.notation import Layout, latex_number, relation, short_latex, terms
+from polytri.exact.numbers import coprime, rationals, to_flint
+from polytri.exact.numerals import all_digits, digits, latex_number
+from polytri.polyhedra.notation import Layout, relation, short_latex, terms
 from polytri.polyhedra.points import Vertices
 from polytri.progress import task, tracked
 

@@ -8,7 +8,8 @@ from itertools import product
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, readable, whole_number
+from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, whole_number
+from polytri.exact.numerals import readable
 from polytri.polyhedra.grid_table import Grid, Reading, find_grid, first_disorder
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment

@@ -9,7 +9,8 @@ from itertools import accumulate, pairwise, product
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief, naming
-from polytri.exact.numbers import as_list, brief_number, rational, rationals, readable
+from polytri.exact.numbers import as_list, rational, rationals
+from polytri.exact.numerals import abridged, readable
 from polytri.markup import html_table
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.segment import Segment, checked_name
@@ -193,7 +194,7 @@ class Junction:
 
     def _repr_html_(self) -> str:
         def extremes(segment: Segment) -> tuple[str, str]:
-            return brief_number(min(segment.pressure)), brief_number(max(segment.pressure))
+            return abridged(min(segment.pressure)), abridged(max(segment.pressure))
 
         rows = (
             (name, "in" if i < len(self.ingoing) else "out", len(s), len(s.cells), *extremes(s))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from polytri.exact.numbers import decimal, digits, is_long, readable
+from polytri.exact.numerals import readable
 from polytri.markup import SHOWN
 
 _MOST_TERMS = 60
@@ -46,31 +46,14 @@ class Layout:
         return [rf"\lambda^{{{i}}}_{{{j}}}" for i, size in enumerate(self.sizes, 1) for j in range(size)]
 
 
-def latex_number(value: Fraction | int) -> str:
-    """An integer or a fraction, for mathematics mode."""
-    if value.denominator == 1:
-        return digits(value)
-    sign = "-" if value < 0 else ""
-    return rf"{sign}\frac{{{digits(abs(value.numerator))}}}{{{digits(value.denominator)}}}"
-
-
-def latex_readable(value: Fraction | int) -> str:
-    """`latex_number`, with a decimal beside a long fraction."""
-    if not is_long(value):
-        return latex_number(value)
-    mantissa, _, exponent = decimal(value, 4).partition("e")
-    power = rf" \cdot 10^{{{int(exponent)}}}" if exponent else ""
-    return rf"{latex_number(value)}\,(\approx {mantissa}{power})"
-
-
 def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
     """The signed, nonzero terms of a linear form; join them with spaces."""
     found = []
-    names, written = (layout.latex, latex_readable) if latex else (layout.labels, readable)
+    names = layout.latex if latex else layout.labels
     for value, name in zip(coefficients, names, strict=True):
         if value:
             size = -value if value < 0 else value
-            factor = "" if size == 1 else f"{written(size)} "
+            factor = "" if size == 1 else f"{readable(size, latex=latex)} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
 

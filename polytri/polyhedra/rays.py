@@ -11,7 +11,8 @@ from itertools import pairwise, product
 from typing import Any
 
 from polytri.errors import InputError, naming, unknown
-from polytri.exact.numbers import rational, readable, whole_number
+from polytri.exact.numbers import rational, whole_number
+from polytri.exact.numerals import readable
 from polytri.polyhedra.grids import box_cells, evenly, sorted_axis
 from polytri.polyhedra.segment import Segment
 

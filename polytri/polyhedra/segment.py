@@ -8,7 +8,8 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief
-from polytri.exact.numbers import as_list, brief_number, rationals, whole_number
+from polytri.exact.numbers import as_list, rationals, whole_number
+from polytri.exact.numerals import abridged
 from polytri.markup import html_table
 
 if TYPE_CHECKING:
@@ -93,9 +94,7 @@ class Segment:
         return pd.DataFrame({"pressure": self.pressure} | ({"flow": self.flow} if self.flow else {}))
 
     def _repr_html_(self) -> str:
-        rows = (
-            (j, brief_number(p), brief_number(self.flow[j]) if self.flow else "") for j, p in enumerate(self.pressure)
-        )
+        rows = ((j, abridged(p), abridged(self.flow[j]) if self.flow else "") for j, p in enumerate(self.pressure))
         return html_table(repr(self)[1:-1], ["point", "pressure", "flow"], rows, len(self))
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polytri
-from polytri.exact.numbers import digits
+from polytri.exact.numerals import digits
 from polytri.formats.junction_file import read_point
 
 from helpers import CASES, case

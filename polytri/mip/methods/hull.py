@@ -7,7 +7,7 @@ from pyscipopt import SCIP_PARAMSETTING
 from polytri.errors import DataWarning, TooManyVertices
 from polytri.mip.embedding import scip_model
 from polytri.mip.embedding.hull_rows import add_hull
-from polytri.mip.embedding.rows import Rows
+from polytri.mip.embedding.rows import LinearModel
 from polytri.mip.junction_cuts import EVERYWHERE, LISTING_LIMIT, candidate_junctions, cut_nodes
 from polytri.mip.model import PiecewiseModel
 from polytri.progress import task, tracked
@@ -33,10 +33,10 @@ def impose(model: PiecewiseModel) -> None:
     )
 
 
-def _hull(model: PiecewiseModel, node: str, room: int) -> Rows:
+def _hull(model: PiecewiseModel, node: str, room: int) -> LinearModel:
     """With the flow row if that is wanted and its vertices can be listed; otherwise without it."""
     *with_flow_row, plain = candidate_junctions(model, node, EVERYWHERE)
-    rows = Rows(plain.size, most_variables=room)
+    rows = LinearModel(plain.size, most_variables=room)
     if with_flow_row:
         try:
             add_hull(rows, with_flow_row[0], LISTING_LIMIT)

@@ -8,7 +8,8 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, brief
-from polytri.exact.numbers import all_digits, rationals, whole_number
+from polytri.exact.numbers import rationals, whole_number
+from polytri.exact.numerals import digits
 from polytri.markup import SHOWN
 from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.hull.facet_list import FacetList
@@ -157,7 +158,7 @@ class Hull:
     def __repr__(self) -> str:
         return (
             f"<Hull: dimension {self.dimension}, {len(self.equations)} equations, {self.count:,} facets, "
-            f"maximal coefficient {_with_commas(self.max_coefficient)}>"
+            f"maximal coefficient {digits(self.max_coefficient, commas=True)}>"
         )
 
     def to_pandas(self) -> "pd.DataFrame":
@@ -178,8 +179,3 @@ class Hull:
             if len(group) > SHOWN:
                 lines.append(rf"\ldots \text{{ and {len(group) - SHOWN:,} more {kind}}}")
         return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
-
-
-@all_digits()
-def _with_commas(value: int) -> str:
-    return f"{value:,}"

@@ -7,13 +7,13 @@ equations, that can make the coefficients of any r independent coordinates 0, an
 import math
 import random
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import groupby
 
 from flint import fmpq
 
 from polytri.exact.linalg import ZERO, Vector, subtract
-from polytri.exact.numbers import decimal, digits, to_flint
+from polytri.exact.numbers import to_flint
+from polytri.exact.numerals import abridged, digits
 from polytri.polyhedra.affine import Constraint, primitive
 from polytri.polyhedra.notation import Layout
 
@@ -32,15 +32,18 @@ class Spelling(Constraint):
     def __repr__(self) -> str:
         labels = self.layout.labels
         if self.layout.pressures:
-            labels = [f"{label}@{_short(p)}" for label, p in zip(labels, self.layout.pressures, strict=True)]
+            labels = [f"{label}@{p}" for label, p in zip(labels, self._pressures(), strict=True)]
         return " <= ".join(self._sides(labels))
 
     def _repr_latex_(self) -> str:
         labels = self.layout.latex
         if self.layout.pressures:
-            pairs = zip(labels, self.layout.pressures, strict=True)
-            labels = [rf"{label}{{\scriptstyle({_short(p)})}}".replace("≈", r"\approx ") for label, p in pairs]
+            pairs = zip(labels, self._pressures(), strict=True)
+            labels = [rf"{label}{{\scriptstyle({p})}}".replace("≈", r"\approx ") for label, p in pairs]
         return "$" + r" \le ".join(self._sides(labels)) + "$"
+
+    def _pressures(self) -> list[str]:
+        return [abridged(pressure, mark="≈") for pressure in self.layout.pressures or ()]
 
     def _sides(self, labels: Sequence[str]) -> tuple[str, str]:
         def side(sign: int) -> str:
@@ -51,12 +54,6 @@ class Spelling(Constraint):
             return " + ".join(terms) or "0"
 
         return side(1), side(-1)
-
-
-def _short(pressure: Fraction) -> str:
-    """A pressure in at most six digits, marked if that rounds it."""
-    text = decimal(pressure)
-    return text if Fraction(text) == pressure else f"≈{text}"
 
 
 def sparsest(facet: Constraint, equations: Sequence[Constraint]) -> Spelling:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from polytri.exact.numbers import all_digits, decimal, readable
+from polytri.exact.numerals import all_digits, decimal, readable
 from polytri.markup import html_table
 from polytri.polyhedra.checker.claims import verify
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.notation import assignment, latex_readable, relation, terms, wrapped_latex
+from polytri.polyhedra.notation import assignment, relation, terms, wrapped_latex
 from polytri.polyhedra.points import Vertex
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
 from polytri.progress import task
@@ -136,8 +136,8 @@ class Separation:
         if self.status != "cut":
             return None
         lines = wrapped_latex(self.coefficients, self.junction.layout)
-        lines[-1] += rf" \le {latex_readable(self.rhs)}"
-        lines.append(rf"\text{{{self.kind}; violated by }} {latex_readable(self.violation)}")
+        lines[-1] += rf" \le {readable(self.rhs, latex=True)}"
+        lines.append(rf"\text{{{self.kind}; violated by }} {readable(self.violation, latex=True)}")
         if self.note:
             lines += [rf"\text{{{part}}}" for part in self.note.split("; ")]
         return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import DataWarning, InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, from_flint, rational, readable, to_flint
+from polytri.exact.numbers import as_list, from_flint, rational, to_flint
+from polytri.exact.numerals import readable
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.points import Vertex

@@ -9,7 +9,8 @@ from numbers import Real
 
 from polytri.deadline import check_deadline
 from polytri.errors import TooManyVertices
-from polytri.exact.numbers import decimal, whole_number
+from polytri.exact.numbers import whole_number
+from polytri.exact.numerals import decimal
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertices
 from polytri.polyhedra.vertices import flow_vertices

@@ -98,8 +98,8 @@ def test_no_spelling_has_fewer_terms():
 def test_a_spelling_shows_the_pressures():
     hull = hull_of(polytri.pipe_junction(3, 3))
     assert "755 in1[2]@24.9 <= 261 in1[5]@45.22" in {repr(hull.readable(i)) for i in range(hull.count)}
-    thirds = polytri.Junction([polytri.Segment(["1/3", 1], [[0, 1]])], [])
-    assert r"\lambda^{1}_{0}{\scriptstyle(\approx 0.333333)}" in hull_of(thirds).readable(0)._repr_latex_()
+    thirds = polytri.Junction([polytri.Segment(["1000/3001", 1], [[0, 1]])], [])
+    assert r"\lambda^{1}_{0}{\scriptstyle(\approx 0.333222)}" in hull_of(thirds).readable(0)._repr_latex_()
 
 
 @settings(max_examples=100)

@@ -3,7 +3,8 @@
 import cdd
 import cdd.gmp
 
-from polytri.exact.numbers import all_digits, coprime
+from polytri.exact.numbers import coprime
+from polytri.exact.numerals import all_digits
 from polytri.polyhedra.hull.rows import Matrix
 
 

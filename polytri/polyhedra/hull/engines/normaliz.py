@@ -2,7 +2,7 @@
 
 import PyNormaliz_cpp as normaliz
 
-from polytri.exact.numbers import all_digits
+from polytri.exact.numerals import all_digits
 from polytri.polyhedra.hull.rows import Matrix
 
 
