@@ -16,11 +16,11 @@ from polytri.errors import (
 )
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
-from polytri.formats.grid_file import read_grid
+from polytri.formats.grid_file import grid_segment, read_grid
 from polytri.formats.junction_file import read_junction, write_junction
 from polytri.formats.points_file import read_points
 from polytri.polyhedra.functions import function_segment, scattered_segment
-from polytri.polyhedra.grids import box_segment, grid_segment, pipe_junction, pipe_segment
+from polytri.polyhedra.grids import box_segment, pipe_junction, pipe_segment
 from polytri.polyhedra.hull.hull import Hull, convex_hull
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertex, Vertices

@@ -1,14 +1,31 @@
-"""A segment from a spreadsheet's table of grid pressures."""
+"""A segment from a table of grid pressures, in memory or in a spreadsheet."""
 
 from typing import Any
 
 from polytri.errors import naming
-from polytri.files import FilePath
-from polytri.formats.sheet_file import read_sheet
-from polytri.polyhedra.grid_table import Reading, find_grid
-from polytri.polyhedra.grids import frame_grid, grid_segment
+from polytri.files import FilePath, read_bytes
+from polytri.formats.sheets.cells import is_frame
+from polytri.formats.sheets.grid_table import find_grid, frame_grid
+from polytri.formats.sheets.reading import Reading
+from polytri.formats.sheets.sheet_file import sheet_cells
+from polytri.polyhedra.grids import table_segment
 from polytri.polyhedra.segment import Segment
-from polytri.polyhedra.sheet import is_frame
+
+
+def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", name: str | None = None) -> Segment:
+    """A triangulated segment from a table of pressures: nested lists, an array or a pandas frame.
+
+    `flow` is a table of the same shape, or one value per column. A frame is read by the rules of
+    `read_grid`, so it may be a long table, and numbers as its column labels are the flows.
+
+    >>> grid_segment([[24, 12, 4], [28, 18, 14]], flow=[0, 10, 20])
+    <Segment: 6 points, 4 cells>
+    """
+    if is_frame(pressure):
+        with naming("the frame"):
+            grid = frame_grid(pressure, Reading(source="read_grid(frame)", flow_is_given=flow is not None))
+        pressure, flow = grid.pressure, grid.flow if flow is None else flow
+    return table_segment(pressure, flow, diagonal=diagonal, name=name)
 
 
 def read_grid(
@@ -39,5 +56,5 @@ def read_grid(
         if is_frame(path):
             grid = frame_grid(path, reading)
         else:
-            grid = find_grid(read_sheet(path, decimal, delimiter, sheet), reading)
-        return grid_segment(grid.pressure, grid.flow if flow is None else flow, diagonal=diagonal, name=name)
+            grid = find_grid(sheet_cells(read_bytes(path), decimal, delimiter, sheet), reading)
+        return table_segment(grid.pressure, grid.flow if flow is None else flow, diagonal=diagonal, name=name)

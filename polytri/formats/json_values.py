@@ -41,6 +41,11 @@ def read_json(path: FilePath) -> Any:
             text, parse_float=_Number, parse_int=_integer, parse_constant=_Number, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
+        if not text.lstrip().startswith(("{", "[")):
+            raise InputError(
+                "this is not JSON; give a .json file, as `polytri example` writes. Other formats, such as .ext, .poi "
+                "and .csv, are read only as the points of `polytri facets`"
+            ) from None
         raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}; correct the JSON there") from None
     except RecursionError:
         raise InputError("brackets are nested too deeply; the format needs at most five levels") from None

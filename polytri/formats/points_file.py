@@ -1,4 +1,4 @@
-"""Lists of points, as cdd, lrs, PORTA, polytri and people write them."""
+"""Lists of points, as cdd, lrs, PORTA, PANDA, polytri and people write them."""
 
 import re
 import warnings
@@ -8,23 +8,28 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from polytri.errors import DataWarning, InputError, brief, naming, unknown
+from polytri.errors import DataWarning, InputError, brief, naming
 from polytri.exact.numbers import as_list, rational, whole_number
-from polytri.files import FilePath, read_text
+from polytri.files import FilePath, decode, read_bytes, read_text
 from polytri.formats.json_values import fields, read_json
-from polytri.formats.points_text import ext_points, poi_points
-from polytri.formats.sheet_file import read_sheet
+from polytri.formats.points_text import ext_points
+from polytri.formats.section_text import is_sectioned, section_points, sections
+from polytri.formats.sheets.cells import CellRows, is_numbering, is_words, without_remarks
+from polytri.formats.sheets.sheet_file import sheet_cells
+from polytri.formats.sheets.workbook import ZIP
 from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.points import Entries, Vertices, sparse
-from polytri.polyhedra.sheet import CellRows, is_numbering, without_remarks
 
-SUFFIXES = (".ext", ".poi", ".csv", ".json")
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+_FORMATS = (
+    "points are read from .ext (cdd, lrs), .poi (PORTA, PANDA), .csv, .tsv, .txt, .xlsx and .json files, "
+    "and a junction from JSON"
+)
 _MOST_COORDINATES = 10_000_000
 
 
 def read_points(path: FilePath, *, header: bool | None = None, decimal: str | None = None) -> Vertices:
-    """The points in a cdd or lrs `.ext`, a PORTA `.poi`, a `.csv` or a `.json` file, exactly and in their order.
+    """The points in a cdd or lrs `.ext`, a PORTA or PANDA `.poi`, a `.csv` or a `.json` file, exactly and in order.
 
     Rays and lines are refused, as `convex_hull` is for polytopes. For a CSV file, `header` says whether the
     first row holds names and `decimal` is the decimal mark; both are detected.
@@ -33,24 +38,30 @@ def read_points(path: FilePath, *, header: bool | None = None, decimal: str | No
         suffix = Path(path).suffix.lower()
         if suffix == ".ext":
             return ext_points(read_text(path, fallback="latin-1"))
-        if suffix == ".poi":
-            return poi_points(read_text(path, fallback="latin-1"))
         if suffix == ".json":
             return _json_points(read_json(path))
-        if suffix in _SHEETS:
-            return _sheet_points(read_sheet(path, decimal), header, path)
         if suffix in (".ine", ".ieq"):
-            raise InputError(f"a {suffix} file holds inequalities; give points, in a {' or '.join(SUFFIXES)} file")
-        raise unknown("extension", suffix, SUFFIXES)
+            raise InputError(f"a {suffix} file holds inequalities; {_FORMATS}")
+        if suffix == ".poi":
+            return section_points(read_text(path, fallback="latin-1"))
+        data = read_bytes(path)
+        text = "" if data.startswith(ZIP) else decode(data, fallback="latin-1")
+        if suffix in _SHEETS and not is_sectioned(text):
+            return _sheet_points(sheet_cells(data, decimal), header, path)
+        if any(section.kind not in ("other", "end") for section in sections(text)):  # PANDA has no extension of its own
+            return section_points(text)
+        problem = f"unknown extension {suffix!r}" if suffix else "the name has no extension"
+        raise InputError(f"{problem}; {_FORMATS}")
 
 
 def holds_points(path: FilePath) -> bool:
-    """Whether the file is for `read_points` rather than for `read_junction`."""
-    if Path(path).suffix.lower() in (".ext", ".poi", ".ine", ".ieq", *_SHEETS):
+    """Whether the file is for `read_points` rather than for `read_junction`, which takes JSON under any name."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".ext", ".poi", ".ine", ".ieq", *_SHEETS):
         return True
-    if Path(path).suffix.lower() != ".json":
-        return False
     with naming(path):
+        if suffix != ".json":  # a pipe is not looked into, as it can be read only once
+            return Path(path).is_file() and not read_text(path, fallback="latin-1").lstrip().startswith("{")
         data = read_json(path)
     return isinstance(data, list) or (isinstance(data, dict) and "vertices" in data)
 
@@ -98,7 +109,7 @@ def _sheet_points(rows: CellRows, header: bool | None, path: FilePath) -> Vertic
     if [top[0].text, top[-1].text] == ["kind", "rhs"]:
         raise InputError("this file holds facets, not points; give the vertices")
     if header is None:
-        header = all(cell.is_label for cell in top) or (top[0].is_unnamed and is_numbering(top[1:]))
+        header = is_words(top) or (top[0].is_unnamed and is_numbering(top[1:]))
         if not header and len(top) > 1 and is_numbering(top):
             warnings.warn(
                 f"{path}: {top[0].row} is read as a point, but may only number the columns; "

@@ -1,4 +1,4 @@
-"""Reading the lists of points of cdd and lrs (.ext) and of PORTA (.poi)."""
+"""Reading the lists of points of cdd and lrs (.ext)."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,12 +13,13 @@ from polytri.polyhedra.points import Vertices, sparse
 Line = tuple[int, str]
 """A line's number and its text."""
 
-_ONLY_POLYTOPES = "polytri takes the hull of points only, so remove it, or use cdd, lrs or PORTA itself"
+ONLY_POLYTOPES = "polytri takes the hull of points only, so remove it, or use cdd, lrs or PORTA itself"
 _LRS_REMARK = re.compile(r"\*(?!\*+\s+\d)|[VF]#\d")
 """lrs starts a remark with a star and a cobasis with V#. A row of stars before a number is an unknown row count."""
 
 
-def _numbers(line: Line) -> list[Fraction]:
+def line_numbers(line: Line) -> list[Fraction]:
+    """The numbers on a line. A sign or a fraction's stroke may stand apart."""
     check_deadline("reading the points")
     number, text = line
     text = re.sub(r"\s*/\s*", "/", text)
@@ -42,7 +43,7 @@ def ext_points(text: str) -> Vertices:
         if line.lower() == "h-representation":
             raise InputError(f"line {number}: this is an H-representation, of inequalities; give a V-representation")
         if re.match(r"(?i)(linearity|equality|partial_enum)\s+0*[1-9]", line):
-            raise InputError(f"line {number}: `linearity` makes rows into lines; {_ONLY_POLYTOPES}")
+            raise InputError(f"line {number}: `linearity` makes rows into lines; {ONLY_POLYTOPES}")
     opening = lines[begin][0], lines[begin][1][len("begin") :].strip()
     return _ext_rows([line for line in (opening, *lines[begin + 1 : end]) if line[1]], opening[0])
 
@@ -59,14 +60,14 @@ def _ext_rows(lines: Sequence[Line], begin: int) -> Vertices:
     width, points = int(size[2]), []
     pending: list[Fraction] = []
     for line in [(lines[0][0], size[3] or ""), *lines[1:]]:
-        found = _numbers(line)
+        found = line_numbers(line)
         if pending and len(pending) + len(found) > width and len(found) == width:
             raise InputError(f"line {line[0]}: the row above has {len(pending)} numbers, not {width}; complete it")
         pending += found
         while len(pending) >= width:
             (scale, *point), pending = pending[:width], pending[width:]
             if scale == 0:
-                raise InputError(f"line {line[0]}: a row that starts with 0 is a ray; {_ONLY_POLYTOPES}")
+                raise InputError(f"line {line[0]}: a row that starts with 0 is a ray; {ONLY_POLYTOPES}")
             if scale < 0:
                 raise InputError(f"line {line[0]}: the row starts with {brief(scale)}; start a point with 1")
             points.append(sparse(point if scale == 1 else [value / scale for value in point]))
@@ -75,33 +76,3 @@ def _ext_rows(lines: Sequence[Line], begin: int) -> Vertices:
     if size[1].isdigit() and int(size[1]) != len(points):
         raise InputError(f"line {lines[0][0]}: {size[1]} rows are announced, but there are {len(points)}; correct it")
     return Vertices(points, Layout.plain(width - 1))
-
-
-def poi_points(text: str) -> Vertices:
-    """The points of PORTA's CONV_SECTION, one per line. A line may start with its number in brackets."""
-    size, section, points, sections = None, "", [], set()
-    for number, raw in enumerate(text.split("\n"), 1):
-        line = raw.partition("#")[0].strip()
-        if match := re.fullmatch(r"(?i)DIM(?:ENSION)?\s*=?\s*(\d{1,7})", line):
-            size, section = int(match[1]), ""
-        elif match := re.match(r"(?i)COMMENT|[A-Z]+_SECTION$|END$|VALID$|(LOWER|UPPER)_BOUNDS$", line):
-            section = match[0].upper()
-            sections.add(section)
-            if section == "END":
-                break
-        elif line and section == "CONV_SECTION":
-            point = _numbers((number, re.sub(r"^\(\s*\d+\s*\)", "", line)))
-            if size is None:
-                raise InputError(f"line {number}: the dimension is not yet given; start with a line like `DIM = 3`")
-            if len(point) != size:
-                raise InputError(f"line {number}: the point has {len(point)} numbers, but DIM is {size}; correct it")
-            points.append(sparse(point))
-        elif line and section == "CONE_SECTION":
-            raise InputError(f"line {number}: a row of CONE_SECTION is a ray; {_ONLY_POLYTOPES}")
-        elif line and section == "INEQUALITIES_SECTION":
-            raise InputError(f"line {number}: the file holds inequalities; give points, in a CONV_SECTION")
-    if size is None or "CONV_SECTION" not in sections:
-        raise InputError("a .poi file needs a line like `DIM = 3`, then CONV_SECTION and the points; add them")
-    if "END" not in sections:
-        raise InputError("there is no line END, so the file may be cut short; check it")
-    return Vertices(points, Layout.plain(size))

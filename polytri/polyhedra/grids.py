@@ -2,18 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
 from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, whole_number
 from polytri.exact.numerals import readable
-from polytri.polyhedra.grid_table import Grid, Reading, find_grid, first_disorder
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
-from polytri.polyhedra.sheet import frame_rows, is_frame
 
 Cells = list[tuple[int, ...]]
 DIAGONALS = ("main", "anti", "union-jack")
@@ -61,19 +58,8 @@ def evenly(low: Any, high: Any, count: int) -> list[Fraction]:
     return [start + (stop - start) * Fraction(step, max(count - 1, 1)) for step in range(count)]
 
 
-def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", name: str | None = None) -> Segment:
-    """A triangulated segment from a table of pressures: nested lists, an array or a pandas frame.
-
-    `flow` is a table of the same shape, or one value per column. A frame is read by the rules of
-    `read_grid`, so it may be a long table, and numbers as its column labels are the flows.
-
-    >>> grid_segment([[24, 12, 4], [28, 18, 14]], flow=[0, 10, 20])
-    <Segment: 6 points, 4 cells>
-    """
-    if is_frame(pressure):
-        with naming("the frame"):
-            grid = frame_grid(pressure, Reading(source="read_grid(frame)", flow_is_given=flow is not None))
-        pressure, flow = grid.pressure, grid.flow if flow is None else flow
+def table_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", name: str | None = None) -> Segment:
+    """A triangulated segment from rows of pressures. `flow` has the same shape, or one value per column."""
     table = _table(pressure, "pressure")
     rows, columns = len(table), len(table[0])
     flows = None
@@ -87,9 +73,10 @@ def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", nam
     return Segment([value for row in table for value in row], triangle_cells(rows, columns, diagonal), flows, name)
 
 
-def frame_grid(frame: Any, reading: Reading) -> Grid:
-    """The grid in a pandas frame. Unlike a file, a frame leaves no doubt about its header and its index."""
-    return find_grid(frame_rows(frame), replace(reading, header=True, row_labels=True))
+def first_disorder(axis: Sequence[Fraction]) -> int | None:
+    """The index of the first value that goes against the direction of those before it; None for a sorted axis."""
+    steps = [(index, after > before) for index, (before, after) in enumerate(pairwise(axis), 1) if after != before]
+    return next((index for index, rising in steps if rising != steps[0][1]), None)
 
 
 def sorted_axis(values: Any, item: str) -> tuple[Fraction, ...]:
@@ -171,7 +158,7 @@ def pipe_segment(
         return (math.isqrt(math.floor(4 * square / unit**2)) + 1) // 2 * unit
 
     table = [[pressure(p, q) for q in flows] for p in sorted_axis(inlet, "inlet")]
-    return grid_segment(table, flows, diagonal=diagonal, name=name)
+    return table_segment(table, flows, diagonal=diagonal, name=name)
 
 
 def pipe_junction(

@@ -37,6 +37,12 @@ def read(tmp_path, name, text):
             "DIM = 2\n\nCOMMENT\n3 points\n\nCONV_SECTION\n(  1) 0 0\n(  2) 1 0\n(  3) 0 1/ 2\nEND\nmore",
         ),
         ("a.poi", "DIM=2\nCONE_SECTION\n\nCONV_SECTION\n0 0\n+1 - 0\n0\t0.5\nEND\n"),
+        ("a.poi", "DIM=2\nMAPS\ny x\nEND\nCONV_SECTION\n0 0\n1 0\n0 1/2\nEND\n"),
+        ("a.poi", "DIM = 2\nCONV_SECTION\n0 0\n1 0\n0 1/2\nEND\n\nEQUATIONS :\nnone\n"),
+        *((name, "Names:\nx y\nVertices:\n0 0\n1 0\n0 1/2\nMaps:\ny x") for name in ("a.poi", "a.txt", "a.in", "a")),
+        ("a", "Vertices:\n0 0\n1 0\n0 1/2\n"),
+        ("a.txt", "Vertices\n0;0\n1;0\n0;0,5\n"),
+        ("a.csv", "May 24\nx,y,date\n0,0,24-May\n1,0,25-May\n0,0.5,26-May\n"),
         ("a.csv", "0,0\n1,0\n0,1/2\n"),
         ("a.csv", "x;y\n0;0\n1;0\n0;0,5\n"),
         ("a.csv", ",0,1\n0,0,0\n1,1,0\n2,0,0.5\n"),
@@ -99,6 +105,15 @@ def test_a_first_row_that_may_number_the_columns(tmp_path):
         ("a.poi", "DIM = 2\nCONV_SECTION\n0 0\nCONE_SECTION\n1 0\nEND", "line 5: a row of CONE_SECTION is a ray"),
         ("a.poi", "DIM = 2\nCONV_SECTION\n0 0 0\nEND", "line 3: the point has 3 numbers"),
         ("a.poi", "DIM = 2\nCONV_SECTION\n0 0\n", "cut short"),
+        ("a.poi", "MAPS\ny x\nEND\nCONV_SECTION\n0 0\n", "cut short"),
+        ("a.poi", "CONV_SECTION\n0 0\nEND\nCONE_SECTION\n1 0\nEND", "line 5: .* is a ray"),
+        ("a.txt", "Inequalities:\n-1 0 0\n1 0 -1\n", "line 2: the file holds inequalities"),
+        ("a.txt", "Equations:\n-1 0 0\n", "no line CONV_SECTION"),
+        ("a.txt", "Vertices:\n0 0\nRays:\n1 0\n", "line 4: a row of Rays is a ray"),
+        ("a.txt", "Reduced Vertices:\n0 1\n", "one point for each class"),
+        ("a.txt", "Vertices / Rays:\n0 1 2\n", "mixes points and rays"),
+        ("a", "Vertices:\n0 0\n1\n", "line 3: the point has 1 numbers, but the first has 2"),
+        ("a.csv", "x,y\n0,02-Jan\n1,24. Mai\n", "line 2, column 2: the cell holds the date"),
         ("a.csv", "x,y\n1,\n", "line 2, column 2"),
         ("a.csv", "kind,x[0],rhs\nfacet,1,1\n", "facets"),
         ("a.json", '{"count": 2, "vertices": [{}]}', "count is 2"),
@@ -110,3 +125,17 @@ def test_a_first_row_that_may_number_the_columns(tmp_path):
 def test_refusals(name, text, message, tmp_path):
     with pytest.raises(polytri.InputError, match=f"{name}: .*{message}"):
         read(tmp_path, name, text)
+
+
+@pytest.mark.parametrize("name", ["triangle.in", "triangle"])
+@pytest.mark.parametrize("command", ["facets", "vertices"])
+def test_an_unknown_format_gets_a_list_of_the_known_ones(command, name, cli, tmp_path):
+    (tmp_path / name).write_text("amb_space 3\npolytope 3\n0 0\n1 0\n0 1\n")
+    result = cli(command, tmp_path / name)
+    assert result.code == 2
+    assert all(suffix in result.err for suffix in (".ext", ".poi", ".csv", ".json"))
+
+
+def test_a_junction_needs_no_extension(cli, tmp_path):
+    polytri.write_junction(case("pipes-3x3"), tmp_path / "junction")
+    assert cli("facets", tmp_path / "junction", "--count").out == "44\n"

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
@@ -11,13 +10,13 @@ from typing import Any
 
 from polytri.errors import InputError, brief, unknown
 from polytri.exact.numbers import MAX_DIGITS, rational
-from polytri.files import FilePath, decode, read_bytes
-from polytri.polyhedra.sheet import Cell, CellRows, marks_missing
+from polytri.files import decode
+from polytri.formats.sheets.cells import Cell, CellRows, is_date, marks_missing, refuse_dates
+from polytri.formats.sheets.workbook import ZIP, column_letter, workbook_rows
 
 Line = tuple[int, list[Any]]
 """A line's number and its entries: text, or a workbook's own numbers."""
 
-_ZIP = b"PK\x03\x04"
 _NUMERIC = re.compile(r"[-+−(]?[.,]?\d[\d\s.,'/eE+)-]*")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """1.234 and 1,234 may each be a decimal or a thousand."""
@@ -26,10 +25,10 @@ _RULE = re.compile(r"[-:=+| ]*-{3}[-:=+| ]*")
 """A line that only draws a rule, as in Markdown."""
 
 
-def read_sheet(
-    path: FilePath, decimal: str | None = None, delimiter: str | None = None, sheet: str | None = None
+def sheet_cells(
+    data: bytes, decimal: str | None = None, delimiter: str | None = None, sheet: str | None = None
 ) -> CellRows:
-    """The file's table, without titles, comments, empty rows and empty columns around it.
+    """The table in a file's bytes, without titles, comments, empty rows and empty columns around it.
 
     The `decimal` mark and the `delimiter` are detected unless they are given. `sheet` names a workbook's sheet.
     """
@@ -37,16 +36,17 @@ def read_sheet(
         raise unknown("decimal mark", decimal, ("'.'", "','"))
     if delimiter is not None and not (isinstance(delimiter, str) and re.fullmatch(r'[^\w"\r\n]', delimiter)):
         raise InputError(f"the delimiter is {brief(delimiter)}; give one character such as ';', or ' ' for any spaces")
-    data = read_bytes(path)
-    if data.startswith(_ZIP):
-        lines, delimiter = _workbook_lines(data, sheet), "\t"
+    if is_workbook := data.startswith(ZIP):
+        lines, delimiter = list(enumerate(workbook_rows(data, sheet), 1)), "\t"
     else:
         text = decode(data, fallback="latin-1")  # a legacy code page affects labels only
         delimiter = delimiter or _detected_delimiter(text, decimal)
         lines = _spaced_lines(text) if delimiter == " " else _delimited_lines(text, delimiter)
     lines = _without_titles([line for line in lines if _has_content(line[1])])
     texts = (entry for _, entries in lines for entry in entries if isinstance(entry, str))
-    return _cells(lines, decimal or _decimal_mark(texts, delimiter))
+    rows = _cells(lines, decimal or _decimal_mark(texts, delimiter), is_workbook)
+    refuse_dates(rows)
+    return rows
 
 
 def _detected_delimiter(text: str, decimal: str | None) -> str:
@@ -104,33 +104,6 @@ def _spaced_lines(text: str) -> list[Line]:
     return lines
 
 
-def _workbook_lines(data: bytes, sheet: str | None) -> list[Line]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other things that hold no values
-            book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
-            sheets = {page.title: list(page.iter_rows(values_only=True)) for page in book.worksheets}
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError("this is a zip archive, but no readable Excel workbook; save it as .xlsx or CSV") from None
-    if sheet is None:
-        filled = [name for name, rows in sheets.items() if any(entry is not None for row in rows for entry in row)]
-        if len(filled) > 1:
-            raise InputError(f"the workbook has the sheets {', '.join(map(repr, filled))}; choose one with sheet=")
-        rows = sheets[filled[0]] if filled else []
-    elif sheet in list(sheets):
-        rows = sheets[sheet]
-    else:
-        raise unknown("sheet", sheet, sheets)
-
-    def entry(value: Any) -> Any:
-        is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        return value if is_number else "" if value is None else str(value).strip()
-
-    return [(number, list(map(entry, row))) for number, row in enumerate(rows, 1)]
-
-
 def _is_numeric(entry: Any) -> bool:
     return not isinstance(entry, str) or bool(_NUMERIC.fullmatch(entry))
 
@@ -150,8 +123,10 @@ def _without_titles(lines: list[Line]) -> list[Line]:
     def is_title(line: Line) -> bool:
         alone, *others = filled(line)
         is_words = not _is_numeric(alone) and not marks_missing(alone)
-        return is_words and not others and line[1].index(alone) <= margin
+        may_be_a_number = is_one_column and is_date(str(alone))
+        return is_words and not others and not may_be_a_number and line[1].index(alone) <= margin
 
+    is_one_column = all(len(filled(line)) == 1 for line in lines)
     margin = min((entries.index(filled((0, entries))[0]) for _, entries in lines), default=0)
     start = next((index for index, line in enumerate(lines) if not is_title(line)), len(lines))
     return lines[start:]
@@ -187,9 +162,10 @@ def _parse(entry: Any, mark: str) -> tuple[Fraction | None, str]:
         return None, str(error)
 
 
-def _cells(lines: Sequence[Line], mark: str) -> CellRows:
+def _cells(lines: Sequence[Line], mark: str, is_workbook: bool) -> CellRows:
     filled = {column for _, entries in lines for column, entry in enumerate(entries) if entry != ""}
     columns = range(min(filled, default=0), max(filled, default=-1) + 1)
+    row_word, column_name = ("row", column_letter) if is_workbook else ("line", str)
     parse = cache(_parse)
     rows = []
     for number, entries in lines:
@@ -197,6 +173,6 @@ def _cells(lines: Sequence[Line], mark: str) -> CellRows:
         for column in columns:
             entry = entries[column] if column < len(entries) else ""
             value, problem = parse(entry, mark)
-            row.append(Cell(str(entry), value, f"line {number}", str(column + 1), problem))
+            row.append(Cell(str(entry), value, f"{row_word} {number}", column_name(column + 1), problem))
         rows.append(row)
     return rows

@@ -12,6 +12,18 @@ _MISSING = re.compile(r"(?i)|-?nan|na|n/a|n\.a\.|#n/a|<na>|nat|null|none|[-+]?in
 _UNNAMED = re.compile(r"|Unnamed: \d+|index|level_\d+")
 """What pandas calls a column that had no name."""
 
+_MONTH = r"(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez)"
+_DATE = re.compile(
+    rf"(\d{{4}}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d[\d.]*|\d\d?[-. ]+{_MONTH}([-. ]+\d\d)?|{_MONTH}[-. ]+\d\d", re.IGNORECASE
+)
+"""What becomes of 24.5 or 1/2 in Excel: 2026-05-24 00:00:00 in a workbook, and 24-May or Jan 02 in its CSV."""
+_DATE_NAME = re.compile(r"(?i)(?<![a-z])(day|tag|when|on|at|am)(?![a-z])|date|datum|time|zeit|month|monat")
+
+
+def is_date(text: str) -> bool:
+    """Whether the text is a date or a time of day, as a spreadsheet makes of some numbers."""
+    return bool(_DATE.fullmatch(text))
+
 
 def marks_missing(text: str) -> bool:
     """Whether the text is empty, or one of the ways in which programs write a missing value."""
@@ -71,6 +83,11 @@ def values(cells: Sequence[Cell]) -> list[Fraction] | None:
     return found if len(found) == len(cells) else None
 
 
+def is_words(cells: Sequence[Cell]) -> bool:
+    """Whether every cell is a label."""
+    return all(cell.is_label for cell in cells)
+
+
 def is_numbering(cells: Sequence[Cell]) -> bool:
     """Whether the cells just count up, as the default labels of pandas do."""
     return all(cell.value == index for index, cell in enumerate(cells))
@@ -96,6 +113,7 @@ def frame_rows(frame: Any) -> CellRows:
             column = f"{brief(str(name))}, that is pressure[{r}][{c}]" if c >= 0 else "of labels"
             row.append(_cell(entry, f"row {brief(str(label))}", column))
         rows.append(row)
+    refuse_dates(rows)
     return rows
 
 
@@ -106,11 +124,26 @@ def _cell(entry: object, row: str, column: str) -> Cell:
         return Cell("" if entry is None else str(entry).strip(), None, row, column)
 
 
+def refuse_dates(rows: CellRows) -> None:
+    """A date would pass for a label, and its row or column be dropped. So it may stand only where dates are meant.
+
+    That is below a name such as `date`, and as the labels of all rows below an empty corner.
+    """
+    for index, column in enumerate(zip(*rows, strict=True)):
+        dates = [cell for cell in column if cell.value is None and is_date(cell.text)]
+        is_index = index == 0 and column[0].is_unnamed and len(dates) == len(column) - 1
+        if dates and not is_index and not _DATE_NAME.search(column[0].text):
+            raise InputError(
+                f"{dates[0].place}: the cell holds the date or time {brief(dates[0].text)}, as Excel makes of 24.5 or "
+                "1/2; format the cell as text and type the number again, or name the column `date` if that is meant"
+            )
+
+
 def without_remarks(rows: CellRows) -> CellRows:
     """The table below a header, less the named columns on its right that hold only words."""
     while len(rows) > 1 and len(rows[0]) > 1:
         column = [row[-1] for row in rows]
-        if not all(cell.is_label for cell in column) or not any(cell.text for cell in column[1:]):
+        if not is_words(column) or not any(cell.text for cell in column[1:]):
             break
         rows = [row[:-1] for row in rows]
     return rows

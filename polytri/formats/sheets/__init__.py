@@ -1,0 +1,1 @@
+"""Spreadsheets: their cells, from a file or a frame, and the grid that the cells hold."""
