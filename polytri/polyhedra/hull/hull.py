@@ -13,6 +13,7 @@ from polytri.polyhedra.affine import AffineHull
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.engines.choice import Settings, facet_rows
 from polytri.polyhedra.hull.facet_list import Coordinates, FacetList
+from polytri.polyhedra.hull.flatness import warn_if_flat
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.hull.rows import ListedRows, Matrix
 from polytri.polyhedra.points import Vertices
@@ -56,6 +57,7 @@ def convex_hull(
         points = Vertices.of(vertices, repeats=True)
         warn_if_hopeless(len(points), points.layout.size)
         affine = AffineHull(points)
+        warn_if_flat(points, affine.dimension)
         coordinates = Coordinates(affine.kept, points.layout)
         equations = tuple(affine.equations())
         rows = facet_rows(_distinct_rays(points, coordinates), settings) if affine.dimension > 0 else ListedRows([])

@@ -6,6 +6,7 @@ from operator import and_
 import numpy as np
 from numpy.typing import NDArray
 
+from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.facet_list import FacetList
 from polytri.polyhedra.points import Vertices
 from polytri.progress import task, tracked
@@ -54,7 +55,7 @@ class Incidence:
 
     def neighbours(self, facet: int, dimension: int) -> tuple[int, ...]:
         """The facets that share with this one a set of points that no third facet holds."""
-        if len(self._table) >= _MANY_FACETS:
+        if len(self._table) >= _MANY_FACETS and engines.first_installed("native") == "native":
             return self._compiled_neighbours(facet, dimension)
         holders = {index: _as_integer(self._facets_at(index)) for index in self._points_on(self._table[facet])}
         all_facets = (1 << len(self._table)) - 1

@@ -23,7 +23,21 @@ if TYPE_CHECKING:
     from polytri.polyhedra.hull.incidence import Incidence
 
 
-@dataclass(frozen=True, init=False, repr=False, eq=False)
+class _FacetsField:
+    """The field `Hull.facets`. It takes any facets, packed ones too, and reads as a tuple, built on first use."""
+
+    KEY = "_facet_list"
+
+    def __set__(self, hull: "Hull", facets: Iterable[Constraint]) -> None:
+        vars(hull)[self.KEY] = facets if isinstance(facets, FacetList) else tuple(facets)
+
+    def __get__(self, hull: "Hull | None", _owner: object) -> tuple[Constraint, ...]:
+        if hull is None:
+            raise AttributeError("facets")  # which tells `dataclass` that the field has no default
+        return hull._list.as_tuple
+
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Hull:
     """A polytope as equations and facets a·λ ≤ rhs.
 
@@ -42,35 +56,15 @@ class Hull:
 
     dimension: int
     equations: tuple[Constraint, ...]
-    facets: tuple[Constraint, ...]
-    layout: Layout
-    points: Vertices | None
+    facets: _FacetsField = _FacetsField()
+    layout: Layout  # type: ignore[misc]  # mypy takes the descriptor above for a default
+    points: Vertices | None = None
     """The given points in their order, with any repeats."""
 
-    def __init__(
-        self,
-        dimension: int,
-        equations: tuple[Constraint, ...],
-        facets: Iterable[Constraint],
-        layout: Layout,
-        points: Vertices | None = None,
-    ) -> None:
-        facet_list = facets if isinstance(facets, FacetList) else FacetList.of(facets, layout)
-        vars(self).update(
-            dimension=dimension, equations=equations, _facet_list=facet_list, layout=layout, points=points
-        )
-
-    @property
+    @cached_property
     def _list(self) -> FacetList:
-        facet_list: FacetList = vars(self)["_facet_list"]
-        return facet_list
-
-    if not TYPE_CHECKING:  # to its users and to `dataclass`, this is a plain field
-
-        @property
-        def facets(self) -> tuple[Constraint, ...]:
-            """The facets as a tuple, which is built when it is first read."""
-            return self._list.as_tuple
+        given = vars(self)[_FacetsField.KEY]
+        return given if isinstance(given, FacetList) else FacetList.of(given, self.layout)
 
     @property
     def count(self) -> int:

@@ -226,3 +226,26 @@ def test_without_pycddlib_normaliz_serves(monkeypatch, cli):
     refused = cli("facets", CASES / "example-9.json", "--engine", "cdd")
     assert refused.code == 2
     assert "libcdd-dev" in refused.err
+
+
+@pytest.mark.parametrize(
+    "spell", [float, np.float32, "{:.6f}".format, "{:.15g}".format], ids=["double", "single", "6 places", "15 digits"]
+)
+def test_points_that_are_flat_but_for_rounding(spell):
+    corners = np.random.default_rng(0).random((8, 3)).tolist()
+    with pytest.warns(polytri.DataWarning, match="dimension 3, but only 2 apart from rounding.*fractions"):
+        assert polytri.convex_hull([map(spell, (x, y, 1 - x - y)) for x, y, _ in corners]).dimension == 3
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        polytri.convex_hull([map(spell, (x, 1e6 * y, 1e-3 * z)) for x, y, z in corners])
+
+
+def test_round_floats_that_are_flat_but_for_rounding():
+    with pytest.warns(polytri.DataWarning, match="dimension 3, but only 2"):
+        polytri.convex_hull([(x, y, 1 - x - y) for x, y in [(0.1, 0.2), (0.3, 0.3), (0.7, 0.1), (0.2, 0.6), (0, 0)]])
+    with pytest.warns(polytri.DataWarning, match="dimension 2, but only 1"):
+        polytri.convex_hull([(0, 0.3), (1, 0.1 + 0.2), (2, 0.3)])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        polytri.convex_hull([(0, 0), (1, 1), (2, 2 + Fraction(1, 3 * 10**15))])
+        polytri.convex_hull([(1000000.1, 0), (1000000.2, 0), (1000000.1, 1)])

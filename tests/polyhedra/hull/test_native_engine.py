@@ -3,12 +3,15 @@
 import itertools
 import math
 import multiprocessing
+import os
 import pickle
 import random
+import subprocess
 import sys
 import threading
 from fractions import Fraction
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -17,6 +20,7 @@ from hypothesis import strategies as st
 import polytri
 from polytri.errors import MemoryLimitReached
 from polytri.polyhedra.hull.engines.native import checkpoint, cone, traced_rows
+from polytri.polyhedra.hull.engines.native.compiler import kernel
 from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.engines.native.packed_rows import WIDEST, PackedRows, Ray
 
@@ -273,3 +277,30 @@ def test_shuffled_vertices_are_sorted_and_the_pressure_levels_are_kept():
     assert native(shuffled, memory_limit=0.01).count == 5296  # in that order it would need many times as much
     rays = [[-1, 0, 1], [0, 0, 1], [-2, 0, 1], [0, -1, 1]]
     assert insertion_order(rays) == [rays[0], rays[1], rays[3], rays[2]]
+
+
+@pytest.mark.parametrize(("suffix", "kept_bytes"), [("nbi", 0), ("nbc", 0), ("nbi", 40), ("nbc", 500)])
+def test_a_damaged_cache_is_replaced(suffix, kept_bytes, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def doubled(x):
+        return 2 * x
+
+    kernel("i8(i8)")(doubled)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:kept_bytes])
+    assert kernel("i8(i8)")(doubled)(21) == 42
+    assert any(kernel("i8(i8)")(doubled).stats.cache_hits.values())
+
+
+def test_without_numbas_compiler_another_engine_steps_in():
+    program = """
+import polytri
+vertices = polytri.enumerate_vertices(polytri.pipe_junction(3, 3))
+print(polytri.polyhedra.hull.engines.first_installed("native") != "native", polytri.convex_hull(vertices).count)
+polytri.convex_hull(vertices, engine="native")
+"""
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    result = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+    assert result.stdout == "True 44\n"
+    assert "InputError: the engine native cannot run while NUMBA_DISABLE_JIT is set" in result.stderr

@@ -9,6 +9,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from polytri.deadline import check_deadline, deadline, seconds_left
+from polytri.errors import InputError
+
+if numba.config.DISABLE_JIT:
+    raise InputError("the engine native cannot run while NUMBA_DISABLE_JIT is set; unset it, or choose another engine")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,17 +34,28 @@ def kernel(signature: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         check_deadline(_ACTIVITY)
         try:
-            result = numba.njit(signature, cache=True, **_OPTIONS)(function)
+            result = _cached(function, signature)
         except (RuntimeError, OSError):  # there is no folder to which the cache can be written
             result = numba.njit(signature, **_OPTIONS)(function)
-        if not any(
-            result.stats.cache_hits.values()
-        ):  # the next one is not cached either, and must not start at the last moment
+        if not any(result.stats.cache_hits.values()):
+            # The next kernel is not cached either, and must not start at the last moment.
             with deadline(seconds_left() - _MARGIN_SECONDS):
                 check_deadline(_ACTIVITY)
         return cast(Function, result)
 
     return compiled
+
+
+def _cached(function: Callable[..., Any], signature: Any) -> Any:
+    """The kernel from the cache, or else compiled and saved there. A damaged entry is replaced."""
+    result = numba.njit(cache=True, **_OPTIONS)(function)
+    try:
+        result.compile(signature)
+    except Exception:  # unpickling a damaged file can raise anything
+        result.recompile()  # which empties this function's cache
+        result.compile(signature)
+    result.disable_compile()
+    return result
 
 
 def helper(function: Function) -> Function:
