@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import polytri
 from polytri import Separator, VerificationError
 from polytri.exact.numbers import from_flint
-from polytri.polyhedra.checker.search import basic_points_above, point_above
+from polytri.polyhedra.checker.search import basic_points_above
+from polytri.polyhedra.checker.shortcut import point_above
 from polytri.polyhedra.separation.by_levels import LevelRoute
 from polytri.polyhedra.vertices import flow_vertices
 

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given, settings
 
 import polytri
-from polytri.polyhedra.vertices import enumeration, flow_vertices
+from polytri.polyhedra.vertices import enumeration, sums
 from polytri.polyhedra.vertices.algorithm2 import ORDERS
 
 from helpers import EXPECTED, case, junctions
@@ -64,7 +64,7 @@ def test_agrees_with_algorithm_2_in_every_order(junction):
 def test_the_paths_for_large_flow_junctions_give_the_same_vertices(monkeypatch):
     junction = polytri.pipe_junction(2, 3, ingoing=2, outgoing=2, flow_balance=True)
     expected = polytri.enumerate_vertices(junction)
-    monkeypatch.setattr(flow_vertices, "_TABLE_SIZE", 1)
+    monkeypatch.setattr(sums, "_TABLE_SIZE", 1)
     monkeypatch.setattr(enumeration, "_KEPT_BATCHES", 5)
     assert polytri.enumerate_vertices(junction) == expected
 

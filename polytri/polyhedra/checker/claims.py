@@ -9,7 +9,8 @@ from flint import fmpq_mat, fmpz_mat
 from polytri.errors import VerificationError
 from polytri.exact.numbers import coprime, from_flint, to_flint
 from polytri.exact.numerals import readable
-from polytri.polyhedra.checker.search import Point, basic_points_above, point_above
+from polytri.polyhedra.checker.search import Point, basic_points_above
+from polytri.polyhedra.checker.shortcut import point_above
 from polytri.polyhedra.junction import Equation, Junction
 from polytri.polyhedra.notation import assignment
 

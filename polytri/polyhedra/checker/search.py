@@ -1,139 +1,134 @@
 """Does a·λ ≤ rhs hold on P? Decided from the definition of P alone.
 
 P is a union of polytopes {λ ≥ 0 : A λ = b}, one per choice of cells. So if any point of P exceeds the
-inequality, a basic point does: one whose positive λ have linearly independent columns in A.
+inequality, a *basic* point does: one whose positive λ have linearly independent columns in A.
+
+A *face* is a set of λ in one cell. The search tries one face per segment in every way, and solves A λ = b on
+each choice. It skips a face only if some sum cannot reach its target with it, whatever the later faces are.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from polytri.errors import TooManyVertices
 from polytri.exact.numbers import scale_to_integers, to_flint
-from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.junction import Equation, Junction
 
 Point = dict[int, fmpq]
 """The nonzero λ, by index."""
 
-
-def point_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Point | None:
-    """A point of P with a·λ > rhs, or None if there is none."""
-    if junction.flow_balance:
-        return next(basic_points_above(junction, a, rhs, limit), None)
-    return _point_above_without_flow_row(junction, list(map(to_flint, a)), to_flint(rhs))
+_STEPS_PER_VERTEX = 100
 
 
-def _faces(junction: Junction, most: int) -> list[list[tuple[int, ...]]]:
-    """For each segment, all sets of up to `most` λ that lie in one cell."""
-    found = []
-    for segment, block in zip(junction.segments, junction.blocks, strict=True):
-        cells = [sorted(block[j] for j in cell) for cell in segment.cells]
-        found.append(sorted({face for cell in cells for n in range(1, most + 1) for face in combinations(cell, n)}))
-    return found
+def cell_subsets(junction: Junction, segment: int, most: int) -> list[tuple[int, ...]]:
+    """All sets of up to `most` λ that lie in one cell of the segment with this number."""
+    block = junction.blocks[segment]
+    cells = [sorted(block[j] for j in cell) for cell in junction.segments[segment].cells]
+    return sorted({subset for cell in cells for size in range(1, most + 1) for subset in combinations(cell, size)})
 
 
-def _point_above_without_flow_row(junction: Junction, a: list[fmpq], rhs: fmpq) -> Point | None:
-    """With k segments A has 2k − 1 rows, so some segment of a basic point has just one positive λ.
-
-    The common pressure t is therefore that of a grid point. Given t, each segment is on its own, and its two
-    equations leave at most two λ positive. So try each t with each segment's best point or pair.
-    """
-    p = [to_flint(value) for segment in junction.segments for value in segment.pressure]
-    levels = sorted(set(p))
-    best: list[dict[int, tuple[fmpq, Point]]] = []  # per segment and level
-    for faces in _faces(junction, 2):
-        best.append({})
-        for face in faces:
-            i, j = min(face, key=p.__getitem__), max(face, key=p.__getitem__)
-            for level in range(bisect_left(levels, p[i]), bisect_right(levels, p[j])):
-                share = (levels[level] - p[i]) / (p[j] - p[i]) if i != j else fmpq(1)
-                value = (1 - share) * a[i] + share * a[j]
-                if level not in best[-1] or value > best[-1][level][0]:
-                    best[-1][level] = value, {i: 1 - share, j: share}
-    for level in set(best[0]).intersection(*best):
-        if sum(choices[level][0] for choices in best) > rhs:
-            return {j: value for choices in best for j, value in choices[level][1].items() if value}
-    return None
-
-
-class _Face(NamedTuple):
-    """Some λ of one cell, their least and greatest pressure and signed flow, and their greatest coefficient."""
+@dataclass(frozen=True, slots=True)
+class _Face:
+    """Some λ of one cell. If just these are positive, their segment adds between low[i] and high[i] to sum i."""
 
     lambdas: tuple[int, ...]
-    p_low: int
-    p_high: int
-    q_low: int
-    q_high: int
-    a_high: int
+    low: list[int]
+    high: list[int]
+
+
+@dataclass(frozen=True)
+class _Sum:
+    """A sum over some segments that must lie between `least` and `most`."""
+
+    segments: list[int]
+    least: int
+    most: int
 
 
 def basic_points_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Iterator[Point]:
-    """All basic points of P with a·λ > rhs, by trying one face per segment in every way.
-
-    A segment's columns span at most three dimensions (sum, pressure, flow), so a face has at most three λ.
-    A partial choice is dropped once its pressures cannot agree, its flows cannot balance, its coefficients
-    cannot exceed rhs, or it has more λ than A has rows. `limit` bounds the complete choices, to 100 times as many.
-    """
+    """All basic points of P with a·λ > rhs. The search may take 100 steps per vertex that `limit` allows."""
     rows = junction.rows()
-    system = [[to_flint(row.coefficients.get(j, 0)) for row in rows] for j in range(junction.size)]
+    columns = [[to_flint(row.coefficients.get(j, 0)) for row in rows] for j in range(junction.size)]
     b = [to_flint(row.rhs) for row in rows]
-    flow_row = [*rows[-1].coefficients.values(), rows[-1].rhs] if junction.flow_balance else [0] * (junction.size + 1)
-    # Integers compare more quickly than fractions, and a common factor changes no comparison.
-    p, _ = scale_to_integers([value for segment in junction.segments for value in segment.pressure])
-    (*q, withdrawal), _ = scale_to_integers(flow_row)
-    (*c, bound), _ = scale_to_integers([*a, rhs])
+    objective, bound = list(map(to_flint, a)), to_flint(rhs)
+    faces, sums = _faces_and_sums(junction, a, rhs)
 
-    def ranges(face: tuple[int, ...]) -> _Face:
-        pressures, flows = [p[j] for j in face], [q[j] for j in face]
-        return _Face(face, min(pressures), max(pressures), min(flows), max(flows), max(c[j] for j in face))
-
-    everything = [list(map(ranges, faces)) for faces in _faces(junction, 3 if junction.flow_balance else 2)]
-    stack: list[tuple[_Face, list[list[_Face]]]] = [(_Face((), min(p), max(p), 0, 0, 0), everything)]
+    # An entry holds the faces chosen for the first segments, and the faces that are left for each later one.
+    stack: list[tuple[list[_Face], list[list[_Face]]]] = [([], faces)]
     steps = 0
     while stack:
-        chosen, remaining = stack.pop()
-        if (steps := steps + 1) > 100 * limit:
+        chosen, left = stack.pop()
+        steps += 1
+        if steps > _STEPS_PER_VERTEX * limit:
             raise TooManyVertices(f"the check needs over {steps - 1:,} steps; raise the limit (--max-vertices, limit=)")
-        if not remaining:
-            point = solution([system[j] for j in chosen.lambdas], b)
-            if point and min(point) > 0 and sum(c[j] * x for j, x in zip(chosen.lambdas, point, strict=True)) > bound:
-                yield dict(zip(chosen.lambdas, point, strict=True))
+        if left:
+            first, *later = _narrowed(chosen, left, sums)
+            stack += [([*chosen, face], later) for face in first]
             continue
-        room = len(rows) - len(chosen.lambdas) - len(remaining) + 1
-        _, p_low, p_high, *_ = chosen
-        faces, *later = (
-            [f for f in faces if f.p_low <= p_high and p_low <= f.p_high and len(f.lambdas) <= room]
-            for faces in remaining
-        )
-        if not all(later):
+        support = [j for face in chosen for j in face.lambdas]
+        values = _only_solution([columns[j] for j in support], b)
+        if values is not None and min(values) > 0:
+            point = dict(zip(support, values, strict=True))
+            if sum(objective[j] * value for j, value in point.items()) > bound:
+                yield point
+
+
+def _faces_and_sums(junction: Junction, a: Sequence[Fraction], rhs: Fraction) -> tuple[list[list[_Face]], list[_Sum]]:
+    """Each segment's faces, and the sums: the equations between segments, a·λ, and the number of positive λ."""
+    everyone = list(range(len(junction.segments)))
+    links = junction.rows(reduced=False)[len(everyone) :]
+    forms: list[list[int]] = []  # in integers, which compare more quickly than fractions
+    sums = []
+    for row in links:
+        (*form, target), _ = scale_to_integers([*(row.coefficients.get(j, 0) for j in range(junction.size)), row.rhs])
+        forms.append(form)
+        sums.append(_Sum([s for s in everyone if any(form[j] for j in junction.blocks[s])], target, target))
+    (*form, bound), _ = scale_to_integers([*a, rhs])
+    forms.append(form)
+    sums.append(_Sum(everyone, bound + 1, len(everyone) * max(form)))
+    sums.append(_Sum(everyone, 0, _rank(junction.rows(), range(junction.size))))
+
+    def face(lambdas: tuple[int, ...]) -> _Face:
+        # The λ sum to 1, so a linear form lies between its least and its greatest coefficient.
+        coefficients = [[form[j] for j in lambdas] for form in forms]
+        return _Face(lambdas, [*map(min, coefficients), len(lambdas)], [*map(max, coefficients), len(lambdas)])
+
+    most_lambdas = [_rank(junction.rows(), block) for block in junction.blocks]
+    return [list(map(face, cell_subsets(junction, s, most_lambdas[s]))) for s in everyone], sums
+
+
+def _narrowed(chosen: Sequence[_Face], left: Sequence[list[_Face]], sums: Sequence[_Sum]) -> list[list[_Face]]:
+    """The faces that are left, less those with which some sum cannot reach its target."""
+    faces = dict(enumerate(left, start=len(chosen)))
+    for i, total in enumerate(sums):
+        undecided = [s for s in total.segments if s in faces]
+        if not undecided:
             continue
-        most_q = withdrawal - chosen.q_low - sum(min(f.q_low for f in faces) for faces in later)
-        least_q = withdrawal - chosen.q_high - sum(max(f.q_high for f in faces) for faces in later)
-        least_a = bound - chosen.a_high - sum(max(f.a_high for f in faces) for faces in later)
-        stack += [
-            (_joined(chosen, f), later)
-            for f in faces
-            if f.a_high > least_a and f.q_low <= most_q and least_q <= f.q_high
-        ]
+        most = total.most - sum([face.low[i] for face in chosen])
+        least = total.least - sum([face.high[i] for face in chosen])
+        lowest, highest = dict.fromkeys(undecided, 0), dict.fromkeys(undecided, 0)
+        if len(undecided) > 1:  # each is then bounded by what the others can add
+            lowest = {s: min([face.low[i] for face in faces[s]]) for s in undecided}
+            highest = {s: max([face.high[i] for face in faces[s]]) for s in undecided}
+        for s in undecided:
+            at_most = most - (sum(lowest.values()) - lowest[s])
+            at_least = least - (sum(highest.values()) - highest[s])
+            faces[s] = [face for face in faces[s] if face.low[i] <= at_most and face.high[i] >= at_least]
+            if not faces[s]:
+                return [[]]
+    return list(faces.values())
 
 
-def _joined(first: _Face, second: _Face) -> _Face:
-    """Two segments share their pressure, while their flows and their parts of a·λ add up."""
-    return _Face(
-        first.lambdas + second.lambdas,
-        max(first.p_low, second.p_low),
-        min(first.p_high, second.p_high),
-        first.q_low + second.q_low,
-        first.q_high + second.q_high,
-        first.a_high + second.a_high,
-    )
+def _rank(rows: Sequence[Equation], lambdas: range) -> int:
+    """That of these columns of A. No more of their λ are positive in a basic point."""
+    return int(fmpq_mat([[to_flint(row.coefficients.get(j, 0)) for j in lambdas] for row in rows]).rank())
 
 
-def solution(columns: Sequence[Sequence[fmpq]], b: Sequence[fmpq]) -> list[fmpq] | None:
+def _only_solution(columns: Sequence[Sequence[fmpq]], b: Sequence[fmpq]) -> list[fmpq] | None:
     """The x with Σ x_j·columns[j] = b, or None if there is none or more than one."""
     n = len(columns)
     echelon, rank = fmpq_mat([*columns, b]).transpose().rref()

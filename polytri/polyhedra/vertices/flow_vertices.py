@@ -1,22 +1,21 @@
-"""The vertices of P with the flow row.
+"""The vertices of a junction with the flow row.
 
 A vertex's support is, in each segment, a point, an edge or a triangle in the (pressure, flow) plane.
 
-- If some segment holds a point or an edge of constant pressure, the common pressure is a grid
-  value. There at most one segment has its flow still free, and the flow row fixes it.
-- Otherwise every segment holds a sloped edge, and the flow row fixes the pressure.
+- If some segment holds a point or an edge of constant pressure, the common pressure is a level. There at most
+  one segment has its flow still free, and the flow row fixes it. `_AtLevels` finds these vertices.
+- Otherwise every segment holds a sloped edge, and the flow row fixes the pressure. `_BetweenLevels` finds those.
 
-Vertices come in batches whose size is known before any is built, so a limit can be enforced early.
+Vertices come in batches whose size is known before any is built, so a limit can be enforced early. Pressures and
+flows are scaled to integers, and the flows of outgoing segments are negated.
 """
 
-import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import accumulate, chain
-from operator import itemgetter
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -25,214 +24,248 @@ from polytri.exact.numbers import scale_to_integers
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries
 from polytri.polyhedra.vertices.levels import Levels, Piece, pair_entries, pinned_products
+from polytri.polyhedra.vertices.sums import Choice, flow_of, meet_in_the_middle, totals_of_last
 
 Batch = tuple[int, Callable[[], Iterable[Entries]]]
 """A number of vertices, and the function that builds them."""
 
-Choice = tuple[fmpq, tuple[Piece, ...]]
-"""Pieces of some segments at one level, after their total signed flow."""
-
 _ACTIVITY = "listing vertices"
-_TABLE_SIZE = 100_000
-_flow = itemgetter(0)
-
-
-class _Free(NamedTuple):
-    """A flat edge or a triangle. At one level its flow ranges over the open interval (low, high)."""
-
-    low: fmpq
-    high: fmpq
-    ends: tuple[Piece, Piece]
-
-
-class _Line(NamedTuple):
-    """Sloped edges of some segments. For t in (bottom, top) their flow is (offset + slope·t) / scale."""
-
-    bottom: int
-    top: int
-    least: int
-    most: int
-    offset: int
-    slope: int
-    scale: int
-    edges: tuple[Piece, ...]
 
 
 def batches(junction: Junction) -> Iterator[Batch]:
     """All vertices, each in exactly one batch."""
-    search = _Search(junction)
-    for level in range(len(search.levels.values)):
-        yield from search.at_level(level)
-    yield from search.between_levels()
+    levels, flow_row = Levels(junction), junction.rows()[-1]
+    (*flow, withdrawal), _ = scale_to_integers([*flow_row.coefficients.values(), flow_row.rhs])
+    yield from _AtLevels(levels, flow, withdrawal).batches()
+    yield from _BetweenLevels(levels, flow, withdrawal).batches()
 
 
-def _split(factors: Sequence[Sequence[Choice]], low: fmpq, high: fmpq) -> tuple[Iterator[Choice], list[Choice]]:
-    """Meet in the middle: a sorted table of the last factors' sums, and a walk over the others.
+@dataclass(slots=True)
+class _Free:
+    """A flat edge or a triangle. At one level it lies between two pieces, and its flow between theirs."""
 
-    The walk skips choices that cannot bring the total into [low, high].
-    """
-    table: list[Choice] = [(fmpq(0), ())]
-    rest = list(factors)
-    worthwhile = min(_TABLE_SIZE, 20 * math.isqrt(math.prod(map(len, factors))))
-    while rest and (len(table) == 1 or len(table) * len(rest[-1]) <= worthwhile):
-        last = rest.pop()
-        table = [(q + total, piece + pieces) for q, piece in last for total, pieces in table]
-    table.sort(key=_flow)
-    least = list(accumulate((min(map(_flow, factor)) for factor in reversed(rest)), initial=table[0][0]))
-    most = list(accumulate((max(map(_flow, factor)) for factor in reversed(rest)), initial=table[-1][0]))
-
-    def walk() -> Iterator[Choice]:
-        stack: list[Choice] = [(fmpq(0), ())]
-        while stack:
-            check_deadline(_ACTIVITY)
-            total, pieces = stack.pop()
-            left = len(rest) - len(pieces)
-            if total + least[left] <= high and total + most[left] >= low:
-                if left:
-                    stack += [(total + q, pieces + piece) for q, piece in rest[len(pieces)]]
-                else:
-                    yield total, pieces
-
-    return walk(), table
+    least_flow: fmpq
+    most_flow: fmpq
+    lambdas: tuple[int, ...]
+    """The grid points of those two pieces, with repeats."""
 
 
-class _Search:
-    def __init__(self, junction: Junction) -> None:
-        self.levels = levels = Levels(junction)
-        row = junction.rows()[-1]
-        (*self.flow, self.withdrawal), _ = scale_to_integers([*row.coefficients.values(), row.rhs])
-        self.slices: list[list[list[Piece]]] = [[[] for _ in levels.edges] for _ in levels.values]
-        # For each piece, the pieces that span a flat edge or a triangle with it.
-        self.partners: dict[Piece, list[Piece]] = {}
-        for s, (segment, block) in enumerate(zip(junction.segments, junction.blocks, strict=True)):
-            for piece in levels.pieces[s]:
+class _AtLevels:
+    """The vertices whose pressure some segment pins to a level."""
+
+    def __init__(self, levels: Levels, flow: list[int], withdrawal: int) -> None:
+        self._levels, self._flow, self._withdrawal = levels, flow, fmpq(withdrawal)
+        self._slices: list[list[list[Piece]]] = [[[] for _ in levels.pieces] for _ in levels.values]
+        """By level and segment, the pieces."""
+        for s, pieces in enumerate(levels.pieces):
+            for piece in pieces:
                 check_deadline(_ACTIVITY)
                 for level in levels.span(piece):
-                    self.slices[level][s].append(piece)
-            for subset in chain(segment.subsets(2), segment.subsets(3)):
-                self._add_partners(sorted((block[j] for j in subset), key=levels.pressure.__getitem__))
+                    self._slices[level][s].append(piece)
+        self._partners = _partners(levels)
 
-    def _add_partners(self, points: list[int]) -> None:
-        pressure = self.levels.pressure
-        low, high = points[0], points[-1]
-        if len(points) == 2 and pressure[low] == pressure[high]:
-            self.partners.setdefault((low, low), []).append((high, high))
-        elif len(points) == 3 and pressure[low] < pressure[high]:
-            middle = points[1]
-            self.partners.setdefault((low, high), []).extend([(low, middle), (middle, middle), (middle, high)])
+    def batches(self) -> Iterator[Batch]:
+        for pressure, slices in zip(self._levels.values, self._slices, strict=True):
+            check_deadline(_ACTIVITY)
+            flows = [{piece: self._flow_at(piece, pressure) for piece in pieces} for pieces in slices]
+            yield from self._at(pressure, flows)
 
-    def _flow_at(self, piece: Piece, value: int) -> fmpq:
+    def _flow_at(self, piece: Piece, pressure: int) -> fmpq:
         low, high = piece
         if low == high:
-            return fmpq(self.flow[low])
-        bottom, top = self.levels.pressure[low], self.levels.pressure[high]
-        return fmpq(self.flow[low] * (top - value) + self.flow[high] * (value - bottom), top - bottom)
+            return fmpq(self._flow[low])
+        bottom, top = self._levels.pressure[low], self._levels.pressure[high]
+        return fmpq(self._flow[low] * (top - pressure) + self._flow[high] * (pressure - bottom), top - bottom)
 
-    def _free(self, flows: dict[Piece, fmpq]) -> tuple[list[_Free], list[_Free]]:
-        """The flat edges and the triangles of one slice."""
-        flat: list[_Free] = []
-        triangles: list[_Free] = []
-        for piece, q in flows.items():
-            for partner in self.partners.get(piece, ()):
-                if (r := flows.get(partner)) is not None and q != r:
-                    free = _Free(q, r, (piece, partner)) if q < r else _Free(r, q, (partner, piece))
-                    (flat if piece[0] == piece[1] else triangles).append(free)
-        return flat, triangles
-
-    def at_level(self, level: int) -> Iterator[Batch]:
-        """The vertices whose pressure some segment pins to this level."""
-        check_deadline(_ACTIVITY)
-        value, target = self.levels.values[level], fmpq(self.withdrawal)
-        flows = [{piece: self._flow_at(piece, value) for piece in pieces} for pieces in self.slices[level]]
-        points: list[list[Choice]] = [[(q, (p,)) for p, q in flow.items() if p[0] == p[1]] for flow in flows]
-        crossings: list[list[Choice]] = [[(q, (p,)) for p, q in flow.items() if p[0] != p[1]] for flow in flows]
-        for factors in pinned_products(points, crossings):
-            heads, table = _split(factors, target, target)
-            for total, pieces in heads:
-                start, stop = (
-                    bisect_left(table, target - total, key=_flow),
-                    bisect_right(table, target - total, key=_flow),
-                )
-                if start < stop:
-                    yield stop - start, partial(self._build, value, (total, pieces), table, start, stop, None)
-        for s, flow in enumerate(flows):
+    def _at(self, pressure: int, flows: Sequence[dict[Piece, fmpq]]) -> Iterator[Batch]:
+        """The vertices at one level, given each segment's pieces there with their flows."""
+        points = [_options(segment, on_grid=True) for segment in flows]
+        crossings = [_options(segment, on_grid=False) for segment in flows]
+        for options in pinned_products(points, crossings):
+            yield from self._balanced_already(pressure, options)
+        for s, segment in enumerate(flows):  # the segment whose flow is free
             other_points, other_crossings = points[:s] + points[s + 1 :], crossings[:s] + crossings[s + 1 :]
             if not points[s] and not any(other_points):
                 continue
-            flat, triangles = self._free(flow)
-            if flat:
-                yield from self._balance(
-                    value, flat, [a + b for a, b in zip(other_points, other_crossings, strict=True)]
-                )
+            flat_edges, triangles = self._free_parts(segment)
+            if flat_edges:  # these pin the pressure themselves
+                any_pieces = [on + off for on, off in zip(other_points, other_crossings, strict=True)]
+                yield from self._balanced_by(flat_edges, pressure, any_pieces)
             if triangles:
-                for factors in pinned_products(other_points, other_crossings):
-                    yield from self._balance(value, triangles, factors)
+                for options in pinned_products(other_points, other_crossings):
+                    yield from self._balanced_by(triangles, pressure, options)
 
-    def _balance(self, value: int, frees: list[_Free], factors: Sequence[Sequence[Choice]]) -> Iterator[Batch]:
-        """The choices from `factors` whose flow one of the free pieces can balance."""
-        least, most = min(free.low for free in frees), max(free.high for free in frees)
-        heads, table = _split(factors, self.withdrawal - most, self.withdrawal - least)
-        sums = list(map(_flow, table))
+    def _free_parts(self, flows: dict[Piece, fmpq]) -> tuple[list[_Free], list[_Free]]:
+        """The flat edges and the triangles of one segment at one level."""
+        flat_edges: list[_Free] = []
+        triangles: list[_Free] = []
+        for piece, flow in flows.items():
+            found = flat_edges if piece[0] == piece[1] else triangles
+            for partner in self._partners.get(piece, ()):
+                other = flows.get(partner)
+                if other is not None and other != flow:
+                    ends = (flow, other) if flow < other else (other, flow)
+                    found.append(_Free(*ends, piece + partner))
+        return flat_edges, triangles
+
+    def _balanced_already(self, pressure: int, options: Sequence[Sequence[Choice]]) -> Iterator[Batch]:
+        """The choices of one option per segment that meet the flow row exactly."""
+        heads, tails = meet_in_the_middle(options, self._withdrawal, self._withdrawal)
         for head in heads:
-            needed = self.withdrawal - head[0]
+            needed = self._withdrawal - flow_of(head)
+            fitting = range(bisect_left(tails, needed, key=flow_of), bisect_right(tails, needed, key=flow_of))
+            if fitting:
+                yield len(fitting), partial(self._build, pressure, head, tails, fitting, None)
+
+    def _balanced_by(self, frees: list[_Free], pressure: int, options: Sequence[Sequence[Choice]]) -> Iterator[Batch]:
+        """The choices of one option per other segment that leave one of the free parts a flow inside its range."""
+        least, most = min(free.least_flow for free in frees), max(free.most_flow for free in frees)
+        heads, tails = meet_in_the_middle(options, self._withdrawal - most, self._withdrawal - least)
+        tail_flows = list(map(flow_of, tails))
+        for head in heads:
+            needed = self._withdrawal - flow_of(head)
             for free in frees:
-                start, stop = bisect_right(sums, needed - free.high), bisect_left(sums, needed - free.low)
+                start = bisect_right(tail_flows, needed - free.most_flow)
+                stop = bisect_left(tail_flows, needed - free.least_flow)
                 if start < stop:
-                    yield stop - start, partial(self._build, value, head, table, start, stop, free)
+                    yield stop - start, partial(self._build, pressure, head, tails, range(start, stop), free)
 
     def _build(
-        self, value: int, head: Choice, table: list[Choice], start: int, stop: int, free: _Free | None
+        self, pressure: int, head: Choice, tails: list[Choice], fitting: range, free: _Free | None
     ) -> Iterator[Entries]:
-        for total, pieces in table[start:stop]:
-            entries = [entry for piece in head[1] + pieces for entry in self.levels.entries(piece, value)]
+        head_flow, head_pieces = head
+        for tail_flow, tail_pieces in tails[fitting.start : fitting.stop]:
+            entries = [entry for piece in head_pieces + tail_pieces for entry in self._levels.entries(piece, pressure)]
             if free:
-                entries += self._interpolate(free, value, self.withdrawal - head[0] - total)
+                entries += self._interpolate(free, pressure, self._withdrawal - head_flow - tail_flow)
             yield tuple(sorted(entries))
 
-    def _interpolate(self, free: _Free, value: int, flow: fmpq) -> Iterable[tuple[int, Fraction]]:
-        """The λ of the free piece at this pressure and flow: barycentric coordinates, in integers."""
-        support = list({*free.ends[0], *free.ends[1]})
-        p = [self.levels.pressure[j] - value for j in support]
-        q = [self.flow[j] * int(flow.q) - int(flow.p) for j in support]
-        weights = [q[1], -q[0]] if len(support) == 2 else [p[k - 2] * q[k - 1] - p[k - 1] * q[k - 2] for k in range(3)]
+    def _interpolate(self, free: _Free, pressure: int, flow: fmpq) -> Iterable[tuple[int, Fraction]]:
+        """The λ of a free part at this pressure and flow: barycentric coordinates, in integers."""
+        support = list(set(free.lambdas))
+        p = [self._levels.pressure[j] - pressure for j in support]
+        q = [self._flow[j] * int(flow.q) - int(flow.p) for j in support]
+        if len(support) == 2:
+            weights = [q[1], -q[0]]
+        else:  # each corner's weight is the area of the opposite triangle
+            weights = [p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]
         total = sum(weights)
         return ((j, Fraction(weight, total)) for j, weight in zip(support, weights, strict=True))
 
+
+def _options(flows: dict[Piece, fmpq], *, on_grid: bool) -> list[Choice]:
+    """One segment's grid points, or else its crossings."""
+    return [(flow, (piece,)) for piece, flow in flows.items() if (piece[0] == piece[1]) == on_grid]
+
+
+def _partners(levels: Levels) -> dict[Piece, list[Piece]]:
+    """For a grid point, the others on a flat edge with it. For a triangle's tallest side, the rest of its rim."""
+    pressure, junction = levels.pressure, levels.junction
+    partners: dict[Piece, list[Piece]] = defaultdict(list)
+    for segment, block in zip(junction.segments, junction.blocks, strict=True):
+        for pair in segment.subsets(2):
+            first, second = (block[j] for j in pair)
+            if pressure[first] == pressure[second]:
+                partners[first, first].append((second, second))
+        for triple in segment.subsets(3):
+            low, middle, high = sorted((block[j] for j in triple), key=pressure.__getitem__)
+            if pressure[low] < pressure[high]:
+                partners[low, high] += [(low, middle), (middle, middle), (middle, high)]
+    return partners
+
+
+@dataclass(slots=True)
+class _Line:
+    """Sloped edges of some segments. At a pressure t in (bottom, top), their flow is (offset + slope·t) / scale."""
+
+    edges: tuple[Piece, ...]
+    bottom: int
+    top: int
+    offset: int
+    slope: int
+    scale: int
+    least_flow: int
+    most_flow: int
+
+    def plus(self, other: "_Line") -> "_Line":
+        return _Line(
+            edges=self.edges + other.edges,
+            bottom=max(self.bottom, other.bottom),
+            top=min(self.top, other.top),
+            offset=self.offset * other.scale + other.offset * self.scale,
+            slope=self.slope * other.scale + other.slope * self.scale,
+            scale=self.scale * other.scale,
+            least_flow=self.least_flow + other.least_flow,
+            most_flow=self.most_flow + other.most_flow,
+        )
+
+    def cancels(self, other: "_Line") -> bool:
+        """Whether the sum of the two flows changes its sign between the pressures that both span."""
+        offset = self.offset * other.scale + other.offset * self.scale
+        slope = self.slope * other.scale + other.slope * self.scale
+        at_bottom = offset + slope * max(self.bottom, other.bottom)
+        at_top = offset + slope * min(self.top, other.top)
+        return at_bottom * at_top < 0
+
+
+class _BetweenLevels:
+    """The vertices with a sloped edge in every segment."""
+
+    def __init__(self, levels: Levels, flow: list[int], withdrawal: int) -> None:
+        self._pressure, self._flow = levels.pressure, flow
+        self._lines = [sorted(map(self._line, edges), key=lambda line: line.bottom) for edges in levels.edges]
+        self._withdrawal = _Line(
+            edges=(),
+            bottom=min(self._pressure),
+            top=max(self._pressure),
+            offset=-withdrawal,
+            slope=0,
+            scale=1,
+            least_flow=-withdrawal,
+            most_flow=-withdrawal,
+        )
+
     def _line(self, edge: Piece) -> _Line:
-        low, high = edge
-        bottom, top, q, r = self.levels.pressure[low], self.levels.pressure[high], self.flow[low], self.flow[high]
-        return _Line(bottom, top, min(q, r), max(q, r), q * top - r * bottom, r - q, top - bottom, (edge,))
+        bottom, top = (self._pressure[j] for j in edge)
+        first, last = (self._flow[j] for j in edge)
+        return _Line(
+            edges=(edge,),
+            bottom=bottom,
+            top=top,
+            offset=first * top - last * bottom,
+            slope=last - first,
+            scale=top - bottom,
+            least_flow=min(first, last),
+            most_flow=max(first, last),
+        )
 
-    def between_levels(self) -> Iterator[Batch]:
-        """The vertices with a sloped edge in every segment."""
-        lines = [sorted(map(self._line, edges)) for edges in self.levels.edges]
-        if not all(lines):
+    def batches(self) -> Iterator[Batch]:
+        if not all(self._lines):
             return
-        least = list(accumulate((min(line.least for line in group) for group in reversed(lines)), initial=0))
-        most = list(accumulate((max(line.most for line in group) for group in reversed(lines)), initial=0))
-        target, pressure = self.withdrawal, self.levels.pressure
-        stack = [_Line(min(pressure), max(pressure), 0, 0, -target, 0, 1, ())]
+        least = totals_of_last([min(line.least_flow for line in lines) for lines in self._lines])
+        most = totals_of_last([max(line.most_flow for line in lines) for lines in self._lines])
+        stack = [self._withdrawal]
         while stack:
-            bottom, top, low, high, offset, slope, scale, edges = stack.pop()
             check_deadline(_ACTIVITY)
-            left = len(lines) - len(edges) - 1
-            ceiling, floor = target - low - least[left], target - high - most[left]
-            for start, end, small, large, a, b, c, edge in lines[len(edges)]:
-                if start >= top:
+            chosen = stack.pop()
+            segments_after = len(self._lines) - len(chosen.edges) - 1
+            floor, ceiling = -chosen.most_flow - most[segments_after], -chosen.least_flow - least[segments_after]
+            for line in self._lines[len(chosen.edges)]:
+                if line.bottom >= chosen.top:
                     break
-                if end <= bottom or small > ceiling or large < floor:
+                if line.top <= chosen.bottom or line.least_flow > ceiling or line.most_flow < floor:
                     continue
-                start, end = max(start, bottom), min(end, top)
-                a, b = offset * c + a * scale, slope * c + b * scale
-                if left:
-                    stack.append(_Line(start, end, low + small, high + large, a, b, scale * c, edges + edge))
-                elif (a + b * start) * (a + b * end) < 0:
-                    yield 1, partial(self._build_sloped, edges + edge, -a, b)
+                if segments_after:
+                    stack.append(chosen.plus(line))
+                elif chosen.cancels(line):
+                    yield 1, partial(self._build, chosen, line)
 
-    def _build_sloped(self, edges: tuple[Piece, ...], numerator: int, denominator: int) -> Iterator[Entries]:
+    def _build(self, chosen: _Line, last: _Line) -> Iterator[Entries]:
+        """The vertex at the pressure −offset / slope, where the flows cancel."""
+        total = chosen.plus(last)
         entries: Entries = ()
-        for low, high in edges:
-            bottom, top = self.levels.pressure[low] * denominator, self.levels.pressure[high] * denominator
-            shares = Fraction(top - numerator, top - bottom), Fraction(numerator - bottom, top - bottom)
-            entries += pair_entries(low, high, *shares)
+        for low, high in total.edges:
+            above = self._pressure[high] * total.slope + total.offset
+            below = -total.offset - self._pressure[low] * total.slope
+            entries += pair_entries(low, high, Fraction(above, above + below), Fraction(below, above + below))
         yield entries
