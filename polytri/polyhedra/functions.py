@@ -3,17 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from itertools import accumulate, pairwise, permutations, product
+from itertools import accumulate, permutations, product
 from typing import Any
 
-from flint import fmpq_mat
-
 from polytri.errors import InputError, brief, naming
-from polytri.exact.numbers import as_list, rational, rationals, to_flint
+from polytri.exact.numbers import as_list, rational, rationals
+from polytri.polyhedra.delaunay import Position, delaunay_cells
 from polytri.polyhedra.grids import Cells, box_cells, decimal_unit, sorted_axis, triangle_cells
 from polytri.polyhedra.segment import Segment
-
-Position = tuple[Fraction, ...]
 
 
 def function_segment(
@@ -52,7 +49,7 @@ def scattered_segment(
     """Scattered points in any dimension, such as measurements, with the cells of their Delaunay triangulation.
 
     `pressure` is the value that the segment shares at the junction: one per point, or a function of a point's
-    coordinates. So is `flow`. Qhull proposes the cells in floats; P is then exact for the cells that it gave.
+    coordinates. So is `flow`. Qhull proposes the cells in floats, and we check that they meet face to face.
 
     >>> scattered_segment([(0, 0), (4, 0), (0, 4), (1, 1)], [10, 20, 30, 12]).cells
     ((0, 1, 3), (0, 2, 3), (1, 2, 3))
@@ -71,7 +68,7 @@ def scattered_segment(
         return _rounded(found, decimals)
 
     flows = None if flow is None else values(flow, "flow")
-    return Segment(values(pressure, "pressure"), _delaunay(positions), flows, name, positions=positions)
+    return Segment(values(pressure, "pressure"), delaunay_cells(positions), flows, name, positions=positions)
 
 
 def _argument(value: Any) -> Any:
@@ -125,34 +122,3 @@ def _check_positions(positions: Sequence[Position]) -> None:
             raise InputError(f"points[{index}] and points[0] differ in length; give each the same coordinates")
         if seen.setdefault(position, index) != index:
             raise InputError(f"points[{index}] repeats points[{seen[position]}]; keep one of them")
-
-
-def _dimension(positions: Sequence[Position]) -> int:
-    """That of their affine hull, exactly."""
-    return int(fmpq_mat([[*map(to_flint, position), 1] for position in positions]).rank()) - 1
-
-
-def _delaunay(positions: Sequence[Position]) -> Cells:
-    spanned, coordinates = _dimension(positions), len(positions[0])
-    if spanned <= 1:  # on a line, the cells are the intervals between neighbours
-        order = sorted(range(len(positions)), key=positions.__getitem__)
-        return [tuple(sorted(pair)) for pair in pairwise(order)] or [(0,)]
-    if spanned < coordinates:
-        raise InputError(f"the points span only {spanned} of their {coordinates} dimensions; drop a coordinate")
-    from scipy.spatial import Delaunay, QhullError
-
-    # Moving and shrinking the points exactly changes no cell, and leaves the floats all their digits.
-    corner = [min(axis) for axis in zip(*positions, strict=True)]
-    moved = [[x - low for x, low in zip(position, corner, strict=True)] for position in positions]
-    extent = max(map(max, moved))
-    try:
-        simplices = Delaunay([[float(x / extent) for x in position] for position in moved]).simplices.tolist()
-    except QhullError:
-        raise InputError("the points are too nearly flat to be triangulated; rescale their coordinates") from None
-    cells = sorted(tuple(sorted(cell)) for cell in simplices if _dimension([positions[j] for j in cell]) == spanned)
-    if unused := set(range(len(positions))).difference(*cells):
-        raise InputError(
-            f"points[{min(unused)}] lies too close to another to be triangulated; "
-            "remove it, or rescale the coordinates to like ranges"
-        )
-    return cells

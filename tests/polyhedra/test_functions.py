@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -49,6 +49,32 @@ def test_no_point_lies_inside_a_cells_circle(points):
         orientation = determinant(points[j] for j in cell)
         assert orientation
         assert all(orientation * determinant([*(lifted[j] for j in cell), other]) <= 0 for other in lifted)
+
+
+def values_at(segment, position):
+    """The interpolated value in each cell that holds the position."""
+    found = set()
+    for cell in segment.cells:
+        corners = [segment.positions[j] for j in cell]
+        weights = [determinant([*corners[:i], position, *corners[i + 1 :]]) for i in range(len(cell))]
+        weights = [weight / determinant(corners) for weight in weights]
+        if min(weights) >= 0:
+            found.add(sum(weight * segment.pressure[j] for weight, j in zip(weights, cell, strict=True)))
+    return found
+
+
+@pytest.mark.parametrize("shape", [(3, 3, 2), (3, 3, 3), (4, 2, 3), (3, 2, 2, 2)])
+def test_scattered_points_on_a_grid_give_one_value_everywhere(shape):
+    segment = scattered_segment(list(product(*map(range, shape))), lambda *x: math.prod(1 + value for value in x))
+    assert volume(segment) == math.prod(size - 1 for size in shape)
+    for position in product(*([Fraction(k, 2) for k in range(2 * size - 1)] for size in shape)):
+        assert len(values_at(segment, position)) == 1
+
+
+def test_a_turned_grid_in_floats_is_triangulated():
+    turn, _ = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))
+    points = np.array(list(product(range(4), repeat=3))) @ turn
+    assert volume(scattered_segment(points, range(64))) == pytest.approx(27)
 
 
 def test_points_on_a_line():
