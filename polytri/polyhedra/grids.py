@@ -176,7 +176,7 @@ def pipe_junction(
     So that ingoing pipes differ, the i-th (from 0) has its friction divided by 1 + i/10.
 
     >>> pipe_junction(3, 3)
-    <Junction: 1 in, 1 out, 18 λ, 16 cells, no flow row>
+    <Junction: 1 in, 1 out, 18 λ, 16 cells, no flow row (flows ignored)>
     """
     axes = evenly(40, 70, whole_number(rows, "rows", 1)), evenly(0, 350, whole_number(columns, "columns", 1))
     ingoing, outgoing = whole_number(ingoing, "ingoing", 0), whole_number(outgoing, "outgoing", 0)

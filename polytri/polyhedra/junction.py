@@ -181,6 +181,8 @@ class Junction:
         name = f" {self.name!r}" if self.name else ""
         cells = sum(len(segment.cells) for segment in self.segments)
         flow = f"flow row with withdrawal {readable(self.withdrawal)}" if self.flow_balance else "no flow row"
+        if not self.flow_balance and any(segment.flow for segment in self.segments):
+            flow += " (flows ignored)"
         return (
             f"<Junction{name}: {len(self.ingoing)} in, {len(self.outgoing)} out, {self.size} λ, {cells} cells, {flow}>"
         )

@@ -43,7 +43,7 @@ def extract_junction(network: Network, node: str, *, flow_balance: bool = False,
 
     >>> from polytri import stand_in_network
     >>> extract_junction(stand_in_network(), "fork", pipe_grid=(2, 3), tighten=False)
-    <Junction "stand-in (not the paper's network): fork": 1 in, 2 out, 18 λ, 12 cells, no flow row>
+    <Junction "stand-in (not the paper's network): fork": 1 in, 2 out, 18 λ, 12 cells, no flow row (flows ignored)>
     """
     if not network.incident.get(node):
         raise InputError(f"{network.name} has no node {node!r} with arcs; `polytri network --nodes` lists them")

@@ -1,16 +1,14 @@
 """`add_junction`, which checks its arguments and hands the rows to the model's own library."""
 
 import sys
-from collections.abc import Iterator, Mapping, ValuesView
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any
 
-import numpy
-
 from polytri.errors import InputError, brief, unknown
 from polytri.mip.embedding import rows as linear
 from polytri.mip.embedding.hull_rows import add_hull
+from polytri.mip.embedding.variables import one_per_lambda
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import METHODS, Separator, checked_tolerance
@@ -71,13 +69,7 @@ def add_junction(
     if not allowed:
         raise InputError(f"tolerance is {brief(tolerance)}; give a positive one, as a solver's points are floats")
     library = _library_of(model)
-    lambdas = _flattened(variables, library)
-    if len(lambdas) != junction.size:
-        sizes = " + ".join(map(str, junction.layout.sizes))
-        raise InputError(
-            f"variables has length {len(lambdas)} but the junction has {junction.size} λ ({sizes}); "
-            "give one per λ, the ingoing segments' first"
-        )
+    lambdas = one_per_lambda(variables, junction.layout, library)
     library.check(model, lambdas, formulation)
 
     rows = linear.LinearModel(junction.size)
@@ -107,16 +99,3 @@ def _library_of(model: Any) -> ModuleType:
         f"the model is of type {type(model).__name__}; give a pyscipopt.Model, or a Pyomo ConcreteModel or Block. "
         "For any other solver, use Junction.rows() and a loop of Separator.separate"
     )
-
-
-def _flattened(variables: Any, library: ModuleType, item: str = "variables") -> list[Any]:
-    """The variables in a list, a dict, an indexed variable or an array, or in a list of such."""
-    if library.is_variable(variables):
-        return [variables]
-    if isinstance(variables, Mapping) or library.is_indexed(variables):
-        variables = list(variables.values())
-    elif hasattr(variables, "flat") or hasattr(variables, "to_numpy"):
-        variables = list(numpy.asarray(variables, dtype=object).flat)
-    elif not isinstance(variables, list | tuple | Iterator | ValuesView):
-        raise InputError(f"{item} is {brief(variables)}; give a variable of this model for each λ")
-    return [found for index, entry in enumerate(variables) for found in _flattened(entry, library, f"{item}[{index}]")]

@@ -8,8 +8,8 @@ from polytri.deadline import check_deadline
 from polytri.errors import InputError
 from polytri.polyhedra.junction import Junction
 
-_INFINITE = 1e20
-"""Solvers take a number of this size for infinity."""
+_ROW_SIZE = 100
+"""The largest coefficient of an equation between segments. Solvers' tolerances are absolute, and suit this size."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,20 @@ class LinearModel:
 
 
 def add_equations(rows: LinearModel, junction: Junction) -> None:
-    """A λ = b."""
-    for row in junction.rows():
-        if max(map(abs, (row.rhs, *row.coefficients.values()))) >= _INFINITE:
-            raise InputError(f"the row `{row.name}` has a number beyond what a float solver takes; rescale the data")
-        rows.add(row.coefficients, row.rhs)
+    """A λ = b, written so that neither the unit nor the origin of a quantity makes a difference to the solver."""
+    for block in junction.blocks:
+        rows.add(dict.fromkeys(block, 1), 1)
+    for row in junction.rows()[len(junction.blocks) :]:
+        coefficients, rhs = dict(row.coefficients), row.rhs
+        for block in junction.blocks:
+            if block.start in coefficients:  # a segment's λ sum to 1, so a constant can move to the right side
+                origin = min((coefficients[j] for j in block), key=abs)
+                coefficients.update((j, coefficients[j] - origin) for j in block)
+                rhs -= origin
+        unit = max(map(abs, coefficients.values()), default=0) or abs(rhs) or 1
+        scaled = {j: Fraction(_ROW_SIZE * a, unit) for j, a in coefficients.items()}
+        out_of_reach = _ROW_SIZE * (len(junction.blocks) + 1)  # any right side beyond this says the same: P is empty
+        rows.add(scaled, max(-out_of_reach, min(Fraction(_ROW_SIZE * rhs, unit), out_of_reach)))
 
 
 def add_binaries(rows: LinearModel, junction: Junction) -> None:

@@ -1,27 +1,37 @@
 """Rows and cuts in a PySCIPOpt model."""
 
 import itertools
+import re
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pyscipopt
-from pyscipopt import SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from pyscipopt.scip import Term
 
-from polytri.errors import InputError
+from polytri.errors import DataWarning, InputError
 from polytri.mip.embedding.rows import LinearModel
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.progress import task, tracked
 
-_SEPARATOR_NUMBERS = itertools.count(1)
-"""SCIP wants a name of its own for each separator."""
+_NUMBERS: WeakKeyDictionary[Any, Iterator[int]] = WeakKeyDictionary()
+"""For each model, the numbers that are still free for our names."""
 
 _NODE_ROUNDS = 1
 """Rounds of cuts at a node below the root."""
+
+_NOISE = 1e-5
+"""A λ of up to this size counts as 0. It is ten times SCIP's feasibility tolerance."""
+
+_NOT_ENFORCED = (
+    "SCIP accepted a solution outside conv(P): the formulation cuts only tightens a model that enforces the set "
+    "condition, and SCIP asks for no cut where the solution meets all constraints. Add the formulation binary, or hull"
+)
 
 
 def is_variable(thing: Any) -> bool:
@@ -29,9 +39,9 @@ def is_variable(thing: Any) -> bool:
     return isinstance(thing, pyscipopt.Variable)
 
 
-def is_indexed(_: Any) -> bool:
+def as_container(thing: Any) -> Any:
     """PySCIPOpt's indexed variables are dicts and arrays, which need no special care."""
-    return False
+    return thing
 
 
 def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:  # noqa: ARG001 (SCIP takes all three)
@@ -46,17 +56,34 @@ def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:  # noqa
 
 def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     """The new variables and constraints."""
+    prefix = _new_prefix(model)
+    constraints: list[Any] = []
+
+    def add(relation: Any) -> None:
+        constraints.append(model.addCons(relation, name=f"{prefix}_row{len(constraints)}"))
+
     with task("adding a junction", len(rows.is_binary) + len(rows.rows)) as work:
-        new = [model.addVar(vtype="B" if binary else "C", ub=1.0) for binary in tracked(rows.is_binary, work)]
+        kinds = ("B" if is_binary else "C" for is_binary in tracked(rows.is_binary, work))
+        new = [model.addVar(f"{prefix}_x{j}", vtype=kind, ub=1.0) for j, kind in enumerate(kinds)]
         terms = [Term(variable) for variable in (*lambdas, *new)]
-        constraints = [model.addCons(variable >= 0) for variable in lambdas if variable.getLbOriginal() < 0]
+        for variable in lambdas:
+            if variable.getLbOriginal() < 0:
+                add(variable >= 0)
         for row in tracked(rows.rows, work):
             coefficients: dict[Any, float] = defaultdict(float)
             for j, coefficient in row.coefficients.items():
                 coefficients[terms[j]] += coefficient  # one variable may stand for several λ
             form = pyscipopt.Expr(dict(coefficients))
-            constraints.append(model.addCons(form == row.rhs if row.is_equation else form <= row.rhs))
+            add(form == row.rhs if row.is_equation else form <= row.rhs)
     return new, constraints
+
+
+def _new_prefix(model: Any) -> str:
+    """A start for names that none in the model has. SCIP's own names may be taken, which a file would then merge."""
+    if model not in _NUMBERS:
+        matches = (re.match(r"junction(\d+)_", item.name) for item in (*model.getVars(), *model.getConss()))
+        _NUMBERS[model] = itertools.count(1 + max((int(match[1]) for match in matches if match), default=0))
+    return f"junction{next(_NUMBERS[model])}"
 
 
 def add_cut(plugin: Any, variables: Sequence[Any], coefficients: Mapping[int, float], rhs: float) -> bool:
@@ -81,9 +108,36 @@ def add_separator(
     """Have SCIP separate this junction, and append each cut to `cuts`."""
     # Whatever must be listed is listed now, so that a refusal reaches the caller and not a callback.
     separator.separate([0] * len(lambdas), method, tolerance=tolerance)
-    name = f"junction_{next(_SEPARATOR_NUMBERS)}"
+    name = _new_prefix(model)
     plugin = _Cuts(separator, lambdas, method, tolerance, cuts)
     model.includeSepa(plugin, name, "exact junction cuts", priority=1000, freq=1, maxbounddist=1.0)
+    model.setParam(f"separating/{name}/expbackoff", 1)  # by default, SCIP calls it only at the depths 1, 4, 16, ...
+    model.includeEventhdlr(_Watch(separator, lambdas, tolerance), name, "warns of a solution outside conv(P)")
+
+
+class _Watch(pyscipopt.Eventhdlr):
+    """SCIP asks no separator about a solution that meets all constraints. If the model relies on that, say so once."""
+
+    def __init__(self, separator: Separator, lambdas: Sequence[Any], tolerance: Fraction) -> None:
+        self._separator, self._lambdas, self._tolerance = separator, lambdas, tolerance
+        self._has_warned = False
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
+
+    def eventexec(self, _: Any) -> None:
+        if self._has_warned:
+            return
+        solution = self.model.getBestSol()
+        point = [self.model.getSolVal(solution, variable) for variable in self._lambdas]
+        if not self._separator.junction.set_violations([int(value > _NOISE) for value in point]):
+            return
+        if (
+            self._separator.separate(point, tolerance=max(self._tolerance, Fraction(_NOISE) * len(point))).status
+            == "cut"
+        ):
+            self._has_warned = True
+            warnings.warn(_NOT_ENFORCED, DataWarning, stacklevel=1)
 
 
 class _Cuts(pyscipopt.Sepa):
