@@ -58,7 +58,7 @@ def add_equations(rows: LinearModel, junction: Junction) -> None:
                 rhs -= origin
         unit = max(map(abs, coefficients.values()), default=0) or abs(rhs) or 1
         scaled = {j: Fraction(_ROW_SIZE * a, unit) for j, a in coefficients.items()}
-        out_of_reach = _ROW_SIZE * (len(junction.blocks) + 1)  # any right side beyond this says the same: P is empty
+        out_of_reach = Fraction(_ROW_SIZE * (len(junction.blocks) + 1))  # no λ meet this right side, or a larger one
         rows.add(scaled, max(-out_of_reach, min(Fraction(_ROW_SIZE * rhs, unit), out_of_reach)))
 
 

@@ -79,26 +79,38 @@ def basic_points_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction,
 
 def _faces_and_sums(junction: Junction, a: Sequence[Fraction], rhs: Fraction) -> tuple[list[list[_Face]], list[_Sum]]:
     """Each segment's faces, and the sums: the equations between segments, a·λ, and the number of positive λ."""
-    everyone = list(range(len(junction.segments)))
-    links = junction.rows(reduced=False)[len(everyone) :]
-    forms: list[list[int]] = []  # in integers, which compare more quickly than fractions
-    sums = []
-    for row in links:
-        (*form, target), _ = scale_to_integers([*(row.coefficients.get(j, 0) for j in range(junction.size)), row.rhs])
+    everyone, rows = list(range(len(junction.segments))), junction.rows(reduced=False)
+
+    def integers(numbers: Sequence[Fraction | int]) -> list[int]:
+        """A multiple in which different numbers differ by more than one for each segment."""
+        return [(len(everyone) + 1) * number for number in scale_to_integers(numbers)[0]]
+
+    forms, sums = [], []
+    for row in rows[len(everyone) :]:
+        *form, target = integers([*(row.coefficients.get(j, 0) for j in range(junction.size)), row.rhs])
         forms.append(form)
         sums.append(_Sum([s for s in everyone if any(form[j] for j in junction.blocks[s])], target, target))
-    (*form, bound), _ = scale_to_integers([*a, rhs])
+    *form, bound = integers([*a, rhs])
     forms.append(form)
     sums.append(_Sum(everyone, bound + 1, len(everyone) * max(form)))
-    sums.append(_Sum(everyone, 0, _rank(junction.rows(), range(junction.size))))
+    sums.append(_Sum(everyone, 0, _rank(rows, range(junction.size))))
+    subsets = (cell_subsets(junction, s, _rank(rows, junction.blocks[s])) for s in everyone)
+    return [[_face(lambdas, forms) for lambdas in segment] for segment in subsets], sums
 
-    def face(lambdas: tuple[int, ...]) -> _Face:
-        # The λ sum to 1, so a linear form lies between its least and its greatest coefficient.
-        coefficients = [[form[j] for j in lambdas] for form in forms]
-        return _Face(lambdas, [*map(min, coefficients), len(lambdas)], [*map(max, coefficients), len(lambdas)])
 
-    most_lambdas = [_rank(junction.rows(), block) for block in junction.blocks]
-    return [list(map(face, cell_subsets(junction, s, most_lambdas[s]))) for s in everyone], sums
+def _face(lambdas: tuple[int, ...], forms: Sequence[Sequence[int]]) -> _Face:
+    """The λ are positive and sum to 1, so a form lies strictly between its extreme coefficients, if those differ.
+
+    Moving the ends inward by 1 stands for "strictly". All segments' moves together are less than any true difference.
+    """
+    low, high = [], []
+    for form in forms:
+        coefficients = [form[j] for j in lambdas]
+        least, most = min(coefficients), max(coefficients)
+        inward = 1 if least < most else 0
+        low.append(least + inward)
+        high.append(most - inward)
+    return _Face(lambdas, [*low, len(lambdas)], [*high, len(lambdas)])
 
 
 def _narrowed(chosen: Sequence[_Face], left: Sequence[list[_Face]], sums: Sequence[_Sum]) -> list[list[_Face]]:
