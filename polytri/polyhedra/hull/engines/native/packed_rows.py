@@ -174,7 +174,7 @@ class PackedRows:
         self.words.resize(self.starts[-1], refcheck=False)
 
     def sort_keys(self, length: int) -> NDArray[np.bytes_]:
-        """Per stored row, so many bytes. FacetRows with different keys are in the order of their keys."""
+        """Per stored row, so many bytes. Rows with different keys are in the order of their keys."""
         keys = np.zeros((len(self), length), np.uint8)
         row_lists.write_sort_keys(self.words, self.starts, self.size, keys)
         return keys.view(f"S{length}").ravel()
