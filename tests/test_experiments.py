@@ -1,4 +1,5 @@
 import argparse
+import csv
 import json
 import subprocess
 import sys
@@ -13,12 +14,20 @@ from support import growth, sweep
 from support import run as runs
 from support.run import Run
 
+ON_A_CLUSTER = ("growth_long", "growth_table")
+"""One starts processes of its own, and the other calls modules of `support`."""
+
 SCRIPTS = [
     pytest.param(path.stem, marks=[needs_gaslib] * path.stem.startswith("gaslib"))
     for path in sorted((ROOT / "experiments").glob("*.py"))
-    if path.stem != "run_all"
+    if path.stem not in ("run_all", *ON_A_CLUSTER)
 ]
-CASES = [{"rows": 2, "columns": columns, "flow_row": False} for columns in (2, 3)]
+CLUSTER = """
+import distributed, sys
+with distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
 
 
 def script(name, *arguments):
@@ -32,23 +41,38 @@ def run_in(folder, **options):
     return Run("trial", argparse.Namespace(**usual | options))
 
 
-@pytest.mark.parametrize("name", SCRIPTS)
-def test_quick_run(name, tmp_path):
+@pytest.fixture
+def scheduler(tmp_path_factory):
+    """A local cluster in processes of its own, so that it cannot import the scripts."""
+    pytest.importorskip("distributed")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", CLUSTER], cwd=tmp_path_factory.mktemp("cluster"), **pipes) as cluster:
+        yield cluster.stdout.readline().strip()
+
+
+def quick_run(name, folder, *arguments):
+    """The files that the script writes, by name, after checking their provenance."""
     pytest.importorskip("cdd")
-    result = script(name, "--quick", "--out", tmp_path)
+    result = script(name, "--quick", "--out", folder, *arguments)
     assert result.returncode == 0, result.stderr
-    (meta,) = tmp_path.glob("*.meta.json")
+    (meta,) = folder.glob("*.meta.json")
     provenance = json.loads(meta.read_text())
     assert {"seed", "commit", "versions", "machine"} <= set(provenance)
-    assert sorted(path.name for path in tmp_path.iterdir() if path != meta) == provenance["files"]
+    files = {path.name: path.read_bytes() for path in folder.iterdir() if path != meta}
+    assert sorted(files) == provenance["files"]
+    return files
 
 
-def test_exact_results_repeat_byte_for_byte(tmp_path):
-    def contents(jobs):
-        assert script("growth_table", "--quick", "--jobs", jobs, "--out", tmp_path / jobs).returncode == 0
-        return {path.name: path.read_bytes() for path in (tmp_path / jobs).iterdir() if path.suffix != ".json"}
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_quick_run(name, tmp_path):
+    assert all(quick_run(name, tmp_path).values())
 
-    assert contents("1") == contents("2")
+
+def test_a_cluster_and_several_jobs_give_the_same_bytes(scheduler, tmp_path):
+    remote = {name: quick_run(name, tmp_path / "remote" / name, "--scheduler", scheduler) for name in ON_A_CLUSTER}
+    assert next(csv.DictReader(remote["growth_long"]["growth_long.csv"].decode().splitlines()))["facets"] == "44"
+    assert {"growth_table.png", "growth_table.pdf"} <= set(remote["growth_table"])
+    assert quick_run("growth_table", tmp_path / "remote" / "beside it", "--jobs", "2") == remote["growth_table"]
 
 
 def test_each_stored_folder_is_a_scripts_and_is_in_the_index():
@@ -103,13 +127,6 @@ def test_a_killed_script_resumes_across_its_sweeps(tmp_path, monkeypatch):
     assert results == [[0, 1], [0, 1], [4, 9, 16]]
     assert calls == [0, 1, 2, 3, 3, 4]
     assert not list(tmp_path.iterdir())
-
-
-def test_a_sweep_on_a_local_dask_cluster(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        records = sweep.sweep(run_in(tmp_path, scheduler=cluster.scheduler_address), growth.pipes, CASES)
-    assert records == [growth.pipes(**case) for case in CASES]
 
 
 def test_the_stored_fourth_stand_in():

@@ -5,7 +5,6 @@ import functools
 import hashlib
 import json
 import multiprocessing
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from pathlib import Path
@@ -45,7 +44,7 @@ def sweep(run: Run, function: Callable[..., Record], cases: Sequence[Record]) ->
         say(f"{activity}: resuming after {finished} of {len(cases)} cases")
     with task(activity, len(cases), "cases") as work:
         work.done = finished
-        for index, record in _compute(run.options, function, waiting):
+        for index, record in _compute(run, function, waiting):
             write_atomically(paths[index], json.dumps(record))
             work.done += 1
     return [json.loads(path.read_text()) for path in paths]
@@ -56,11 +55,10 @@ def runner(run: Run) -> Runner:
     return functools.partial(sweep, run)
 
 
-def _compute(
-    options: argparse.Namespace, function: Callable[..., Record], cases: dict[int, Record]
-) -> Iterator[tuple[int, Record]]:
+def _compute(run: Run, function: Callable[..., Record], cases: dict[int, Record]) -> Iterator[tuple[int, Record]]:
+    options = run.options
     if options.scheduler:
-        yield from _on_cluster(options.scheduler, function, cases)
+        yield from _on_cluster(run, function, cases)
     elif options.jobs > 1:
         spawn = multiprocessing.get_context("spawn")
         with futures.ProcessPoolExecutor(options.jobs, spawn, polytri.show_progress, (False,)) as pool:
@@ -73,19 +71,10 @@ def _compute(
         yield from ((index, function(**case)) for index, case in cases.items())
 
 
-def _on_cluster(
-    address: str, function: Callable[..., Record], cases: dict[int, Record]
-) -> Iterator[tuple[int, Record]]:
+def _on_cluster(run: Run, function: Callable[..., Record], cases: dict[int, Record]) -> Iterator[tuple[int, Record]]:
     try:
-        import cloudpickle
-        import distributed
-
-        client = distributed.Client(address)
+        from support.cluster import on_cluster
     except ImportError:
         raise polytri.InputError("--scheduler needs Dask; install the extra `dask`") from None
-    except (OSError, ValueError):
-        raise polytri.InputError(f"no Dask scheduler answers at {address}; check --scheduler") from None
-    cloudpickle.register_pickle_by_value(sys.modules["support"])  # workers have polytri but not these scripts
-    with client:
-        running = {client.submit(function, **case, pure=False): index for index, case in cases.items()}
-        yield from ((running[future], future.result()) for future in distributed.as_completed(running))
+    module = run.script if function.__module__ == "__main__" else function.__module__
+    return on_cluster(run.options.scheduler, module, function.__name__, cases)
