@@ -1,19 +1,22 @@
 """The `polytri` command."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
 
 from polytri import __version__
-from polytri.cli import example, facets, network, plot, polyhedra, solve, table
+from polytri.cli import example, facets, network, plot, polyhedra, shortage, solve, table
 from polytri.cli.common import Parser, discard, say
 from polytri.errors import DataWarning, InputError
 from polytri.exact.numerals import all_digits
 from polytri.progress import show_progress
 
+_USING_SCIP = (solve.__name__, table.__name__)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit codes: 0 an answer, 1 a rejected certificate or a failed engine, 2 bad input, 130 Ctrl-C."""
+    """Exit codes: 0 an answer, 1 a rejected certificate, a failed engine or no memory, 2 bad input, 130 Ctrl-C."""
     parser = Parser(prog="polytri", description="Exact polyhedra and branch-and-cut for piecewise-linear gas models.")
     parser.add_argument("--version", action="version", version=f"polytri {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -24,6 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     showed_progress = show_progress(False) if options.quiet else None
     try:
+        if options.run.__module__ in _USING_SCIP and shortage.address_limit():
+            shortage.hush_scip()
         with all_digits(), warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
@@ -38,7 +43,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         discard(sys.stdout)
         return 0
+    except Exception as error:
+        if not shortage.is_out_of_memory(error):
+            raise
+    else:
+        return code
     finally:
         if showed_progress:
             show_progress(True)
-    return code
+    gc.collect()  # now that the traceback is gone, this frees the failed work
+    say(f"polytri: out of memory: {shortage.advice()}")
+    return 1
