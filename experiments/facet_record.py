@@ -19,9 +19,9 @@ MEMORY_LIMIT = 15
 SAMPLE, SAMPLE_FOR_NEIGHBOURS = 1000, 50
 
 
-def one_order(rows: int, columns: int, seed: int, is_reversed: bool, checkpoint: str) -> Record:
+def one_order(rows: int, columns: int, decimals: int, seed: int, is_reversed: bool, checkpoint: str) -> Record:
     """List the facets. The first order also computes every coefficient, sorts the list and checks it."""
-    vertices = polytri.enumerate_vertices(polytri.pipe_junction(rows, columns))
+    vertices = polytri.enumerate_vertices(polytri.pipe_junction(rows, columns, decimals=decimals))
     engines.load("native")
     found: Record = {"vertices": len(vertices), "resumed": Path(checkpoint).exists()}
     megabytes, wall, cpu = peak_megabytes(), time.perf_counter(), time.process_time()
@@ -59,19 +59,20 @@ def main() -> None:
     """Write and print the table."""
     options = parser(__doc__)
     options.add_argument("--grid", type=int, nargs=2, default=(3, 7), help="grid lines for p_in and q (default: 3 7)")
+    options.add_argument("--decimals", type=int, default=0, help="of the pressures (default: 0)")
     options.add_argument("--shared", action="store_true", help="say in the table that other work was running")
     options.set_defaults(jobs=1, scheduler=None)
     run = Run("facet_record", args := options.parse_args())
     rows, columns = (3, 4) if args.quick else args.grid
     cases = [
-        {"rows": rows, "columns": columns, "seed": args.seed, "is_reversed": is_reversed}
-        | {"checkpoint": str(run.cases / f"{rows}x{columns}-{name}.checkpoint")}
+        {"rows": rows, "columns": columns, "decimals": args.decimals, "seed": args.seed, "is_reversed": is_reversed}
+        | {"checkpoint": str(run.cases / f"{rows}x{columns}-{args.decimals}-{name}.checkpoint")}
         for name, is_reversed in (("up", False), ("down", True))
     ]
     up, down = sweep.sweep(run, record_hull, cases)
     if up["listed"]["facets"] != down["listed"]["facets"]:
         raise AssertionError("the two insertion orders give different counts")
-    common = {"grid": f"{rows}×{columns}", "vertices": up["vertices"]}
+    common = {"grid": f"{rows}×{columns}", "decimals": args.decimals, "vertices": up["vertices"]}
     checked = {key: up[key] for key in ("max_coefficient", "facets checked", "neighbours found")}
     records = [
         {"work": "finding the facets", **common, **up["listed"]},
@@ -87,6 +88,7 @@ def main() -> None:
     ]
     notes = [
         growth.PIPES_NOTE,
+        f"Here the pressures have {args.decimals} decimals. "
         f"The polytope has {up['vertices']} vertices, and its maximal coefficient is {up['max_coefficient']:.1e}. "
         "The native engine ran on all cores, with a checkpoint. Memory is the whole process's peak, and the bytes per "
         "facet leave out what it held before the work began.",
