@@ -19,6 +19,8 @@ from polytri.formats.export import export
 from polytri.formats.grid_file import grid_segment, read_grid
 from polytri.formats.junction_file import read_junction, write_junction
 from polytri.formats.points_file import read_points
+from polytri.polyhedra.core.api import core_facets
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.functions import function_segment, scattered_segment
 from polytri.polyhedra.grids import box_segment, pipe_junction, pipe_segment
 from polytri.polyhedra.hull.hull import Hull, convex_hull
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "CoreFacets",
     "DataWarning",
     "Hull",
     "InputError",
@@ -71,6 +74,7 @@ __all__ = [
     "box_segment",
     "check_state",
     "convex_hull",
+    "core_facets",
     "count_vertices",
     "enumerate_vertices",
     "example",

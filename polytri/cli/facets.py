@@ -2,22 +2,25 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
 
 import polytri
 from polytri.cli.common import Commands, Options, add_command, amount, print_json, say, whole
 from polytri.cli.polyhedra import on_junction, save
 from polytri.deadline import deadline
 from polytri.errors import InputError, MemoryLimitReached, naming
-from polytri.formats.export import hull_json_pieces, writer_for
+from polytri.formats.export import core_json, hull_json_pieces, writer_for
 from polytri.formats.points_file import holds_points, read_points
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.hull import HOPELESS, checked_settings, warn_if_hopeless
 
 _EXAMPLE = """polytri example pipes -o junction.json
 polytri facets junction.json --readable
+polytri facets junction.json --core 10 --readable
 polytri vertices junction.json -o points.ext
 polytri facets points.ext --count"""
 
+_FOR_THE_WHOLE_LIST = ("count", "incidence", "engine", "threads", "memory_limit", "checkpoint")
 _COUNT_KEYS = ("dimension", "count", "max_coefficient")
 _LIST_KEYS = ("dimension", "max_coefficient", "equations", "facets")
 
@@ -33,6 +36,11 @@ def register(commands: Commands) -> None:
     parser.add_argument("--time-limit", type=amount, metavar="S", help="give up after S seconds in all")
     parser.add_argument("--memory-limit", type=amount, metavar="GB", help="default: half of the machine's memory")
     parser.add_argument("--checkpoint", metavar="FILE", help="save the work there, and resume from it if it exists")
+    core = parser.add_argument_group("the few facets of a junction that matter, without listing the others")
+    core.add_argument("--core", type=whole, metavar="N", help="find at most N, the most useful first")
+    core.add_argument("--share", type=amount, metavar="S", help="find enough to close this share of the gap, as 0.99")
+    core.add_argument("--objectives", metavar="FILE", help="choose them for these rows, maximised (default: Gaussian)")
+    core.add_argument("--seed", type=whole, metavar="N", help="default: 0")
 
 
 def facets(options: Options) -> int:
@@ -40,7 +48,7 @@ def facets(options: Options) -> int:
     _check(options)
     try:
         with deadline(options.time_limit):
-            hull = _hull(options)
+            hull = _core(options) if _wants_core(options) else _hull(options)
     except polytri.TimeLimitReached as reason:
         if options.json:
             _print_unfinished(options, "time_limit")
@@ -53,7 +61,9 @@ def facets(options: Options) -> int:
         say(f"polytri: out of memory: {reason}")
         return 1
     save(options, hull)
-    if options.count:
+    if isinstance(hull, polytri.CoreFacets):
+        _print_core(options, hull)
+    elif options.count:
         _print_count(options, hull)
     elif options.json:
         sys.stdout.writelines(hull_json_pieces(hull, incidence=options.incidence))
@@ -68,9 +78,39 @@ def _check(options: Options) -> None:
         raise InputError("--count prints no facets; leave it out to use --readable or --incidence")
     if options.json and options.readable:
         raise InputError("--json always holds the normal form; leave it out to use --readable")
+    if _wants_core(options):
+        if flag := _first_given(options, _FOR_THE_WHOLE_LIST):
+            raise InputError(f"{flag} is for the whole list of facets; leave it out to use --core or --share")
+    elif flag := _first_given(options, ("objectives", "seed")):
+        raise InputError(f"{flag} has no effect on the whole list of facets; add --core N, or leave it out")
     if options.output:
         writer_for(polytri.Hull, options.output)
     checked_settings(options.engine, options.threads, options.memory_limit, options.checkpoint)
+
+
+def _wants_core(options: Options) -> bool:
+    return options.core is not None or options.share is not None
+
+
+def _first_given(options: Options, names: Iterable[str]) -> str | None:
+    given = (name for name in names if (value := getattr(options, name)) is not None and value is not False)
+    return next((f"--{name.replace('_', '-')}" for name in given), None)
+
+
+def _core(options: Options) -> polytri.CoreFacets:
+    if holds_points(options.junction):
+        raise InputError(
+            f"{options.junction}: this file holds points; give a junction, or leave out --core and --share"
+        )
+    junction = polytri.read_junction(options.junction)
+    objectives = read_points(options.objectives) if options.objectives else None
+    if objectives is not None and objectives.layout.size != junction.size:
+        raise InputError(
+            f"{options.objectives}: a row has {objectives.layout.size} numbers, but there are {junction.size} λ; "
+            "give one objective per row, with one number per λ"
+        )
+    settings = {"share": options.share, "seed": options.seed or 0, "limit": options.max_vertices}
+    return polytri.core_facets(junction, options.core, objectives=objectives, **settings)
 
 
 def _hull(options: Options) -> polytri.Hull:
@@ -96,9 +136,11 @@ def _vertices(options: Options) -> polytri.Vertices:
 
 
 def _advice(options: Options) -> str:
+    if _wants_core(options):
+        return "Ask for fewer facets, or allow more time"
     if options.checkpoint:
         return f"The same command resumes from {options.checkpoint}"
-    return "--checkpoint lets a run resume, and `polytri separate --method facet` finds single facets"
+    return "--checkpoint lets a run resume, and --core N finds the few facets that matter"
 
 
 def _print_unfinished(options: Options, status: str) -> None:
@@ -110,6 +152,20 @@ def _print_count(options: Options, hull: polytri.Hull) -> None:
         print_json({"status": "complete"} | {key: getattr(hull, key) for key in _COUNT_KEYS})
     else:
         print(hull.count)
+
+
+def _print_core(options: Options, core: polytri.CoreFacets) -> None:
+    if options.json:
+        print_json(core_json(core))
+        return
+    print(repr(core).removeprefix("<CoreFacets: ")[:-1] + (": P is empty" if core.dimension < 0 else ""))
+    if options.output and not options.readable:
+        return
+    for equation in core.equations:
+        print(equation)
+    for index, facet in enumerate(core.facets):
+        share = f"  | {core.shares[index + 1]:.1%}" if core.shares else ""
+        print(f"{core.readable(index) if options.readable else facet}{share}")
 
 
 def _print_list(options: Options, hull: polytri.Hull) -> None:

@@ -58,7 +58,7 @@ def chosen_junction(options: Options, result: type) -> polytri.Junction:
     return polytri.read_junction(options.junction)
 
 
-def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Separation) -> None:
+def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.CoreFacets | polytri.Separation) -> None:
     """Write the result if `-o` asks for it."""
     if options.output:
         polytri.export(result, options.output)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
 
@@ -19,7 +20,7 @@ def ext_lines(vertices: Vertices) -> Iterator[str]:
     yield from _matrix(((1, *vertex) for vertex in vertices), len(vertices), vertices.layout.size)
 
 
-def ine_lines(hull: Hull) -> Iterator[str]:
+def ine_lines(hull: Hull | CoreFacets) -> Iterator[str]:
     """Each row is (rhs, −a), for rhs − a·λ ≥ 0. The equations come first, as `linearity`."""
     yield from ("polytri", "H-representation")
     if count := len(hull.equations):

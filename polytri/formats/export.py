@@ -12,6 +12,7 @@ from polytri.formats import cdd_files, latex_files, porta_files
 from polytri.formats.answer_file import answer_json, sparse_json
 from polytri.markup import csv_table
 from polytri.polyhedra.affine import Constraint
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
 from polytri.polyhedra.separation.answer import Separation
@@ -29,13 +30,25 @@ def vertices_json_lines(vertices: Vertices) -> Iterator[str]:
     yield "]}"
 
 
+def _row(constraint: Constraint) -> dict[str, Any]:
+    return {"coefficients": constraint.coefficients, "rhs": constraint.rhs}
+
+
+def core_json(core: CoreFacets) -> dict[str, Any]:
+    """The object that `polytri facets --core N --json` prints."""
+    return {
+        "status": "core",
+        **{key: getattr(core, key) for key in ("dimension", "max_coefficient", "share", "standard_error", "held_out")},
+        "shares": core.shares,
+        "equations": list(map(_row, core.equations)),
+        "facets": list(map(_row, core.facets)),
+        "proofs": list(map(answer_json, core.proofs)),
+    }
+
+
 def hull_json_pieces(hull: Hull, *, incidence: bool = False) -> Iterator[str]:
     """The line that `polytri facets --json` prints."""
-
-    def row(constraint: Constraint) -> dict[str, Any]:
-        return {"coefficients": constraint.coefficients, "rhs": constraint.rhs}
-
-    lists: dict[str, Iterable[Any]] = {"equations": map(row, hull.equations), "facets": map(row, hull.iter_facets())}
+    lists: dict[str, Iterable[Any]] = {"equations": map(_row, hull.equations), "facets": map(_row, hull.iter_facets())}
     if incidence:
         lists["incidence"] = hull.incidence
     yield f'{{"status": "complete", "dimension": {hull.dimension}, "max_coefficient": {hull.max_coefficient}'
@@ -53,7 +66,7 @@ def _vertices_csv(vertices: Vertices) -> Iterator[str]:
         yield ",".join(map(str, vertex)) + "\n"
 
 
-def _hull_csv(hull: Hull) -> Iterator[str]:
+def _hull_csv(hull: Hull | CoreFacets) -> Iterator[str]:
     yield csv_table(["kind", *hull.layout.labels, "rhs"], [])
     for row in chain(hull.equations, hull.iter_facets()):
         kind = "equation" if row.sense == "=" else "facet"
@@ -81,6 +94,7 @@ WRITERS: dict[type, dict[str, Writer]] = {
     },
     Separation: {".json": lambda answer: [json.dumps(answer_json(answer)), "\n"]},
 }
+WRITERS[CoreFacets] = WRITERS[Hull] | {".json": lambda core: [json.dumps(core_json(core)), "\n"]}
 
 
 def writer_for(kind: type, path: FilePath) -> Writer:
@@ -89,10 +103,12 @@ def writer_for(kind: type, path: FilePath) -> Writer:
 
 
 @all_digits()
-def export(result: Vertices | Hull | Separation, path: FilePath) -> None:
-    """Save vertices (.ext .poi .csv .tex .json), a hull (.ine .ieq .csv .tex .json) or an answer (.json)."""
+def export(result: Vertices | Hull | CoreFacets | Separation, path: FilePath) -> None:
+    """Save vertices (.ext .poi .csv .tex .json), facets (.ine .ieq .csv .tex .json) or an answer (.json)."""
     if type(result) not in WRITERS:
-        raise InputError(f"cannot export {brief(result)}; give vertices, a hull or the answer of a separator")
+        raise InputError(
+            f"cannot export {brief(result)}; give vertices, a hull, core facets or the answer of a separator"
+        )
     suffix = checked_suffix(path, WRITERS[type(result)])
     with task(f"writing {path}") as work:
         write_atomically(path, tracked(WRITERS[type(result)][suffix](result), work))

@@ -5,6 +5,7 @@ from itertools import chain
 
 from polytri.exact.numerals import latex_number
 from polytri.markup import latex_text
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.notation import Layout, terms
 from polytri.polyhedra.points import Vertices
@@ -30,7 +31,7 @@ def vertices_lines(vertices: Vertices) -> Iterator[str]:
     return _document(repr(vertices)[1:-1], vertices.layout, items)
 
 
-def hull_lines(hull: Hull) -> Iterator[str]:
+def hull_lines(hull: Hull | CoreFacets) -> Iterator[str]:
     """The equations, then the facets."""
     items = (
         "$" + "\n".join(terms(row.coefficients, hull.layout, latex=True)) + f" {row.latex_rhs}$"

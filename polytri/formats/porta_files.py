@@ -6,6 +6,7 @@ from itertools import chain
 
 from polytri.errors import DataWarning
 from polytri.files import FilePath
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.points import Vertices
 
@@ -20,10 +21,10 @@ def poi_lines(vertices: Vertices) -> Iterator[str]:
     yield from ("", "END")
 
 
-def ieq_lines(hull: Hull) -> Iterator[str]:
-    """The equations and facets, after one valid point."""
+def ieq_lines(hull: Hull | CoreFacets) -> Iterator[str]:
+    """The equations and facets, after one valid point if it is a hull."""
     yield from (f"DIM = {hull.layout.size}", "")
-    if hull.points:
+    if isinstance(hull, Hull) and hull.points:
         yield from ("VALID", " ".join(map(str, hull.points[0])), "")
     yield "INEQUALITIES_SECTION"
     for number, row in enumerate(chain(hull.equations, hull.iter_facets()), 1):
@@ -32,10 +33,10 @@ def ieq_lines(hull: Hull) -> Iterator[str]:
     yield from ("", "END")
 
 
-def warn_if_unreadable(result: Vertices | Hull, path: FilePath) -> None:
+def warn_if_unreadable(result: Vertices | Hull | CoreFacets, path: FilePath) -> None:
     """Warn if the file that was written for this result holds an integer that PORTA cannot read."""
     if any(size > _LARGEST for size in _sizes(result)):
-        other = ".ine" if isinstance(result, Hull) else ".ext"
+        other = ".ext" if isinstance(result, Vertices) else ".ine"
         warnings.warn(
             f"{path}: the file is exact, but it has numbers above 2^31 - 1 = {_LARGEST}, which PORTA cannot read; "
             f"round the data more coarsely, or save a {other} file for cddlib or lrs",
@@ -44,12 +45,12 @@ def warn_if_unreadable(result: Vertices | Hull, path: FilePath) -> None:
         )
 
 
-def _sizes(result: Vertices | Hull) -> Iterator[int]:
+def _sizes(result: Vertices | Hull | CoreFacets) -> Iterator[int]:
     """The largest absolute integer in each of the file's fractions and inequalities."""
     if isinstance(result, Vertices):
         yield from (max(abs(value.numerator), value.denominator) for point in result.entries for _, value in point)
         return
-    if result.points:
+    if isinstance(result, Hull) and result.points:
         yield from _sizes(result.points[:1])
     for row in chain(result.equations, result.iter_facets()):
         yield max(map(abs, (*row.coefficients, row.rhs)))

@@ -87,8 +87,8 @@ def warn_if_hopeless(points: int, coordinates: int) -> None:
     if points > _HOPELESS_POINTS and coordinates >= _HOPELESS_COORDINATES:
         warnings.warn(
             f"{HOPELESS}: it has {points:,} points in {coordinates:,} coordinates, and two pipes reach a million "
-            "facets at about 230 vertices. Coarsen the grids, or find single facets with the separation "
-            "method `facet`",
+            "facets at about 230 vertices. Coarsen the grids, or find the few that matter with "
+            "core_facets (--core N)",
             DataWarning,
             stacklevel=3,
         )

@@ -1,0 +1,77 @@
+"""The entry point for core facets. HiGHS and numpy are loaded only when it is called."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from polytri.deadline import deadline
+from polytri.errors import InputError, brief
+from polytri.exact.numbers import as_list, real_number, whole_number
+from polytri.polyhedra.affine import AffineHull
+from polytri.polyhedra.core.result import CoreFacets
+from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.separation.separator import Separator
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, enumerate_vertices
+
+DEFAULT_COUNT = 100
+_LARGEST = 10**100
+
+
+def core_facets(
+    junction: Junction,
+    count: int | None = None,
+    *,
+    share: float | None = None,
+    seed: int = 0,
+    objectives: Iterable[Iterable[Any]] | None = None,
+    held_out: Iterable[Iterable[Any]] | None = None,
+    time_limit: float | None = None,
+    limit: int = VERTEX_LIMIT,
+) -> CoreFacets:
+    """A few facets of conv(P) that close most of the gap, the most useful first, without listing the others.
+
+    The *gap* of an objective runs from its maximum over P's equations and λ ≥ 0 to its maximum over P. The list ends
+    after `count` facets, or once it closes about the `share` of the gap, or when no gap is left. With neither, the
+    count is 100.
+
+    The facets are chosen for Gaussian objectives, or for your `objectives`: rows of one number per λ, which are
+    *maximised*. The result's `share` is measured on objectives that play no part in the choice. Those are `held_out`
+    if you give them, or else further Gaussian ones, or else a quarter of yours if you give at least 20.
+
+    The vertices are listed, up to `limit`. Raises `TimeLimitReached` after `time_limit` seconds.
+
+    >>> from polytri import pipe_junction
+    >>> core = core_facets(pipe_junction(3, 3), 12)
+    >>> core.count, core.share > 0.9, core.verify()
+    (12, True, True)
+    """
+    with deadline(None if time_limit is None else real_number(time_limit, "time_limit", least=0)):
+        Separator(junction, limit=limit)  # which checks both
+        if count is not None:
+            count = whole_number(count, "count", least=0)
+        elif share is None:
+            count = DEFAULT_COUNT
+        if share is not None and not 0 <= (share := real_number(share, "share")) <= 1:
+            raise InputError(f"share is {brief(share)}; give a number from 0 to 1, such as 0.99")
+        seed = whole_number(seed, "seed", least=0)
+        given = _checked(junction, objectives, "objectives"), _checked(junction, held_out, "held_out")
+
+        vertices = enumerate_vertices(junction, limit=limit)
+        if not vertices:
+            return CoreFacets(-1, tuple(AffineHull(vertices).equations()), (), junction.layout, (), (), None, 0)
+        from polytri.polyhedra.core.search import Samples, search
+
+        return search(junction, vertices, Samples.of(*given, junction.size, seed), count, share, seed)
+
+
+def _checked(junction: Junction, objectives: object, item: str) -> list[list[float]] | None:
+    if objectives is None:
+        return None
+    checked = []
+    for index, row in enumerate(as_list(objectives, item)):
+        exact = junction.vector(as_list(row, f"{item}[{index}]"), f"{item}[{index}]")
+        if any(abs(value) > _LARGEST for value in exact):
+            raise InputError(f"{item}[{index}] has a number above 1e100; scale it down")
+        checked.append(list(map(float, exact)))
+    if not checked:
+        raise InputError(f"{item} is empty; give rows of one number per λ, or leave it out")
+    return checked
