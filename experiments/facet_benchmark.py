@@ -136,8 +136,8 @@ def ratio_table(run: Run) -> Table:
     notes = [
         "A time is the best of up to ten calls within about two seconds, with numba already loaded. For Normaliz and "
         "the native engine it covers convex_hull on all cores and building hull.facets, and their facets were equal. "
-        "Normaliz gets full-dimensional coordinates and the points in the given order, and its time includes about "
-        "0.1 s for starting its process. cddlib runs in exact arithmetic with its own defaults, and its count was "
+        "Normaliz gets full-dimensional coordinates and the points in the given order, and its time includes "
+        "starting its process. cddlib runs in exact arithmetic with its own defaults, and its count was "
         "equal.",
         "A ratio below 1 means that the baseline wins. The CSV file also has each side's peak memory.",
     ]

@@ -90,7 +90,7 @@ def main() -> None:
     gaslib.add_option(options)
     run = Run("gaslib_junctions", args := options.parse_args())
     counted = [("11", 1.7), ("24", 1), ("39", 1), ("40", 1), ("134", 1.25), ("582", 0.5), ("Integration", 1)]
-    # The other networks need no compression, so their root gap is 0.
+    # As nominated, GasLib-24, -39, -40 and -Integration need no compression, so they have no root gap.
     with_gap = [("11", 1.7, True), ("11", 1.8, True), ("134", 1.25, True), ("134", 1.5, True), ("39", 2, True)]
     with_gap += [("stand-in 0", 1, True), ("stand-in 0", 1, False)]
     keep, folder = (1 if args.quick else None), str(args.gaslib)
@@ -109,9 +109,8 @@ def main() -> None:
     ]
     note = (
         "The share of the gap from the root LP to the piecewise-linear optimum (MW) that the method cuts closes at the "
-        "root, by kind of junction. auto adds the flow row where it is valid and listing is cheap. As nominated, "
-        "GasLib-24, -39, -40 and -Integration have the optimum 0 and so no gap. A dash means that there is no gap "
-        f"or no optimum. Pipes have {GRID[0]}×{GRID[1]} grids, and stations 3×3×7."
+        "root, by kind of junction. auto adds the flow row where it is valid and listing is cheap. A dash means "
+        f"that there is no gap or no optimum. Pipes have {GRID[0]}×{GRID[1]} grids, and stations 3×3×7."
     )
     rows = sweep.sweep(run, gaps, cases)
     caption = "The share of the root gap that junction cuts close, by kind of junction"

@@ -86,7 +86,8 @@ def table_one_study(quick: bool = False, seed: int = 0, runner: Runner = run_cas
     ]
     runs = runner(timed_solve, cases)
     ours = [run for run in runs if run["source"] == _OURS]
-    optimum = {(run["shape"], run["seed"]): run["objective"] for run in ours if run["method"] == "minlp"}
+    references = _matching(ours, method="minlp", status="optimal")
+    optimum = {(run["shape"], run["seed"]): run["objective"] for run in references}
 
     records = _paper_records()
     for source, grid, method, _ in plan:
@@ -130,7 +131,7 @@ def _seconds(runs: Sequence[Record]) -> float:
 
 
 def _relative_error(run: Record, key: str, optimum: dict[tuple[str, int], float]) -> float | None:
-    true_optimum = optimum[run["shape"], run["seed"]]
+    true_optimum = optimum.get((run["shape"], run["seed"]))
     return run[key] / true_optimum - 1 if run[key] is not None and true_optimum else None
 
 
@@ -206,21 +207,28 @@ def _method_note(networks: int) -> str:
 
 
 def _error_note(ours: Sequence[Record], grids: Sequence[str], optimum: dict[tuple[str, int], float]) -> str:
-    """Split the error at the true power of the state that was found."""
-    understated, dearer = [], []
+    """The error on each grid, split at the true power of the state that was found."""
+    errors, of_states = [], []
     for grid in grids:
         runs = _matching(ours, grid=grid, method="branch")
-        of_value = _mean([_relative_error(run, "objective", optimum) for run in runs])
-        of_true_power = _mean([_relative_error(run, "true_objective", optimum) for run in runs])
-        if of_value is None or of_true_power is None:
-            return "Some solves found no state, so the error cannot be split into its parts."
-        understated.append(f"{of_value - of_true_power:+.1%} at {grid}")
-        dearer.append(f"{of_true_power:+.1%} at {grid}")
+        error = _mean([_relative_error(run, "objective", optimum) for run in runs])
+        of_state = _mean([_relative_error(run, "true_objective", optimum) for run in runs])
+        if error is None or of_state is None:
+            return "Some solves found no state or no optimum, so the error cannot be split into its parts."
+        errors.append(error)
+        of_states.append(of_state)
+    of_stations = [error - of_state for error, of_state in zip(errors, of_states, strict=True)]
+
+    def by_grid(shares: Sequence[float]) -> str:
+        return " and ".join(f"{share:+.1%} at {grid}" for share, grid in zip(shares, grids, strict=True))
+
+    trend = ""
+    if len(grids) > 1:
+        trend = f", so it {'falls' if abs(errors[-1]) < abs(errors[0]) else 'does not fall'} on the finer pipe grid"
     return (
-        "The error does not fall on a finer pipe grid, because it comes from the stations' grid, which stays the same. "
-        f"That grid misjudges the power of the state found by {' and '.join(understated)}; the state's true power "
-        f"differs from the optimum by {' and '.join(dearer)}. Coarse pipes overstate the pressure loss, which raises "
-        "the value and so hides some of the stations' error. Finer pipes take that offset away."
+        f"The error of branch is {by_grid(errors)}{trend}. It is the sum of two parts. The stations' grid misjudges "
+        f"the power of the state found by {by_grid(of_stations)}, and the state's true power differs from the "
+        f"optimum by {by_grid(of_states)}."
     )
 
 
@@ -243,12 +251,17 @@ def _speed_note(ours: Sequence[Record], shapes: Table, grid: str) -> str:
         ratios = [(shape[rival] + overhead) / (shape["branch-cut"] + overhead) for shape in shapes.records]
         return f"{min(ratios):.1f}" if len(ratios) == 1 else f"{min(ratios):.1f} to {max(ratios):.1f}"
 
+    quicker = [shape["shape"] for shape in shapes.records if shape["minlp"] < shape["branch-cut"]]
+    stopped = len(ours) - len(_matching(ours, status="optimal"))
     return (
         f"At {grid}, branch-cut is {spread('binary')} times as fast as binary and {spread('log')} times as fast as "
-        f"log, by shape. With the {start_up:.1f} s that a process needs to start, the first figure is "
-        f"{spread('binary', start_up)}. It takes {seconds['branch-cut'] / seconds['branch']:.2f} times as long as "
-        f"branch, which has no cuts. Dropping the pipes' binaries alone (relaxed) is "
-        f"{seconds['binary'] / seconds['relaxed']:.0f} times as fast as binary."
+        f"log{', by shape' * (len(shapes.records) > 1)}. With the {start_up:.1f} s that a process needs to start, the "
+        f"first figure is {spread('binary', start_up)}. It takes {seconds['branch-cut'] / seconds['branch']:.2f} "
+        "times as long as branch, which has no cuts. Dropping the pipes' binaries alone (relaxed) is "
+        f"{seconds['binary'] / seconds['relaxed']:.1f} times as fast as binary. "
+        f"Shapes on which minlp is quicker than branch-cut: {', '.join(quicker) or 'none'}."
+        + f" {stopped} of the solves reached no optimum, and count with the time that they took."
+        * bool(stopped)
     )
 
 
@@ -257,5 +270,7 @@ def _agreement_note(ours: Sequence[Record]) -> str:
     for run in _matching(ours, status="optimal"):
         if run["grid"] and run["method"] not in RELAXATIONS:
             optima.setdefault((run["shape"], run["seed"], run["grid"]), []).append(run["objective"])
-    spread = max((max(values) - min(values) for values in optima.values()), default=0.0)
-    return f"The optima of binary, log, branch and branch-cut differ by at most {spread:.1g} MW on any network."
+    spreads = [max(values) - min(values) for values in optima.values() if len(values) > 1]
+    if not spreads:
+        return "No two exact methods reached an optimum on the same network and grid, so none are compared."
+    return f"The optima of binary, log, branch and branch-cut differ by at most {max(spreads):.1g} MW on any network."

@@ -59,8 +59,8 @@ def test_default_units_of_a_network(read):
     assert network.arcs["p"].flow.high == pytest.approx(100)
     assert network.nodes["t"].pressure.low == pytest.approx(20.51325)
     assert network.arcs["c"].reduction.high == 60
-    changed = {re.search(r"<(\w+)>", str(w.message))[1]: "answer may change" in str(w.message) for w in caught}
-    assert changed == {"flowMax": True, "pressureMin": True, "pressureDifferentialMax": False}
+    has_remedy = {re.search(r"<(\w+)>", str(w.message))[1]: "write unit=" in str(w.message) for w in caught}
+    assert has_remedy == {"flowMax": True, "pressureMin": True, "pressureDifferentialMax": False}
 
 
 @pytest.mark.parametrize("bound", ['<pressure bound="lower" value="21"/>', '<contractPressureMin value="21"/>'])
@@ -70,7 +70,7 @@ def test_a_scenario_gives_pressures_in_barg(read, bound):
 
 @pytest.mark.parametrize("entry", ["", '<node type="entry" id="s"/>'], ids=["absent", "without a flow"])
 def test_a_node_without_a_flow_keeps_the_networks_bounds(read, entry):
-    with pytest.warns(polytri.DataWarning, match="answer may change"):
+    with pytest.warns(polytri.DataWarning, match="if you mean 0, give"):
         assert read(scn=scenario(entry + EXIT), load=2).nodes["s"].supply == (0, 1000)
     with pytest.raises(polytri.InputError, match="out of balance"):
         read(scn=scenario(entry + EXIT, 'defaultPowerAndFlowZero="1"'))

@@ -85,8 +85,8 @@ def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tup
 
 def _unit_warning(tag: str, quantity: Quantity) -> str:
     warning = f"<{tag}> has no unit and is read in {quantity.default}"
-    if quantity.former_default:
-        warning += f" (GasLib's default; polytri 0.1.0 took {quantity.former_default}, so the answer may change)"
+    if quantity.often_meant:
+        warning += f' (the default of GasLib; if you mean {quantity.often_meant}, write unit="{quantity.often_meant}")'
     return warning
 
 

@@ -42,7 +42,7 @@ def nominated_supplies(
         xml.warn(
             path,
             f"no flow is nominated at {xml.some(absent)}, so the network's flowMin and flowMax hold there "
-            '(polytri 0.1.0 took 0, so the answer may change; for 0, give <scenario> defaultPowerAndFlowZero="1")',
+            '(if you mean 0, give <scenario> defaultPowerAndFlowZero="1")',
         )
     if beyond := [name for name in stated if not _fits(supplies[name], net.nodes[name])]:
         xml.warn(

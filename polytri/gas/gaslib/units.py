@@ -10,8 +10,8 @@ class Quantity(NamedTuple):
     units: Mapping[str, tuple[float, float]]
     """For each unit, the factor and the offset that convert it to ours."""
     default: str
-    former_default: str = ""
-    """What polytri 0.1.0 assumed in a .net file, if that was something else."""
+    often_meant: str = ""
+    """Another unit that the author of a .net file may have taken for the default."""
 
 
 PRESSURE = Quantity({"bar": (1, 0), "barg": (1, 1.01325), "Pa": (1e-5, 0)}, "barg", "bar")
