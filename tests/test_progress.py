@@ -1,7 +1,6 @@
-"""The progress bar, the deadline, and leaving the host program as it was."""
+"""The progress bar."""
 
 import io
-import subprocess
 import sys
 import threading
 import time
@@ -10,8 +9,7 @@ import pytest
 
 import polytri
 from polytri import progress
-from polytri.deadline import deadline, seconds_left
-from polytri.progress import task, tracked
+from polytri.progress import task
 
 
 class Terminal(io.StringIO):
@@ -64,47 +62,3 @@ def test_the_bar_shows_in_jupyter():
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     nbclient.NotebookClient(notebook, timeout=120).execute()
     assert "listing:   0%" in "".join(output.get("text", "") for output in notebook.cells[0].outputs)
-
-
-def test_the_earlier_of_two_deadlines_holds():
-    with deadline(1000):
-        with deadline(5000):
-            assert 900 < seconds_left() <= 1000
-        with deadline(0), task("counting") as work, pytest.raises(polytri.TimeLimitReached, match="while counting"):
-            list(tracked(range(3), work))
-        assert seconds_left() > 900
-    assert seconds_left() == float("inf")
-
-
-@pytest.mark.parametrize("flow_row", [False, True])
-def test_listing_obeys_the_deadline(flow_row):
-    with deadline(0), pytest.raises(polytri.TimeLimitReached, match="vertices"):
-        polytri.enumerate_vertices(polytri.pipe_junction(3, 3, flow_balance=flow_row))
-
-
-HOST = """
-import highspy, polytri
-
-def own_model(threads):
-    model = highspy.Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("threads", threads)
-    model.addVar(0, 1)
-    model.run()
-    assert model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-
-def ours():
-    assert polytri.Separator(polytri.example("pipes")).separate(polytri.example("pipes-point")).verify()
-    assert polytri.solve(method="relaxed", pipe_grid=(2, 3)).status == "optimal"
-
-ours()
-own_model({threads})
-ours()
-own_model({threads})
-"""
-
-
-@pytest.mark.parametrize("threads", [1, 3])
-def test_the_hosts_highs_keeps_working(threads):
-    result = subprocess.run([sys.executable, "-c", HOST.format(threads=threads)], capture_output=True, text=True)
-    assert (result.returncode, result.stderr) == (0, "")

@@ -32,3 +32,31 @@ def test_a_result_and_an_error_come_back_from_our_thread():
     assert in_own_thread(lambda: in_own_thread(lambda: 7)) == 7
     with pytest.raises(ZeroDivisionError):
         in_own_thread(lambda: 1 // 0)
+
+
+HOST = """
+import highspy, polytri
+
+def own_model(threads):
+    model = highspy.Highs()
+    model.setOptionValue("output_flag", False)
+    model.setOptionValue("threads", threads)
+    model.addVar(0, 1)
+    model.run()
+    assert model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+def ours():
+    assert polytri.Separator(polytri.example("pipes")).separate(polytri.example("pipes-point")).verify()
+    assert polytri.solve(method="relaxed", pipe_grid=(2, 3)).status == "optimal"
+
+ours()
+own_model({threads})
+ours()
+own_model({threads})
+"""
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_hosts_highs_keeps_working(threads):
+    result = subprocess.run([sys.executable, "-c", HOST.format(threads=threads)], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")

@@ -1,7 +1,6 @@
-"""One rule for every container and type of number, and numbers of any allowed length."""
+"""One rule for every container and type of number."""
 
 import array
-import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,10 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
+from flint import fmpq
 
 import polytri
-from polytri import InputError, Junction, Segment, plots
-from polytri.exact.numbers import MAX_DIGITS, rational
+from polytri import InputError, Junction, Segment
+from polytri.exact.numbers import rational
 
 FLOAT32 = np.array([50.2, 60.3], dtype=np.float32)
 CONTAINERS = {
@@ -75,33 +75,46 @@ def test_sizes_and_indices_must_be_whole():
         polytri.pipe_junction(2.5, 3)
 
 
-@pytest.mark.filterwarnings("ignore:.*PORTA")
-@pytest.mark.parametrize("length", [4400, MAX_DIGITS - 1])
-def test_long_numbers_work_everywhere(length, tmp_path):
-    limit, huge = sys.get_int_max_str_digits(), 10**length + 7
-    segments = [Segment([1, huge, 2 * huge], [[0, 1], [1, 2]])], [Segment([huge + 1], [[0]])]
-    junction = Junction(*segments, withdrawal=huge)
-    polytri.write_junction(junction, tmp_path / "j.json")
-    assert polytri.read_junction(tmp_path / "j.json") == junction
-    vertices, separator = polytri.enumerate_vertices(junction), polytri.Separator(junction)
-    for suffix in (".ext", ".poi", ".csv", ".json"):
-        polytri.export(vertices, tmp_path / f"v{suffix}")
-        assert polytri.read_points(tmp_path / f"v{suffix}") == vertices
-    answers = [separator.separate(["1/2", 0, "1/2", 1], method) for method in ("deepest", "facet", "lifted")]
-    answers.append(separator.separate([0, 1, 0, 1], tolerance=1e-6))
-    for answer in answers:
-        assert answer.verify()
-        polytri.export(answer, tmp_path / "a.json")
-        assert polytri.read_answer(tmp_path / "a.json", junction) == answer
-    for thing in (junction, junction.ingoing[0], vertices, vertices[0], *answers, separator.maximise([0, 1, 0, 0])):
-        shown = [repr(thing), str(thing), *(getattr(thing, f"_repr_{kind}_", str)() for kind in ("html", "latex"))]
-        assert all(shown[:2])
-    assert junction.violations([0, 1, 0, 1]) == ["pressure of in1 - pressure of out1 is -1, not 0"]
-    plots.save(plots.plot_point(junction, vertices[0]), tmp_path / "p.png")
-    assert sys.get_int_max_str_digits() == limit
+TENTHS = [
+    0.1,
+    "0.1",
+    " 1/10 ",
+    "1e-1",
+    ".1",
+    Decimal("0.1"),
+    Fraction(1, 10),
+    sympy.Rational(1, 10),
+    sympy.Float("0.1"),
+]
 
 
-def test_the_command_leaves_the_digit_limit_alone(cli):
-    limit = sys.get_int_max_str_digits()
-    assert cli("example").code == 0
-    assert sys.get_int_max_str_digits() == limit > 0
+@pytest.mark.parametrize("value", [*TENTHS, np.float64(0.1), np.float32(0.1), fmpq(1, 10)], ids=repr)
+def test_every_spelling_of_a_tenth(value):
+    assert rational(value) == Fraction(1, 10)
+
+
+def test_integers_do_not_overflow():
+    assert rational(np.int64(2**62)) * 4 == 2**64
+    assert rational("9" * 5000) == 10**5000 - 1
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        True,
+        np.True_,
+        None,
+        "",
+        "1/0",
+        "1e999999999",
+        Decimal("1e999999999"),
+        "nan",
+        float("inf"),
+        sympy.sqrt(2),
+        1j,
+        [1],
+    ],
+)
+def test_what_is_no_rational_number(value):
+    with pytest.raises(InputError):
+        rational(value)

@@ -202,3 +202,13 @@ def test_builders_refuse_an_unsorted_axis():
         with pytest.raises(polytri.InputError, match=r"\[2\] is 175, so the axis is not sorted"):
             build([0, 350, 175])
         assert len(build([350, 175, 0])) >= 9
+
+
+def test_frames_and_arrays_are_read_exactly():
+    frame = pd.DataFrame({0: [10**18 + 1, 2], 5: np.array([0.1, 0.3], dtype=np.float32)})
+    segment = polytri.grid_segment(frame, flow=frame.columns)
+    assert segment.pressure == (10**18 + 1, Fraction(1, 10), 2, Fraction(3, 10))
+    assert segment.flow == (0, 5, 0, 5)
+    assert polytri.Segment(np.array([1, 2]), np.array([[0, 1]])) == polytri.Segment([1, 2], [[0, 1]])
+    with pytest.raises(polytri.InputError, match=r"pressure\[1\]\[0\]"):
+        polytri.grid_segment(pd.DataFrame([[1, 2], [None, 3]]))

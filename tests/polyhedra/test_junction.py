@@ -1,7 +1,5 @@
 from fractions import Fraction
 
-import numpy as np
-import pandas as pd
 import pytest
 import sympy
 
@@ -68,13 +66,3 @@ def test_boxes():
     built = polytri.box_segment([40, 55, 70], [1, 2], [3, 4], end="inlet")
     expected = case("pipe-into-compressor").outgoing[0]
     assert (built.pressure, built.cells) == (expected.pressure, expected.cells)
-
-
-def test_frames_and_arrays_are_read_exactly():
-    frame = pd.DataFrame({0: [10**18 + 1, 2], 5: np.array([0.1, 0.3], dtype=np.float32)})
-    segment = polytri.grid_segment(frame, flow=frame.columns)
-    assert segment.pressure == (10**18 + 1, Fraction(1, 10), 2, Fraction(3, 10))
-    assert segment.flow == (0, 5, 0, 5)
-    assert Segment(np.array([1, 2]), np.array([[0, 1]])) == Segment([1, 2], [[0, 1]])
-    with pytest.raises(InputError, match=r"pressure\[1\]\[0\]"):
-        polytri.grid_segment(pd.DataFrame([[1, 2], [None, 3]]))

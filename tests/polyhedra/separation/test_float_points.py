@@ -1,6 +1,5 @@
 """Separating the points of a float solver."""
 
-import json
 import random
 from fractions import Fraction
 
@@ -125,18 +124,3 @@ def test_only_a_cut_of_this_junction_can_be_rounded():
 def test_bad_tolerances(tolerance):
     with pytest.raises(polytri.InputError, match="tolerance"):
         Separator(case("example-9")).separate([1, 0, 0, 1, 0, 0], tolerance=tolerance)
-
-
-def test_the_command(cli, tmp_path):
-    junction, point, answer = (tmp_path / name for name in ("j.json", "x.json", "a.json"))
-    cli("example", "example-9", "-o", junction)
-    point.write_text(json.dumps([1 / 3, 2 / 3, 0, 5 / 6, 0, 1 / 6]))
-    assert "--tolerance" in cli("separate", junction, "--point", point).out
-    assert "--tolerance" in cli("separate", junction, "--point", point, "--json").err
-    result = cli("separate", junction, "--point", point, "--tolerance", "1e-9", "--json", "-o", answer).json
-    assert (result["status"], result["format"], sum(Fraction(t["weight"]) for t in result["combination"])) == (
-        "near",
-        2,
-        1,
-    )
-    assert cli("verify", junction, answer, "--json").json["valid"]

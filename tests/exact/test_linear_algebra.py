@@ -1,62 +1,14 @@
-from decimal import Decimal
-from fractions import Fraction
+"""Exact elimination and the exact simplex method, against sympy and cddlib."""
 
-import numpy as np
 import pytest
 import sympy
 from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from polytri import InputError
 from polytri.exact import simplex
 from polytri.exact.basis import Program
 from polytri.exact.linalg import Factorisation
-from polytri.exact.numbers import rational
-
-TENTHS = [
-    0.1,
-    "0.1",
-    " 1/10 ",
-    "1e-1",
-    ".1",
-    Decimal("0.1"),
-    Fraction(1, 10),
-    sympy.Rational(1, 10),
-    sympy.Float("0.1"),
-]
-
-
-@pytest.mark.parametrize("value", [*TENTHS, np.float64(0.1), np.float32(0.1), fmpq(1, 10)], ids=repr)
-def test_every_spelling_of_a_tenth(value):
-    assert rational(value) == Fraction(1, 10)
-
-
-def test_integers_do_not_overflow():
-    assert rational(np.int64(2**62)) * 4 == 2**64
-    assert rational("9" * 5000) == 10**5000 - 1
-
-
-@pytest.mark.parametrize(
-    "value",
-    [
-        True,
-        np.True_,
-        None,
-        "",
-        "1/0",
-        "1e999999999",
-        Decimal("1e999999999"),
-        "nan",
-        float("inf"),
-        sympy.sqrt(2),
-        1j,
-        [1],
-    ],
-)
-def test_what_is_no_rational_number(value):
-    with pytest.raises(InputError):
-        rational(value)
 
 
 def matrices(rows, columns):

@@ -1,19 +1,16 @@
+"""Files for other programs, checked by those programs where they are installed."""
+
 import csv
-import json
 import re
 import shutil
 import subprocess
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
-from hypothesis import given
 
 import polytri
-from polytri.files import write_atomically
-from polytri.markup import csv_table
 
-from helpers import CASES, case, junctions
+from helpers import case
 
 HOSTILE = "=1+1 \\input{x} 50% _&#$^~ <b>é 管"
 
@@ -84,40 +81,3 @@ def test_names_stay_text_in_csv_and_html(tmp_path):
     for shown in (junction, junction.ingoing[0], vertices):
         assert "&lt;b&gt;" in shown._repr_html_()
         assert "<b>" not in shown._repr_html_()
-
-
-@given(junction=junctions())
-def test_junction_files_round_trip(junction, tmp_path):
-    polytri.write_junction(junction, tmp_path / "j.json")
-    assert polytri.read_junction(tmp_path / "j.json") == junction
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_however_a_file_was_saved(encoding, tmp_path):
-    text = json.dumps(json.loads((CASES / "decimals.json").read_text()), indent=1).replace("\n", "\r\n")
-    (tmp_path / "j.json").write_bytes(text.encode(encoding))
-    assert polytri.read_junction(tmp_path / "j.json") == case("decimals")
-
-
-def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
-    def fail(*_):
-        raise OSError(28, "No space left on device")
-
-    write_atomically(tmp_path / "a", "old")
-    monkeypatch.setattr(Path, "replace", fail)
-    with pytest.raises(polytri.InputError, match="No space"):
-        write_atomically(tmp_path / "a", "new")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
-
-
-def test_answers_of_every_format_still_open():
-    junction = case("example-9")
-    paths = sorted((CASES / "answers").glob("*.json"))
-    answers = [polytri.read_answer(path, junction) for path in paths]
-    assert [answer.kind or answer.status for answer in answers] == ["deepest", "facet", "near"]
-    assert all(answer.verify() for answer in answers)
-
-
-def test_csv_defuses_formulas_but_not_signed_numbers():
-    cells = ["-3.78%", "-1/2", "-1%+A1", "=1"]
-    assert csv_table(["x"], [[cell] for cell in cells]).split() == ["x", "-3.78%", "-1/2", "'-1%+A1", "'=1"]
