@@ -27,10 +27,8 @@ from polytri.gas.network import (
     Station,
     Valve,
 )
+from polytri.gas.plausibility import check_diameter
 from polytri.progress import task, tracked
-
-_LEAST_DIAMETER = 0.005
-"""In metres. Less is a mistaken unit, and its losses overflow the solver."""
 
 _NODE_KINDS: tuple[str, ...] = ("source", "sink", "innode")
 _COORDINATES = (("x", "y"), ("geoWGS84Long", "geoWGS84Lat"), ("geoGKRight", "geoGKUp"))
@@ -134,8 +132,7 @@ def _arc(net: NetFile, name: str, fields: Fields) -> None:
 
 def _diameter(fields: Fields, tag: str) -> float:
     diameter = fields.positive(tag, LENGTH)
-    if diameter < _LEAST_DIAMETER:
-        raise InputError(f"<{tag}> is only {diameter * 1000:g} mm; check its unit")
+    check_diameter(f"<{tag}>", diameter)
     return diameter
 
 

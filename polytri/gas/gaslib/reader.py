@@ -13,16 +13,14 @@ from polytri.gas.gaslib.scenario_file import read_scenario
 from polytri.gas.gaslib.sources import mixed_gas
 from polytri.gas.interval import ZERO
 from polytri.gas.network import Arc, ControlValve, Gas, Network, Node
+from polytri.gas.plausibility import doubts_about
+from polytri.gas.tolerances import ROUNDED_IMBALANCE, TINY_IMBALANCE
 
 VALVE_LIMITS = ("inside", "nodes")
 
-TINY_IMBALANCE = 1e-3
-"""As a share of the inflow. Up to here the entries are scaled to fit; above, the scenario is refused."""
-
-_ROUNDING = 1e-9
-"""A smaller imbalance comes from the digits that a file has, and is not worth a warning."""
-
 _HEIGHT_LIMIT = 20_000
+_GREATEST_Z = 2.5
+"""Above this compressibility a station's power is no longer convex in its inlet pressure, as its band assumes."""
 
 
 def read_network(
@@ -42,6 +40,8 @@ def read_network(
     if scenario is not None:
         data = read_scenario(scenario, data, load)
     gas = mixed_gas(data.sources, {name: data.nodes[name].supply for name in data.sources})
+    for doubt in doubts_about(gas):
+        xml.warn(net, doubt)
     for node in data.nodes.values():
         with naming(f"{net}: {node.kind} {node.name}"):
             _check_node(gas, node)
@@ -52,7 +52,7 @@ def read_network(
 
 
 def _check_node(gas: Gas, node: Node) -> None:
-    if node.pressure.high < 0.01 or physics.compressibility(gas, node.pressure.high) <= 0:
+    if node.pressure.high < 0.01 or not 0 < physics.compressibility(gas, node.pressure.high) <= _GREATEST_Z:
         raise InputError(f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it")
     if abs(node.height) > _HEIGHT_LIMIT:
         raise InputError(f"<height> is {node.height:g} m; check its unit")
@@ -77,7 +77,7 @@ def _balanced(network: Network, path: FilePath) -> Network:
         problem = f"the nomination is out of balance by {abs(excess):.2g} kg/s{where}: {totals}"
         if not abs(excess) <= TINY_IMBALANCE * inflow:
             raise InputError(f"{path}: {problem}; make them equal, or give an entry a range")
-        if abs(excess) > _ROUNDING * inflow:
+        if abs(excess) > ROUNDED_IMBALANCE * inflow:
             xml.warn(path, f"{problem}; the entries are scaled to fit")
         for name in entries:
             nodes[name] = replace(nodes[name], supply=nodes[name].supply.times(1 - excess / inflow))

@@ -9,6 +9,7 @@ from polytri.gas.gaslib.elements import Fields, number
 from polytri.gas.gaslib.units import CALORIFIC_VALUE, DENSITY, MOLAR_MASS, PRESSURE, TEMPERATURE
 from polytri.gas.interval import Interval
 from polytri.gas.network import Gas
+from polytri.gas.plausibility import check_temperature
 
 GAS_DATA = {
     "gasTemperature": TEMPERATURE,
@@ -35,6 +36,7 @@ def read_source(fields: Fields, known: Source | None = None) -> Source:
     """The gas data among these fields. They are all required, unless they amend a `known` source."""
     defaults = astuple(known.gas) if known else [None] * len(GAS_DATA)
     values = [fields.positive(tag, GAS_DATA[tag], default) for tag, default in zip(GAS_DATA, defaults, strict=False)]
+    check_temperature("<gasTemperature>", values[0])
     calorific_value = fields.element.find("calorificValue")
     if calorific_value is None and known:
         calorific_value = known.calorific_value
