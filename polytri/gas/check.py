@@ -1,10 +1,13 @@
 """Checking a state of the network against the nonlinear laws. It shares no code with the models but the physics."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from polytri.errors import InputError, brief, naming, unknown
 from polytri.gas import physics
-from polytri.gas.interval import BACKWARD, FORWARD, Interval
+from polytri.gas.interval import BACKWARD, FORWARD, ZERO, Interval
 from polytri.gas.network import (
     AnyPressureArc,
     Arc,
@@ -13,12 +16,17 @@ from polytri.gas.network import (
     Pipe,
     Regulated,
     Resistor,
+    ShortPipe,
     Station,
     Valve,
     inflow_sign,
 )
+from polytri.gas.tolerances import FLOW_SLACK, LOWEST_PRESSURE, SLACK
 
-_DIRECTIONS = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD}
+_LARGEST = 1e100
+"""Larger values would overflow in the laws, and give NaN."""
+
+_DIRECTIONS = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD, "still": ZERO}
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +74,17 @@ class Check:
         """The total power."""
         return sum(self.power.values(), 0.0)
 
+    @property
+    def error(self) -> float:
+        """The worst error, as a multiple of what a true state may have."""
+        worst = max(self.max_pressure_error, self.max_imbalance, self.max_bound_violation)
+        return max(worst / SLACK, self.max_flow_error / FLOW_SLACK)
+
+    @property
+    def is_true(self) -> bool:
+        """Whether the state obeys all laws and bounds, within 0.00001 bar or kg/s and a flow error of 0.01 kg/s."""
+        return self.error <= 1
+
     def describe(self) -> str:
         """The worst errors and the true power, in one line."""
         return (
@@ -86,7 +105,14 @@ def _worst(errors: Mapping[str, float]) -> str:
 def check_state(
     network: Network, pressure: Mapping[str, float], flow: Mapping[str, float], state: Mapping[str, str]
 ) -> Check:
-    """Evaluate the true laws at these pressures (bar), flows (kg/s) and states. An arc without a state is open."""
+    """Evaluate the true laws at these pressures (bar), flows (kg/s) and states.
+
+    An arc that is given no state is judged in the one that fits best. A state that the arc does not have, and a
+    value that is missing or not finite, are an `InputError`.
+    """
+    pressure, flow = _finite("pressure", network.nodes, pressure), _finite("flow", network.arcs, flow)
+    if strays := [name for name in state.keys() if name not in network.arcs]:  # noqa: SIM118 (a Series lists values)
+        raise InputError(f"a state is given for {brief(strays[0])}, which is no arc of {network.name}; correct it")
     imbalance, pressure_excess = {}, {}
     for name, node in network.nodes.items():
         inflow = sum(inflow_sign(arc, name) * flow[arc.name] for arc in network.incident[name])
@@ -95,14 +121,67 @@ def check_state(
 
     flow_excess, bar_error, flow_error, power = {}, {}, {}, {}
     for name, arc in network.arcs.items():
-        start, end, q = pressure[arc.start], pressure[arc.end], flow[name]
-        mode = state.get(name, "open")
-        flow_excess[name] = _flow_excess(arc, mode, q)
-        flow_error[name] = _flow_error(network, arc, start, end, q)
-        bar_error[name] = pressure_error(network, arc, mode, start, end, q)
+        start, end = max(pressure[arc.start], LOWEST_PRESSURE / 2), max(pressure[arc.end], LOWEST_PRESSURE / 2)
+        options = _states_to_try(arc, state.get(name))
+        miss = min((_miss(network, arc, option, start, end, flow[name]) for option in options), key=_Miss.rank)
+        flow_excess[name], bar_error[name] = miss.flow, miss.pressure
+        flow_error[name] = _flow_error(network, arc, start, end, flow[name])
         if isinstance(arc, Station):
-            power[name] = true_power(network, arc, start, end, q) if mode == "active" else 0.0
+            power[name] = miss.power
     return Check(imbalance, pressure_excess, flow_excess, bar_error, power, flow_error)
+
+
+def _finite(quantity: str, names: Collection[str], values: Mapping[str, float]) -> dict[str, float]:
+    """The value for each of the names, as a finite float."""
+    found = {}
+    for name in names:
+        try:
+            found[name] = float(values[name])
+        except KeyError:
+            raise InputError(f"the {quantity} of {name} is missing; give one for each") from None
+        except (TypeError, ValueError, OverflowError):
+            found[name] = math.nan
+        if not abs(found[name]) < _LARGEST:
+            raise InputError(f"the {quantity} of {name} is {brief(values[name])}; give a finite number")
+    return found
+
+
+def _states_to_try(arc: Arc, given: str | None) -> list[str]:
+    """The given state, if the arc has it; without one, all that it has."""
+    if isinstance(arc, ControlValve | Station):
+        legal = ["closed", "bypassed", "active"] if arc.has_bypass else ["closed", "active"]
+    elif isinstance(arc, Valve):
+        legal = ["open", "closed"]
+    elif isinstance(arc, Resistor) and arc.loss.fixed:
+        legal = ["forward", "backward", "still"]
+    elif isinstance(arc, Pipe | ShortPipe | Resistor | AnyPressureArc):
+        legal = ["open"]
+    else:
+        raise InputError(f"the arc {arc.name} is of the unknown kind {type(arc).__name__}, so it cannot be checked")
+    if not given:
+        return legal
+    if given not in legal:
+        with naming(f"{arc.kind} {arc.name}"):
+            raise unknown("state", given, legal)
+    return [given]
+
+
+class _Miss(NamedTuple):
+    """By how many kg/s and bar an arc misses one of its states, and the power that it takes there."""
+
+    flow: float
+    pressure: float
+    power: float
+
+    def rank(self) -> tuple[float, float, float]:
+        """States that hold come first, and among them the cheapest."""
+        worst = max(self.flow, self.pressure)
+        return max(worst, SLACK), self.power, worst
+
+
+def _miss(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> _Miss:
+    power = true_power(network, arc, start, end, q) if isinstance(arc, Station) and mode == "active" else 0.0
+    return _Miss(_flow_excess(arc, mode, q), pressure_error(network, arc, mode, start, end, q), power)
 
 
 def pressure_error(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> float:
@@ -113,7 +192,7 @@ def pressure_error(network: Network, arc: Arc, mode: str, start: float, end: flo
 
 
 def _flow_excess(arc: Arc, mode: str, q: float) -> float:
-    if mode in ("closed", "still"):
+    if mode == "closed":
         return abs(q)
     return arc.flow.meet(_DIRECTIONS.get(mode, arc.flow)).distance(q)
 

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-UNIT = 2.0**-30
-"""Grid values are multiples of this. Sums of them are exact in doubles, and as rationals they are short."""
+from polytri.gas.tolerances import SLACK, UNIT
 
 
 def dyadic(value: float) -> float:
@@ -13,7 +12,7 @@ def dyadic(value: float) -> float:
 
 
 class Interval(NamedTuple):
-    """[low, high]; empty if low > high."""
+    """[low, high]. It is empty if low > high, and sums, multiples and roundings of an empty interval are empty."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -36,42 +35,61 @@ class Interval(NamedTuple):
             high = other_high if other_high < high else high
         return Interval(low, high)
 
+    def cut_to(self, other: "Interval") -> "Interval | None":
+        """The intersection, forgiving `SLACK`: after a miss that small, our own nearest point. Otherwise None."""
+        common = self.meet(other)
+        if common.low <= common.high:
+            return common
+        return only(self.clamp(other.high)) if common.width >= -SLACK else None
+
     def join(self, *others: "Interval") -> "Interval":
         """The smallest interval that holds all."""
         low, high = self
         for other_low, other_high in others:
-            low = other_low if other_low < low else low
-            high = other_high if other_high > high else high
+            if low > high:
+                low, high = other_low, other_high
+            elif other_low <= other_high:
+                low = other_low if other_low < low else low
+                high = other_high if other_high > high else high
         return Interval(low, high)
 
     def plus(self, *others: "Interval") -> "Interval":
         """All sums."""
         low, high = self
-        for other_low, other_high in others:
-            low += other_low
-            high += other_high
+        for other in others:
+            if low > high or other.low > other.high:
+                return self if low > high else other
+            low += other.low
+            high += other.high
         return Interval(low, high)
 
     def minus(self, other: "Interval") -> "Interval":
         """All differences."""
-        return Interval(self.low - other.high, self.high - other.low)
+        return self.plus(Interval(-other.high, -other.low))
 
     def times(self, factor: float) -> "Interval":
         """All multiples."""
+        if factor == 0:
+            return ZERO if self.low <= self.high else self
         first, second = self.low * factor, self.high * factor
-        return Interval(second, first) if second < first else Interval(first, second)
+        return Interval(first, second) if factor > 0 else Interval(second, first)
 
     def holds(self, other: "Interval") -> bool:
         """Whether the other interval lies inside this one."""
         return self.low <= other.low and other.high <= self.high
 
     def widened(self, margin: float) -> "Interval":
-        """Wider by `margin` at both ends."""
+        """Both ends moved outward by `margin`."""
         return Interval(self.low - margin, self.high + margin)
 
     def rounded(self) -> "Interval":
-        """With `dyadic` ends."""
-        return Interval(dyadic(self.low), dyadic(self.high))
+        """With its ends rounded outward to multiples of `UNIT`. A single value stays one, and goes to the nearest."""
+        low, high = self
+        if low >= high:
+            return only(dyadic(low)) if low == high else self
+        low = math.floor(low / UNIT) * UNIT if low > -math.inf else low
+        high = math.ceil(high / UNIT) * UNIT if high < math.inf else high
+        return Interval(low, high)
 
     def clamp(self, value: float) -> float:
         """The nearest point of the interval."""
