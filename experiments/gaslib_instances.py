@@ -8,7 +8,7 @@ from support.run import Record, Run, launch, parser
 
 TIME_LIMIT = 20
 NETWORKS = [instances.STAND_INS[0], *instances.LOADED, "GasLib-11 at 2", "GasLib-24", "GasLib-Integration"]
-WAYS: dict[str, Record] = {"4×10": {}, "20 rays": {"rays": 20}, "refined": {"tolerance": 0.01}}
+WAYS: dict[str, Record] = {"4×10": {}, "20 rays": {"rays": 20}, "refined": {"physics": "true"}}
 COLUMNS = (
     Column("solve"),
     Column("status"),
@@ -19,7 +19,7 @@ COLUMNS = (
     Column("seconds", "time", "s", 2),
 )
 NOTE = (
-    "4×10 is the default solve, and the others add --rays 20 or --tolerance 0.01. All use branch-cut and tightening, "
+    "4×10 is the default solve, and the others add --rays 20 or --physics true. All use branch-cut and tightening, "
     f"with a limit of {TIME_LIMIT} s. The true power is what the state's pressures and flows really take, and the "
     "errors are the most by which an arc misses its true law. Only a refined objective belongs to a true state. "
     "'At' gives the factor on all nominated flows. The stand-in is not the paper's network."

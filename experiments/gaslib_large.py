@@ -27,7 +27,7 @@ TIME_LIMIT = 600
 EARLY_SECONDS = 120
 GAP = 0.005
 WIDE_GAP = 0.1
-WAYS: dict[str, Record] = {"refined": {"tolerance": 0.01}, "minlp": {"method": "minlp"}}
+WAYS: dict[str, Record] = {"refined": {"physics": "true"}, "minlp": {"method": "minlp"}}
 
 CHAIN, FREEZING, COLD, LARGEST = "chain of 5,000 pipes", "GasLib-582 freezing_1", "GasLib-582 cold_5", "GasLib-4197"
 NOMINATIONS = {
@@ -57,7 +57,7 @@ RUN_COLUMNS = (
     Column("seconds", "time", "s", 1),
 )
 RUN_NOTES = (
-    f"Refined is --tolerance 0.01. Both ways have the same reductions, --gap {GAP} and one core. "
+    f"Refined is --physics true. Both ways have the same reductions, --gap {GAP} and one core. "
     f"The time leaves out reading the files. {READING}",
     "The gap is (best − bound)/best. The early power and the time to a wide gap come from the same run's progress "
     "reports, which are at least 3 s apart. The best state is checked on the whole network; the CSV has its errors. "

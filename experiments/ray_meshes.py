@@ -13,7 +13,7 @@ SLACK = 1e-4
 """In MW. minlp's states obey the laws only within SCIP's tolerance, so their power may be too low by this."""
 
 WAYS: dict[str, Record] = {
-    "refined": {"tolerance": 0.01, "time_limit": TIME_LIMIT},
+    "refined": {"physics": "true", "time_limit": TIME_LIMIT},
     "minlp": {"method": "minlp", "time_limit": TIME_LIMIT},
     "unreduced": {"method": "minlp", "tighten": False, "time_limit": 1},
 }

@@ -10,7 +10,7 @@ from support.run import Record, Run, launch, parser
 
 GAP, TIME_LIMIT = 0.001, 60
 WAYS: dict[str, Record] = {
-    "refined": {"tolerance": 0.01, "gap": GAP},
+    "refined": {"physics": "true", "gap": GAP},
     "minlp": {"method": "minlp", "gap": GAP},
     "rays": {"rays": 20, "tighten": False},
     "rectangles": {"pipe_grid": (8, 20), "tighten": False},
@@ -37,7 +37,7 @@ GRID_COLUMNS = (
 def race(folder: str, label: str, ours: str, theirs: str, repeats: int) -> Record:
     """One network, solved in two ways in turn. Each time is the median of the repeats."""
     network = instances.read(folder, label)
-    polytri.solve(polytri.stand_in_network(load=0.5), tolerance=0.01)  # so that no time goes to imports
+    polytri.solve(polytri.stand_in_network(load=0.5), physics="true")  # so that no time goes to imports
     solutions: dict[str, list[polytri.Solution]] = {ours: [], theirs: []}
     for _ in range(repeats):
         for way, found in solutions.items():
@@ -66,7 +66,7 @@ def refinement_table(rows: list[Record], repeats: int) -> Table:
     """The first race."""
     notes = [
         _outcome(rows, "refined", "minlp"),
-        f"Refinement runs with tolerance 0.01, and both ways with gap {GAP}, on one thread and on the same reduced "
+        f"Refinement runs with --physics true, and both ways with gap {GAP}, on one thread and on the same reduced "
         f"and tightened network. Times include the reductions, and are medians of {repeats} runs. "
         "'At' gives the factor on all nominated flows. The stand-ins are not the paper's network.",
         f"The refined states miss the true laws by at most {max(row['refined error'] or 0 for row in rows):.0e} bar "

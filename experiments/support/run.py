@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 import polytri
 from polytri.cli.common import discard, say
 from polytri.files import write_atomically
+from polytri.interruption import batch
 from polytri.studies.table import Record as Record
 from polytri.studies.table import Table, records_csv
 
@@ -141,7 +142,8 @@ def launch(main: Callable[[], None]) -> None:
     Only when it has finished are its stored cases removed and its tables printed.
     """
     try:
-        main()
+        with batch():
+            main()
     except polytri.InputError as error:
         say(f"error: {error}")
         sys.exit(2)

@@ -5,6 +5,7 @@ import math
 import os
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,17 +17,21 @@ from polytri.cli.network import chosen_network, on_network
 from polytri.deadline import deadline
 from polytri.errors import TimeLimitReached
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
-from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, Settings
+from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, PHYSICS, Settings
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 
-_PASSED_ON = ("method", "tolerance", "gap", "time_limit", "cut_method", "cut_rounds", "flow_row", "solver_cuts")
+_GRID_OPTIONS = ("pipe_grid", "rays", "compressor_grid", "diagonal", "tighten")
+_SEARCH_OPTIONS = (
+    *("method", "physics", "tolerance", "gap", "time_limit"),
+    *("cut_method", "cut_rounds", "flow_row", "presolve", "solver_cuts"),
+)
 
 _READING_GRACE = 1.0
 """In seconds."""
 
 _SOLVE_EXAMPLE = """\
-polytri solve --tolerance 0.01 --gap 0.001 -o solution.json
+polytri solve --physics true --gap 0.001 -o solution.json
 polytri solve --rays 20 --method log"""
 
 _JUNCTION_EXAMPLE = "polytri junction --node fork --rays 5 -o fork.json"
@@ -41,7 +46,8 @@ def register(commands: Commands) -> None:
     formats = "save as .json, .csv (arcs), .png, .svg or .pdf"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
     add("--node-csv", metavar="FILE", help="save the nodes' table")
-    add("--write-model", metavar="FILE", help="write the binary or log model as .mps or .lp, and stop")
+    model = "write the log (default) or binary model as .mps or .lp; it is solved only if an output is asked for"
+    add("--write-model", metavar="FILE", help=model)
 
     parser = on_network(add_command(commands, junction, as_json=False, example=_JUNCTION_EXAMPLE))
     _add_grid_options(parser)
@@ -52,36 +58,32 @@ def register(commands: Commands) -> None:
 
 def _add_search_options(parser: Parser) -> None:
     add = parser.add_argument
-    add("--method", choices=METHODS, default=Settings.method, help="default: %(default)s")
-    add("--tolerance", type=amount, metavar="BAR", help="refine until the true laws hold this closely")
-    add("--gap", type=amount, metavar="G", help="relative gap; default: 0.005 with --tolerance, 0.0001 for minlp")
+    add("--physics", choices=PHYSICS, help="the laws interpolated on a grid (default), or the true nonlinear ones")
+    add("--method", choices=METHODS, help=f"default: {Settings.method}")
+    add("--tolerance", type=amount, metavar="BAR", help="the same as --physics true; the value plays no part")
+    add("--gap", type=amount, metavar="G", help="relative gap; default: 0.005 with --physics true, 0.0001 for minlp")
     add("--time-limit", type=amount, metavar="S", help="stop after S seconds, with the best so far")
-    add("--cut-method", choices=CUT_METHODS, default=Settings.cut_method, help="default: %(default)s")
-    add("--cut-rounds", choices=CUT_ROUNDS, default=Settings.cut_rounds, help="of the method cuts; default: limited")
-    add("--flow-row", choices=FLOW_ROWS, default=Settings.flow_row, help="in junction cuts; default: auto")
-    add("--no-presolve", action="store_true", help="turn SCIP's presolving off")
+    add("--cut-method", choices=CUT_METHODS, help=f"default: {Settings.cut_method}")
+    add("--cut-rounds", choices=CUT_ROUNDS, help="of the method cuts; default: limited")
+    add("--flow-row", choices=FLOW_ROWS, help="in junction cuts; default: auto")
+    add("--no-presolve", dest="presolve", action="store_false", default=None, help="turn SCIP's presolving off")
     add("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
 
 
 def _add_grid_options(parser: Parser) -> None:
     pipes = parser.add_mutually_exclusive_group()
-    pipes.add_argument("--pipe-grid", type=grid, default=Settings.pipe_grid, metavar="PxQ", help="default: 4x10")
+    pipes.add_argument("--pipe-grid", type=grid, metavar="PxQ", help="default: 4x10")
     pipes.add_argument("--rays", type=whole, metavar="N", help="N rays per pipe instead, and ratio grids at stations")
     add = parser.add_argument
     stations = "default: 3x3x7; with --rays the middle axis is the ratio, and the default is 2x6x5"
     add("--compressor-grid", type=grid, metavar="PxPxQ", help=stations)
-    add("--diagonal", choices=DIAGONALS, default=Settings.diagonal, help="of a pipe's rectangles; default: union-jack")
-    add("--no-tighten", action="store_true", help="lay the grids over the files' bounds")
+    add("--diagonal", choices=DIAGONALS, help="of a pipe's rectangles; default: union-jack")
+    add("--no-tighten", dest="tighten", action="store_false", help="lay the grids over the files' bounds")
 
 
-def _grid_settings(options: Options) -> dict[str, Any]:
-    return {
-        "pipe_grid": options.pipe_grid,
-        "rays": options.rays,
-        "compressor_grid": options.compressor_grid,
-        "diagonal": options.diagonal,
-        "tighten": not options.no_tighten,
-    }
+def _given(options: Options, *names: str) -> dict[str, Any]:
+    """Those of the named settings that the user has given."""
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
 
 
 @contextmanager
@@ -105,12 +107,13 @@ def solve(options: Options) -> None:
     if options.node_csv:
         check_writable(options.node_csv)
         outputs[options.node_csv] = "nodes"
-    settings = _grid_settings(options) | {name: getattr(options, name) for name in _PASSED_ON}
-    settings["presolve"] = not options.no_presolve
+    settings = _given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
     if options.write_model:
+        settings.setdefault("method", "log")
         polytri.export_model(chosen_network(options), options.write_model, **settings)
         say(f"wrote {options.write_model}")
-        return
+        if not (outputs or options.json):
+            return
     with _stdout_to_stderr():
         solution = _read_and_solve(options, settings)
     messages = [_save(solution, path, form) for path, form in outputs.items()]  # first, as the reader may be gone
@@ -132,10 +135,12 @@ def _read_and_solve(options: Options, settings: dict[str, Any]) -> "polytri.Solu
     except TimeLimitReached as reason:
         unread = replace(polytri.stand_in_network(), name=options.net or "stand-in", nodes={}, arcs={})
         spent = time.monotonic() - started
+        method = options.method or Settings.method
         return polytri.Solution(
-            network=unread, method=options.method, status="time_limit", bound=0.0, seconds=spent, notes=(str(reason),)
+            network=unread, method=method, status="time_limit", bound=0.0, seconds=spent, notes=(str(reason),)
         )
-    with deadline(limit - (time.monotonic() - started)):
+    with deadline(limit - (time.monotonic() - started)), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Ctrl-C")  # there is no loop here to stop
         return polytri.solve(network, **settings)
 
 
@@ -160,7 +165,7 @@ def junction(options: Options) -> None:
     """Save the junction at one node of a network."""
     check_writable(options.output)
     found = polytri.extract_junction(
-        chosen_network(options), options.node, flow_balance=options.flow_balance, **_grid_settings(options)
+        chosen_network(options), options.node, flow_balance=options.flow_balance, **_given(options, *_GRID_OPTIONS)
     )
     polytri.write_junction(found, options.output)
     print(f"wrote {options.output}: {repr(found)[1:-1]}")

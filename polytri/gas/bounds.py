@@ -1,17 +1,15 @@
 """Bounds on pressures and flows, from bridges and by propagation. No feasible state is lost."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from polytri.deadline import check_deadline
-from polytri.gas.interval import ZERO, Interval, only
-from polytri.gas.law_ranges import MARGIN, law_ranges
+from polytri.gas.interval import ANY, ZERO, Interval, only
+from polytri.gas.law_ranges import law_ranges
 from polytri.gas.modes import Mode, hull, modes
 from polytri.gas.network import Arc, Network, Pipe, inflow_sign, other_end
-
-LOWEST_PRESSURE = 2.0**-7
-"""The laws divide by the pressure, so a lower bound of 0 bar is raised to this."""
+from polytri.gas.tolerances import LOWEST_PRESSURE, SLACK
 
 _MOST_SWEEPS = 200
 _LEAST_PROGRESS = 1e-3
@@ -40,6 +38,16 @@ class Bounds:
         """Changes to the copy leave the original alone."""
         return Bounds(dict(self.pressure), dict(self.flow), self.supply, dict(self.modes))
 
+    def loosened(self) -> "Bounds":
+        """Bounds for a relaxation that covers the states which miss a pressure bound or a balance by `SLACK`."""
+        pressure = {name: extent.widened(SLACK).rounded() for name, extent in self.pressure.items()}
+        supply = {name: extent.widened(SLACK).rounded() for name, extent in self.supply.items()}
+        modes = {
+            name: [replace(mode, start=mode.start.widened(SLACK), end=mode.end.widened(SLACK)) for mode in found]
+            for name, found in self.modes.items()
+        }
+        return Bounds(pressure, dict(self.flow), supply, modes)
+
     def narrow_flow(self, name: str, flow: Interval) -> None:
         """Cut the arc's flow down to this interval. Raises `Infeasible` if nothing remains."""
         self.flow[name] = _common(self.flow[name], flow, f"flow on {name}")
@@ -58,7 +66,7 @@ def rounded_supplies(network: Network) -> dict[str, Interval]:
     supply = {name: node.supply.rounded() for name, node in network.nodes.items()}
     for component in network.forest:
         excess = ZERO.plus(*(supply[name] for name in component)).clamp(0.0)
-        if 0 < abs(excess) < MARGIN:
+        if 0 < abs(excess) < SLACK:
             largest = max(component, key=lambda name: abs(supply[name].middle))
             supply[largest] = supply[largest].minus(only(excess))
     return supply
@@ -70,6 +78,7 @@ def file_bounds(network: Network) -> Bounds:
     all_modes = {name: modes(arc) for name, arc in network.arcs.items()}
     flow = {name: Interval.join(*(mode.flow for mode in found)) for name, found in all_modes.items()}
     for arc in network.arcs.values():
+        flow[arc.name] = _common(flow[arc.name], ANY, f"flow on {arc.name}")
         if isinstance(arc, Pipe):
             for node in (arc.start, arc.end):
                 pressure[node] = _common(pressure[node], all_modes[arc.name][0].start, f"pressure at node {node}")
@@ -98,8 +107,8 @@ def total_width(bounds: Bounds) -> float:
 
 
 def _common(old: Interval, new: Interval, what: str) -> Interval:
-    common = old.meet(new.rounded())
-    if common.width < 0:
+    common = old.cut_to(new.rounded())
+    if common is None:
         raise Infeasible(
             f"the {what} must lie both in [{old.low:.6g}, {old.high:.6g}] and in [{new.low:.6g}, {new.high:.6g}]"
         )
@@ -117,8 +126,8 @@ def _narrow_bridges(network: Network, bounds: Bounds) -> None:
             below[parent] = below[parent].plus(below[node])
             if arc.name in network.bridges:
                 taken_above = Interval(below[node].high - total.high, below[node].low - total.low)
-                carried = below[node].meet(taken_above).times(inflow_sign(arc, parent))
-                bounds.narrow_flow(arc.name, carried)
+                carried = _common(below[node], taken_above, f"supply beyond {arc.name}")
+                bounds.narrow_flow(arc.name, carried.times(inflow_sign(arc, parent)))
 
 
 def _sweep_order(network: Network) -> list[Arc]:

@@ -21,8 +21,8 @@ from polytri.gas import physics
 from polytri.gas.blocks import meshes, subnetwork
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.law_ranges import MARGIN
 from polytri.gas.network import Arc, Network, Pipe, Regulated, Resistor, inflow_sign
+from polytri.gas.tolerances import SLACK
 
 _MOST_ARCS_TO_SEARCH = 250
 """A search from every arc takes quadratic time, so in a larger block all gas is taken to reach every arc."""
@@ -141,5 +141,4 @@ def _cap_by_paths(
         check_deadline("tightening bounds")
         arc = mesh.arcs[name]
         paths = Interval(-most(arc.end, arc.start), most(arc.start, arc.end))
-        cap = Interval(paths.low * (1 + MARGIN) - cycles, paths.high * (1 + MARGIN) + cycles).rounded()
-        bounds.narrow_flow(name, cap)
+        bounds.narrow_flow(name, paths.times(1 + SLACK).widened(cycles))

@@ -5,23 +5,25 @@ import math
 from polytri.gas import physics
 from polytri.gas.interval import Interval
 from polytri.gas.network import Arc, Gas, Loss, Network, Pipe, Resistor
-
-MARGIN = 1e-5
-"""Added around every bound that comes from a nonlinear law, against rounding."""
+from polytri.gas.tolerances import SLACK
 
 Ranges = tuple[Interval, Interval, Interval]
 """For the pressure at the start, the pressure at the end and the flow."""
 
 
 def law_ranges(network: Network, arc: Arc, start: Interval, end: Interval, flow: Interval) -> Ranges | None:
-    """The ranges that the law of a pipe or a drag resistor allows; None for any other arc."""
+    """The ranges that the law of a pipe or a drag resistor allows; None for any other arc.
+
+    The state may miss each of its bounds, and the law, by `SLACK`.
+    """
+    start, end, flow = start.widened(SLACK), end.widened(SLACK), flow.widened(SLACK)
     if isinstance(arc, Pipe):
         start, end, flow = pipe_ranges(physics.pipe_law(network, arc), start, end, flow)
     elif isinstance(arc, Resistor) and arc.loss.drag:
         start, end, flow = drag_ranges(network.gas, arc.loss, start, end, flow)
     else:
         return None
-    return start.widened(MARGIN), end.widened(MARGIN), flow.widened(MARGIN)
+    return start.widened(SLACK), end.widened(SLACK), flow.widened(SLACK)
 
 
 def pipe_ranges(law: physics.PipeLaw, start: Interval, end: Interval, flow: Interval) -> Ranges:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from polytri.errors import InputError
 from polytri.gas.interval import ANY, BACKWARD, FORWARD, ZERO, Interval
-from polytri.gas.network import AnyPressureArc, Arc, ControlValve, Pipe, Regulated, Resistor, Station, Valve
+from polytri.gas.network import AnyPressureArc, Arc, ControlValve, Pipe, Regulated, Resistor, ShortPipe, Station, Valve
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,13 @@ class Mode:
     nonlinear: bool = False
 
     def within(self, start: Interval, end: Interval, flow: Interval) -> "Mode | None":
-        """The mode cut down to these bounds; None if nothing remains."""
-        start, end = self.start.meet(start), self.end.meet(end)
-        start, end = start.meet(end.plus(self.drop)), end.meet(start.plus(self.drop.times(-1)))
-        mode = Mode(self.state, self.flow.meet(flow), self.drop, start, end, self.nonlinear)
-        return mode if min(mode.flow.width, start.width, end.width) >= 0 else None
+        """The mode cut down to these bounds, and stretched to reach them if it misses by `SLACK`; otherwise None."""
+        starts, ends, flows = start.cut_to(self.start), end.cut_to(self.end), flow.cut_to(self.flow)
+        if not (starts and ends and flows and (drops := starts.minus(ends).cut_to(self.drop))):
+            return None
+        drop = self.drop.join(drops)
+        start, end = Interval(*map(starts.clamp, ends.plus(drop))), Interval(*map(ends.clamp, starts.minus(drop)))
+        return Mode(self.state, flows, drop, start, end, self.nonlinear)
 
     def allows_all(self, start: Interval, end: Interval, flow: Interval) -> bool:
         """Whether every point within these bounds meets the mode's linear conditions."""
@@ -63,10 +66,12 @@ def _modes(arc: Arc) -> list[Mode]:
         return [Mode("open", arc.flow, ANY)]
     if isinstance(arc, Valve):
         return [Mode("open", arc.flow), Mode("closed", ZERO, ZERO.widened(arc.max_difference))]
-    if isinstance(arc, Regulated):
+    if isinstance(arc, ControlValve | Station):
         passive = [Mode("bypassed", arc.flow)] if arc.has_bypass else []
         return [*_active(arc, forward), *passive, Mode("closed", ZERO, ANY)]
-    return [Mode("open", arc.flow)]
+    if isinstance(arc, ShortPipe | Resistor):
+        return [Mode("open", arc.flow)]
+    raise InputError(f"the arc {arc.name} is of the unknown kind {type(arc).__name__}; use one of GasLib's kinds")
 
 
 def _active(arc: Regulated, forward: Interval) -> list[Mode]:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from polytri.errors import TooManyVertices
+from polytri.gas.tolerances import WEIGHT_NOISE
 from polytri.mip.embedding.scip_model import add_cut
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.piecewise.junctions import build_junction, junction_kind
@@ -14,9 +15,6 @@ from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.vertices.enumeration import count_vertices
-
-NOISE = 1e-6
-"""SCIP's feasibility tolerance. A smaller λ counts as 0."""
 
 LEAST_VIOLATION = 1e-3
 """The usual tolerance of separation. LP points miss their equations by a thousand times less."""
@@ -88,7 +86,7 @@ def rounded_cut(
 
     The point is first rounded to short fractions, which makes the exact arithmetic quicker.
     """
-    point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > NOISE else 0 for value in values]
+    point = [Fraction(round(value * _POINT_SCALE), _POINT_SCALE) if value > WEIGHT_NOISE else 0 for value in values]
     answer = separator.separate(point, method, tolerance=tolerance)
     if answer.status != "cut" or answer.kind == "empty":
         return None
@@ -122,7 +120,7 @@ class JunctionCuts:
     def attempts(self, weights: Weights) -> Iterator[AddedCut | None]:
         """One separation per junction where an arc breaks its set condition, the worst first: a cut, or None."""
         tables, incident = self._model.tables, self._model.network.incident
-        outside = {name: tables[name].outside_best_cell(values, NOISE) for name, values in weights.items()}
+        outside = {name: tables[name].outside_best_cell(values, WEIGHT_NOISE) for name, values in weights.items()}
         by_node = {node: [outside[arc.name] for arc in incident[node]] for node in self._nodes}
         broken = [node for node in self._nodes if max(by_node[node]) >= self._tolerance / 2]
         for node in sorted(broken, key=lambda node: -sum(by_node[node])):

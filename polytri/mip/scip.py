@@ -129,7 +129,7 @@ class Run:
         for name, value in self.settings.scip_parameters.items():
             try:
                 self.scip.setParam(name, value)
-            except (LookupError, ValueError, TypeError):
+            except (LookupError, ValueError, TypeError, OverflowError):
                 raise InputError(
                     f"SCIP has no parameter {name} that takes {value!r}; see its list of parameters"
                 ) from None

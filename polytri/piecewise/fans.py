@@ -14,12 +14,13 @@ from polytri.gas.bounds import Infeasible
 from polytri.gas.interval import Interval, dyadic
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network, Pipe, Station
+from polytri.gas.tolerances import FINEST_STEP
 from polytri.piecewise.bands import band_of
 from polytri.piecewise.bands.cell import Cell
 from polytri.piecewise.bands.stations import machine_pressures
 from polytri.piecewise.cone import Cone, Triple
 from polytri.piecewise.points import GridPoint
-from polytri.piecewise.tables import FINEST_STEP, Patch, axis, boxes_within
+from polytri.piecewise.tables import Patch, axis, boxes_within
 from polytri.polyhedra.grids import box_cells
 
 _SAMPLES = 64

@@ -43,7 +43,7 @@ def build_tables(network: Network, bounds: Bounds, layout: Layout) -> dict[str, 
     if total > MOST_POINTS:
         raise InputError(
             f"the grids of {network.name} would have {total:,} points in all, and {MOST_POINTS:,} is the limit; "
-            "take coarser grids, rays, or a tolerance"
+            "take coarser grids, rays, or --physics true"
         )
     tables = {}
     with task("laying the grids", unit="arcs") as work:

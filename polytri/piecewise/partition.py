@@ -8,6 +8,7 @@ from polytri.deadline import check_deadline
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network
+from polytri.gas.tolerances import BAND_STEP
 from polytri.piecewise.bands import band_of
 from polytri.piecewise.bands.cell import Cell, Split
 from polytri.piecewise.points import GridPoint, corners
@@ -17,10 +18,6 @@ _EDGE_SHARE = 0.1
 
 _NARROWEST = 1e-6
 """A range that is narrower than this share of its values is not cut."""
-
-_STEP = 2.0**-20
-"""Points are rounded to multiples of this. Tinier differences between them have made LP solvers report a
-feasible program as infeasible. Each row allows one step either way, so the rounding loses no state."""
 
 
 class Row(NamedTuple):
@@ -71,7 +68,7 @@ class Partition:
         """
         starts, ends, flows, _ = zip(*(point for piece in self.pieces[name] for point in piece.points), strict=True)
         return [
-            Row([values[0] - value for value in values], Interval(values[0] - _STEP, values[0] + _STEP))
+            Row([values[0] - value for value in values], Interval(values[0] - BAND_STEP, values[0] + BAND_STEP))
             for values in (starts, ends, flows)
         ]
 
@@ -136,9 +133,9 @@ def _cut(cell: Cell, split: Split) -> list[Cell]:
 
 
 def _rounded(points: list[GridPoint]) -> list[GridPoint]:
-    """The points on multiples of `_STEP`, each once. The power is rounded down."""
+    """The points on multiples of `BAND_STEP`, each once. The power is rounded down."""
     steps = dict.fromkeys(
-        (round(start / _STEP), round(end / _STEP), round(flow / _STEP), power // _STEP)
+        (round(start / BAND_STEP), round(end / BAND_STEP), round(flow / BAND_STEP), power // BAND_STEP)
         for start, end, flow, power in points
     )
-    return [GridPoint(start * _STEP, end * _STEP, flow * _STEP, power * _STEP) for start, end, flow, power in steps]
+    return [GridPoint(p * BAND_STEP, v * BAND_STEP, q * BAND_STEP, w * BAND_STEP) for p, v, q, w in steps]

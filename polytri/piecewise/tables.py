@@ -12,14 +12,12 @@ from itertools import accumulate, pairwise, product
 
 from polytri.gas.interval import Interval, dyadic
 from polytri.gas.network import Arc
+from polytri.gas.tolerances import FINEST_STEP
 from polytri.piecewise.points import GridPoint
 from polytri.polyhedra.grids import Cells, box_cells
 
 Axes = tuple[tuple[float, ...], ...]
 """The grid lines of each axis."""
-
-FINEST_STEP = 1e-3
-"""Grid lines closer than this, in bar or kg/s, would only trouble the LP solver."""
 
 
 @dataclass(frozen=True)

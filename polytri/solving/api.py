@@ -1,48 +1,78 @@
 """Solving a network."""
 
+import inspect
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from polytri.deadline import deadline
-from polytri.errors import TimeLimitReached
+from polytri.errors import DataWarning, TimeLimitReached
 from polytri.gas.bounds import Infeasible
 from polytri.gas.network import Network
+from polytri.interruption import note_press
 from polytri.progress import task
 from polytri.solving.conflict import explained
 from polytri.solving.reduced import solve_reduced
 from polytri.solving.search import search
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver, new_solver
+from polytri.solving.verdict import judged, leaves_gap, polished
 
 
 def solve(network: Network | None = None, **settings: Any) -> Solution:
     """Minimise the compressors' power, and check the answer against the true physics.
 
-    Without a network it solves the stand-in. docs/solving.md lists the settings; the main ones are
-    `method`, `pipe_grid`, `compressor_grid`, `tighten`, `tolerance` and `time_limit`.
-    Ctrl-C ends the search and returns the best solution so far.
+    Without a network it solves the stand-in. docs/solving.md lists the settings; the main ones are `physics`,
+    `method`, `pipe_grid`, `compressor_grid`, `tighten` and `time_limit`. Ctrl-C ends the search and returns the best
+    solution so far. A second Ctrl-C within five seconds raises `KeyboardInterrupt`, which stops a loop of solves.
 
     >>> solve(method="log").status
     'optimal'
     """
     solver = new_solver(network, settings)
+    remarks = solver.settings.without_effect(settings)
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=2)
     with deadline(solver.settings.time_limit), task("solving"):
         result = _answer(solver)
+        is_interrupted = result.status == "interrupted"
         if result.status == "infeasible":
-            result = explained(replace(result, seconds=solver.clock.elapsed))
-    return replace(result, seconds=solver.clock.elapsed)
+            result, is_interrupted = explained(replace(result, seconds=solver.clock.elapsed))
+    if is_interrupted:
+        note_press(caller=inspect.stack(0)[1].frame.f_code)
+    return replace(result, seconds=solver.clock.elapsed, notes=(*remarks, *result.notes))
 
 
 def _answer(solver: Solver) -> Solution:
-    settings = solver.settings
-    seeks_true_optimum = settings.tolerance is not None or settings.method == "minlp"
     try:
-        if seeks_true_optimum and settings.tighten:
-            return solve_reduced(solver)
-        return search(solver, solver.bounds())
+        return _true_optimum(solver) if solver.settings.is_true_physics else search(solver, solver.bounds())
     except Infeasible:
         return solver.finish(solver.without_state("infeasible"))
     except TimeLimitReached as reason:
         return solver.finish(solver.without_state("time_limit", 0.0), str(reason))
     except KeyboardInterrupt:
         return solver.finish(solver.without_state("interrupted", 0.0))
+
+
+def _true_optimum(solver: Solver) -> Solution:
+    """Adding up the parts or polishing the state can open a gap that was closed. A second try then asks for less."""
+    result = _whole(solver)
+    if result.check and leaves_gap(result, solver.gap):
+        stations = len(result.check.power)
+        with suppress(TimeLimitReached):
+            second = _whole(Solver(solver.network, solver.settings, solver.gap.share(stations)))
+            if second.check and second.check.is_true:
+                result = second
+    return judged(result, solver.gap)
+
+
+def _whole(solver: Solver) -> Solution:
+    """The answer on the original network, polished if there is time."""
+    result = solve_reduced(solver) if solver.settings.tighten else search(solver, solver.bounds())
+    try:
+        return polished(result)
+    except TimeLimitReached:
+        return result
+    except KeyboardInterrupt:
+        return replace(result, status="interrupted")

@@ -42,14 +42,19 @@ _VALVE_HINT = (
 )
 
 
-def explained(result: Solution) -> Solution:
-    """The infeasible result, with its conflict and a note on it."""
-    network = result.network
-    search = _Search(network)
-    seconds = max(_LEAST_SECONDS, result.seconds)
-    with deadline(seconds), task("looking for a conflict"), suppress(TimeLimitReached, KeyboardInterrupt):
-        search.run()
-    named = search.named()
+def explained(result: Solution) -> tuple[Solution, bool]:
+    """The infeasible result, with its conflict and a note on it; and whether Ctrl-C cut the search short."""
+    search = _Search(result.network)
+    try:
+        with deadline(max(_LEAST_SECONDS, result.seconds)), task("looking for a conflict"), suppress(TimeLimitReached):
+            search.run()
+    except KeyboardInterrupt:
+        return _with_conflict(result, search), True
+    return _with_conflict(result, search), False
+
+
+def _with_conflict(result: Solution, search: "_Search") -> Solution:
+    network, named = result.network, search.named()
     if not search.is_finished and not 0 < len({name for _, name in named}) <= _SMALL:
         note = "no small set of conflicting nodes and arcs was found in time"
         return replace(result, notes=(*result.notes, note, *_valve_hint(network, network.arcs)))

@@ -57,8 +57,8 @@ def extract_junction(network: Network, node: str, *, flow_balance: bool = False,
 def export_model(network: Network | None, path: FilePath, **settings: Any) -> None:
     """Write the `binary` or (by default) the `log` model as .mps or .lp, for another solver."""
     solver, suffix = new_solver(network, {"method": "log"} | settings), checked_suffix(path, (".mps", ".lp"))
-    if solver.settings.method not in ("binary", "log") or solver.settings.tolerance is not None:
-        raise InputError(f"{path}: only a plain MIP can be written; use the method binary or log, without a tolerance")
+    if solver.settings.method not in ("binary", "log") or solver.settings.is_true_physics:
+        raise InputError(f"{path}: only a plain MIP can be written; use the method binary or log, on a grid")
     model = solver.piecewise(*_tables(solver), solver.settings.method)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

@@ -17,11 +17,11 @@ from polytri.gas.bounds import Bounds, file_bounds, tighten, total_width
 from polytri.gas.circulation import without_circulation
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network, Pipe, inflow_sign
+from polytri.gas.tolerances import FINEST_STEP
 from polytri.mip.clock import Clock
 from polytri.progress import task
 
 _ROUNDS = 12
-_MARGIN = 1e-3
 _MOST_PROGRAMS = 3000
 _LARGE = 1000
 _MOST_PROGRAMS_IF_LARGE = 500
@@ -96,7 +96,7 @@ class _Programs:
                 self._allowed -= 2
                 self._clock.report(lambda: "tightening bounds")
                 reach = Interval(_least(lp, column[name], 1), -_least(lp, column[name], -1))
-                bounds.flow[name] = Interval(*map(bounds.flow[name].clamp, reach.widened(_MARGIN).rounded()))
+                bounds.flow[name] = Interval(*map(bounds.flow[name].clamp, reach.widened(FINEST_STEP).rounded()))
                 lp.changeColBounds(column[name], *bounds.flow[name])
                 work.done += 1
 
@@ -116,7 +116,7 @@ def _under(flow: Interval) -> Iterator[tuple[float, float]]:
     first = max(flow.low, -flow.low * (math.sqrt(2) - 1))  # from here on, tangents pass below the left end
     if first >= flow.high:
         low, high = (q * abs(q) for q in flow)
-        slope = (high - low) / flow.width if flow.width > _MARGIN else 0.0
+        slope = (high - low) / flow.width if flow.width > FINEST_STEP else 0.0
         yield slope, low - slope * flow.low
     else:
         for step in range(5):
@@ -148,7 +148,7 @@ def _relaxation(
             for sign in (1, -1):  # q|q| is odd, so its upper envelope is the mirrored lower one
                 for slope, offset in _under(bounds.flow[name].times(sign)):
                     entries = {squared[arc.start]: law.gain, squared[arc.end]: -1, flow[name]: -law.resistance * slope}
-                    row({j: sign * a for j, a in entries.items()}, Interval(low=law.resistance * offset - _MARGIN))
+                    row({j: sign * a for j, a in entries.items()}, Interval(low=law.resistance * offset - FINEST_STEP))
         else:  # all that carries over to squares is the sign of the drop
             drop = Interval.join(*(mode.drop for mode in bounds.possible(arc)))
             signs = Interval(0 if drop.low >= 0 else -math.inf, 0 if drop.high <= 0 else math.inf)

@@ -12,13 +12,11 @@ from polytri.gas.modes import modes
 from polytri.gas.network import Network, Station
 from polytri.gas.reduction.draft import Draft, State
 from polytri.gas.reduction.rules import reduce_network
+from polytri.gas.tolerances import SLACK
 from polytri.solving.lp_bounds import bounds_for_optimum
 from polytri.solving.search import search
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
-
-_FLOW_NOISE = 1e-3
-"""In kg/s. A merged arc whose flow leaves its bounds by more should not have been merged."""
 
 _COUNTERS = ("nodes", "solver_cuts", "user_cuts", "cut_nonzeros")
 _FINAL = ("infeasible", "interrupted")
@@ -33,7 +31,7 @@ def solve_reduced(solver: Solver) -> Solution:
         parts = components(draft.network())
         result = _combined(solver, draft, _solve_parts(solver, parts))
         excess = result.check.flow_excess if result.check else {}
-        overloaded = {name for name in draft.merged if excess.get(name, 0.0) > _FLOW_NOISE}
+        overloaded = {name for name in draft.merged if excess.get(name, 0.0) > SLACK}
         if not overloaded:
             return replace(result, notes=(*result.notes, _size_note(solver.network, parts)))
         unmerged |= overloaded
@@ -65,7 +63,7 @@ def _has_stations(part: Network) -> bool:
 
 
 def _solve_part(solver: Solver, part: Network) -> Solution:
-    own = Solver(part, solver.settings)
+    own = Solver(part, solver.settings, solver.gap)
     try:
         return search(own, bounds_for_optimum(part, own.clock))
     except TimeLimitReached:

@@ -26,8 +26,8 @@ def search(solver: Solver, bounds: Bounds) -> Solution:
 def _search(solver: Solver, bounds: Bounds) -> Solution:
     method = solver.settings.method
     if method == "minlp":
-        return solver.run(solver.nonlinear(bounds))
-    if solver.settings.tolerance is not None:
+        return _nonlinear(solver, bounds)
+    if solver.settings.is_true_physics:
         return refine(solver, bounds)
     result = solver.run(solver.piecewise(bounds, solver.tables(bounds), method))
     notes = []
@@ -39,13 +39,26 @@ def _search(solver: Solver, bounds: Bounds) -> Solution:
         notes.append("the model on the given grids is infeasible, so the laws were widened to bands")
     elif result.status == "infeasible":
         result = refine(solver, bounds)
-        notes.append("the model on the given grids is infeasible, so they were refined as with a tolerance")
+        notes.append("the model on the given grids is infeasible, so they were refined as with --physics true")
     return replace(result, notes=(*result.notes, *notes))
+
+
+def _nonlinear(solver: Solver, bounds: Bounds) -> Solution:
+    """SCIP's answer. It forgives less than a true state may miss, so "infeasible" gets a short second opinion."""
+    result = solver.run(solver.nonlinear(bounds))
+    if result.status != "infeasible":
+        return result
+    probe = solver.nonlinear(bounds.loosened())
+    probe.scip.setParams({"limits/nodes": 1, "limits/solutions": 1})
+    found = solver.run(probe)
+    if found.check:
+        return solver.run(solver.nonlinear(bounds.loosened()))
+    return found if found.status == "interrupted" else result
 
 
 def _in_bands(solver: Solver, bounds: Bounds) -> Solution:
     """The optimum of the first relaxation that refinement would solve."""
-    partition = Partition(solver.network, bounds)
+    partition = Partition(solver.network, bounds.loosened())
     if partition.is_empty:
         return solver.without_state("infeasible")
     return solver.run(CellModel(Run(solver.settings, solver.clock), partition))

@@ -41,8 +41,8 @@ _READINGS = {"inside": "inside the control valves' losses", "nodes": "at the con
 class Solution:
     """The best state found, in floats, and its check against the true physics.
 
-    `status` is `optimal`, `infeasible`, `time_limit`, `interrupted`, or `limit` for another of
-    SCIP's limits. It speaks of the model that was solved: see `is_relaxation` and `check`.
+    `status` is `optimal`, `infeasible`, `time_limit`, `interrupted`, or `limit` if anything else kept it from being
+    optimal. It speaks of the model that was solved: see `is_relaxation` and `check`.
     Without a state, `objective` and `check` are None and the mappings are empty.
     """
 
@@ -106,7 +106,7 @@ class Solution:
     def warning(self) -> str | None:
         """A sentence for a state that misses the true laws by much, with the remedy; None for any other."""
         miss = self._large_miss()
-        return miss and f"this state misses the true laws by {miss}; solve with --tolerance 0.01 for one that holds"
+        return miss and f"this state misses the true laws by {miss}; solve with --physics true for one that holds"
 
     def _large_miss(self) -> str | None:
         if self.check is None or self.objective is None:
@@ -146,7 +146,7 @@ class Solution:
         if not self.tables:
             raise InputError(
                 "this state does not come from a grid, so it has no λ; "
-                "solve with a piecewise-linear method such as relaxed, and without a tolerance"
+                "solve with a piecewise-linear method such as relaxed, on a grid"
             )
 
     def records(self, table: str) -> list[Row]:

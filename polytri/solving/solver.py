@@ -23,16 +23,19 @@ from polytri.mip.settings import Settings
 from polytri.piecewise.layout import Layout, build_tables
 from polytri.piecewise.partition import Partition
 from polytri.piecewise.tables import Table
+from polytri.solving.gap import Gap
 from polytri.solving.solution import Solution
 
 
 class Solver:
     """Builds and solves models of one network with one set of settings, and adds up their time and work."""
 
-    def __init__(self, network: Network, settings: Settings) -> None:
+    def __init__(self, network: Network, settings: Settings, gap: Gap | None = None) -> None:
         if not network.nominated:
             raise InputError(f"the network {network.name} has no nomination; give its .scn file too")
         self.network, self.settings, self.clock = network, settings, Clock(settings)
+        self.gap = gap or Gap(settings.true_gap)
+        """In the true physics, the gap at which to stop."""
         self._work: Counter[str] = Counter()
         self._cuts: list[Any] = []
 
@@ -68,7 +71,7 @@ class Solver:
 
     def nonlinear(self, bounds: Bounds) -> NonlinearModel:
         """A model that is ready for `run`."""
-        return NonlinearModel(Run(self.settings, self.clock), self.network, bounds)
+        return NonlinearModel(Run(self.settings, self.clock), self.network, bounds, self.gap.relative)
 
     def without_state(self, status: str, bound: float | None = None) -> Solution:
         """A result that has no solution."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
+from polytri.interruption import batch
 from polytri.progress import task, tracked
 from polytri.studies.table import Record
 
@@ -12,7 +13,7 @@ Runner = Callable[[Callable[..., Record], Sequence[Record]], list[Record]]
 
 def run_cases(function: Callable[..., Record], cases: Sequence[Record]) -> list[Record]:
     """The plain `Runner`: one case after the other, in this process."""
-    with task(function.__name__.replace("_", " "), unit="cases") as work:
+    with batch(), task(function.__name__.replace("_", " "), unit="cases") as work:
         return [function(**case) for case in tracked(cases, work)]
 
 

@@ -95,7 +95,7 @@ def test_bad_junction_files(cli, tmp_path, old, new, named):
         (["solve", "--pipe-grid", "8"], "--pipe-grid"),
         (["solve", "--pipe-grid", "1x5"], "pipe grid"),
         (["solve", "--method", "cuts", "--tolerance", 1], "relaxation"),
-        (["solve", "--write-model", "m.mps"], "binary or log"),
+        (["solve", "--write-model", "m.mps", "--method", "branch"], "binary or log"),
         (["junction", "--node", "nowhere", "-o", "j.json"], "nowhere"),
         (["plot", EXAMPLE, "-o", "p.gif"], ".png"),
     ],

@@ -138,7 +138,7 @@ def test_what_is_left_out_is_called_valid(read, tag, addition):
         read(inside(NET, tag, addition), inside(scenario(), tag, addition))
 
 
-@pytest.mark.parametrize("way", [{}, {"tolerance": 0.01}, {"method": "minlp", "tighten": False}])
+@pytest.mark.parametrize("way", [{}, {"physics": "true"}, {"method": "minlp", "tighten": False}])
 def test_an_any_pressure_arc_carries_gas_uphill(read, way):
     net = NET.replace(node("t", 19.5, 30, "sink"), node("t", 60, 70, "sink"))
     solution = polytri.solve(read(inside(net, "connections", arc("anyPressureArc", "x", "s", "t"))), **way)
@@ -150,7 +150,7 @@ def test_a_pipe_that_rises_more_than_its_length(read):
         read(NET.replace(node("m", 2, 80), node("m", 2, 80, height=900)))
 
 
-@pytest.mark.parametrize("way", [{}, {"tolerance": 0.01}, {"method": "minlp", "tighten": False}])
+@pytest.mark.parametrize("way", [{}, {"physics": "true"}, {"method": "minlp", "tighten": False}])
 def test_the_two_readings_of_valve_limits(read, way):
     inner, outer = (polytri.solve(read(valve_limits=reading), **way) for reading in ("inside", "nodes"))
     assert (inner.status, outer.status) == ("infeasible", "optimal")

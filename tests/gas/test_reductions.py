@@ -15,6 +15,7 @@ from polytri.gas.interval import Interval, only
 from polytri.gas.network import ControlValve, Loss, Node, Resistor, ShortPipe, Valve
 from polytri.gas.reduction.rules import reduce_network
 from polytri.solving.boxes.tree import BoxSearch
+from polytri.solving.gap import Gap
 from polytri.solving.refining.hull_program import HullProgram
 from polytri.solving.refining.local import LocalSolver
 from polytri.solving.refining.record import Record
@@ -49,7 +50,7 @@ def assert_agrees(network, way):
 
 @pytest.mark.parametrize("seed", range(34))
 def test_reduced_and_unreduced_solves_agree(seed):
-    assert_agrees(random_network(seed), {"method": "minlp"} if seed % 2 else {"tolerance": 0.01})
+    assert_agrees(random_network(seed), {"method": "minlp"} if seed % 2 else {"physics": "true"})
 
 
 def behind_a_station(nodes, arcs, demand=60):
@@ -75,7 +76,7 @@ def test_only_the_station_is_left(name):
     arcs = [pipe(ends, *ends, length=20_000 + 7000 * index) for index, ends in enumerate(pipes)]
     network = behind_a_station(nodes, [*arcs, *others])
     assert list(reduce_network(network).arcs) == ["c"]
-    assert assert_agrees(network, {"tolerance": 0.01}).objective > 0.5
+    assert assert_agrees(network, {"physics": "true"}).objective > 0.5
 
 
 def test_pipes_between_two_stations_become_one():
@@ -100,7 +101,7 @@ def test_a_control_valve_splits_the_network():
     nodes = [node("l", 0, 10, 20), node("y", -10, 25, 30)]
     network = behind_a_station(nodes, [pipe("az", "a", "z"), valve, station("k", "l", "y")], demand=70)
     assert len(components(reduce_network(network).network())) == 2
-    assert "2 independent parts" in assert_agrees(network, {"tolerance": 0.01}).notes[-1]
+    assert "2 independent parts" in assert_agrees(network, {"physics": "true"}).notes[-1]
 
 
 def recirculating(short_flow):
@@ -110,11 +111,11 @@ def recirculating(short_flow):
 
 
 def test_circulation_that_an_optimum_needs_is_kept():
-    assert assert_agrees(recirculating(WIDE), {"tolerance": 0.01}).flow["c"] > 30
+    assert assert_agrees(recirculating(WIDE), {"physics": "true"}).flow["c"] > 30
 
 
 def test_a_merged_arc_keeps_its_flow_bounds():
-    assert assert_agrees(recirculating(Interval(-20, 20)), {"tolerance": 0.01}).status == "infeasible"
+    assert assert_agrees(recirculating(Interval(-20, 20)), {"physics": "true"}).status == "infeasible"
 
 
 def test_needless_circulation_is_capped_and_directions_follow():
@@ -147,20 +148,20 @@ def test_tightening_a_long_chain_visits_each_pipe_a_few_times(monkeypatch):
     network = shuffled_chain(1500)
     bounds = tighten(network, file_bounds(network))
     assert len(visits) < 6 * 1500
-    state = polytri.solve(network, tolerance=0.01)
+    state = polytri.solve(network, physics="true")
     assert state.max_pressure_error < 1e-6
     assert bounds.pressure["1500"].high < bounds.pressure["0"].high - 1
     assert bounds.pressure["1500"].distance(state.pressure["1500"]) == 0
 
 
 def test_the_time_limit_covers_the_reductions():
-    solution = polytri.solve(shuffled_chain(50), tolerance=0.01, time_limit=0)
+    solution = polytri.solve(shuffled_chain(50), physics="true", time_limit=0)
     assert (solution.status, solution.objective, solution.bound) == ("time_limit", None, 0)
 
 
 @pytest.mark.parametrize("seed", range(100, 112))
 def test_boxes_alone_reach_the_optimum(seed):
-    network, record = random_network(seed), Record(0.01)
+    network, record = random_network(seed), Record(Gap(0.01))
     reference, bounds = unreduced(network), file_bounds(network)
     local = LocalSolver(network, bounds)
 
@@ -178,13 +179,13 @@ def test_boxes_alone_reach_the_optimum(seed):
 
 @needs_gaslib
 def test_gaslib_135_is_solved():
-    solution = polytri.solve(gaslib("135"), tolerance=0.01)
+    solution = polytri.solve(gaslib("135"), physics="true")
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
     assert max(solution.max_pressure_error, solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
 
 
 def test_a_box_whose_lp_fails_is_still_split(monkeypatch):
-    network, record = recirculating(WIDE), Record(0.01)
+    network, record = recirculating(WIDE), Record(Gap(0.01))
     failures, least_power = [-math.inf] * 2, HullProgram.least_power
     monkeypatch.setattr(HullProgram, "least_power", lambda lp: failures.pop() if failures else least_power(lp))
     bounds = file_bounds(network)

@@ -102,6 +102,7 @@ def test_an_exception_in_a_callback_reaches_the_caller(target, monkeypatch):
         polytri.solve(**SMALL)
 
 
+@pytest.mark.filterwarnings("ignore:Ctrl-C")
 def test_ctrl_c_keeps_the_incumbent(monkeypatch):
     monkeypatch.setattr(clock, "_LINE_SECONDS", 0)
     lines = []
@@ -117,7 +118,7 @@ def test_ctrl_c_keeps_the_incumbent(monkeypatch):
     assert solution.check.max_imbalance < 1e-5
 
 
-@pytest.mark.parametrize("settings", [{}, {"method": "minlp"}, {"tolerance": 0.01}])
+@pytest.mark.parametrize("settings", [{}, {"method": "minlp"}, {"physics": "true"}])
 def test_infeasible_and_out_of_time_are_statuses(settings):
     assert polytri.solve(polytri.stand_in_network(load=2), **settings).status == "infeasible"
     late = polytri.solve(time_limit=0, **settings)

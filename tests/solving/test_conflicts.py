@@ -25,7 +25,7 @@ def line(pipes, sink_low=55, **changes):
     return network_of(nodes, [pipe("branch", "0", "side"), *arcs])
 
 
-@pytest.mark.parametrize("way", [{}, {"tolerance": 0.01}, {"method": "minlp", "tighten": False}])
+@pytest.mark.parametrize("way", [{}, {"physics": "true"}, {"method": "minlp", "tighten": False}])
 def test_the_conflict_names_the_two_bounds_and_the_pipes_between(way):
     solution = polytri.solve(line(2), **way)
     reasons = dict(zip(solution.conflict, solution.conflict_reasons, strict=True))
@@ -60,7 +60,7 @@ def only_the_blamed(network, names):
 
 def test_a_conflict_is_infeasible_by_itself():
     networks = [random_network(seed, most_nodes=6) for seed in range(200, 250)]
-    infeasible = [s for s in (polytri.solve(n, tolerance=0.01) for n in networks) if s.status == "infeasible"]
+    infeasible = [s for s in (polytri.solve(n, physics="true") for n in networks) if s.status == "infeasible"]
     assert len(infeasible) >= 5
     for solution in infeasible:
         network = solution.network
@@ -71,14 +71,14 @@ def test_a_conflict_is_infeasible_by_itself():
 
 def test_it_says_so_when_time_runs_out(monkeypatch):
     monkeypatch.setattr(conflict, "_LEAST_SECONDS", 0)
-    solution = conflict.explained(polytri.Solution(network=line(2), method="minlp", status="infeasible"))
+    solution, _ = conflict.explained(polytri.Solution(network=line(2), method="minlp", status="infeasible"))
     assert (solution.status, solution.conflict) == ("infeasible", ())
     assert solution.notes == ("no small set of conflicting nodes and arcs was found in time",)
 
 
 @needs_gaslib
 def test_gaslib_582_blames_a_control_valve():
-    solution = polytri.solve(gaslib("582"), tolerance=0.01)
+    solution = polytri.solve(gaslib("582"), physics="true")
     assert {"controlValve_11", "sink_61"} <= set(solution.conflict)
     assert len(solution.conflict) < 12
     assert "--valve-limits" in " ".join(solution.notes)

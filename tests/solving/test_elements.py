@@ -11,8 +11,8 @@ from helpers import arc, node, write_network
 RT = 8314.46 / 18 * 283.15
 WAYS = {
     "minlp": {"method": "minlp"},
-    "refined": {"tolerance": 0.001},
-    "untightened": {"tolerance": 0.001, "tighten": False},
+    "refined": {"physics": "true"},
+    "untightened": {"physics": "true", "tighten": False},
 }
 
 

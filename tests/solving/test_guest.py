@@ -29,14 +29,14 @@ def test_a_thread_may_solve_after_the_main_one_has_ended():
 import threading, polytri
 def work():
     threading.main_thread().join()
-    print(polytri.solve(rays=3).status, polytri.solve(tolerance=0.01, gap=0.05).status)
+    print(polytri.solve(rays=3).status, polytri.solve(physics="true", gap=0.05).status)
 threading.Thread(target=work).start()
 """)
     assert (ended.stdout, ended.stderr) == ("optimal optimal\n", "")
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGUSR1"), reason="needs POSIX signals")
-@pytest.mark.parametrize("settings", [{"method": "log"}, {"tolerance": 0.01}])
+@pytest.mark.parametrize("settings", [{"method": "log"}, {"physics": "true"}])
 def test_the_programs_signal_handler_runs_during_a_solve(settings, monkeypatch):
     def handler(*_):
         raise LookupError
@@ -67,7 +67,7 @@ def test_a_model_that_is_too_large_in_total_is_refused():
         polytri.solve(pipe_grid=(300, 300), tighten=False)
 
 
-@pytest.mark.parametrize("settings", [{"compressor_grid": (40, 40, 40)}, {"rays": 10_000}, {"tolerance": 0.01}])
+@pytest.mark.parametrize("settings", [{"compressor_grid": (40, 40, 40)}, {"rays": 10_000}, {"physics": "true"}])
 def test_an_enclosing_deadline_holds_before_any_model_is_built(settings):
     network = polytri.stand_in_network()
     with deadline(0):

@@ -19,28 +19,31 @@ def network_of(folder, parts, supplies):
     return polytri.read_network(*write_network(folder, parts, supplies))
 
 
-@pytest.mark.parametrize("seed", [*range(20, 26), *range(27, 33)])
-def test_refinement_and_minlp_agree_on_a_mesh(seed):
+@pytest.mark.parametrize("seed", [23, 24, 28, 34, 39, 40, 41, 42, 44, 46])
+def test_refinement_and_minlp_agree_on_a_mesh_that_needs_power(seed):
     network = meshed_network(seed)
-    ours = polytri.solve(network, tolerance=0.01, gap=0.002, tighten=seed % 2 == 0)
+    ours = polytri.solve(network, physics="true", gap=0.002, tighten=seed % 2 == 0)
     theirs = polytri.solve(network, method="minlp", gap=0.002, scip_parameters={"limits/nodes": 300})
-    assert ours.status in ("optimal", "infeasible")
-    assert theirs.status in (ours.status, "limit")
-    if theirs.objective is not None:
-        assert ours.bound <= theirs.true_objective + 1e-4
-    if ours.status == "optimal":
-        assert max(ours.bound, theirs.bound - 1e-4) <= ours.objective <= 1.002 * ours.bound + 1.01e-4
-        assert ours.max_pressure_error <= 1e-5 and ours.max_flow_error <= 0.011
+    assert ours.status == "optimal" and theirs.status in ("optimal", "limit")
+    assert 1 < ours.bound <= theirs.true_objective + 1e-4
+    assert max(ours.bound, theirs.bound - 1e-4) <= ours.objective <= 1.002 * ours.bound + 1.01e-4
+    assert ours.max_pressure_error <= 1e-5 and ours.max_flow_error <= 0.01
+
+
+@pytest.mark.parametrize("seed", [20, 22, 25, 27])
+def test_refinement_and_minlp_agree_on_an_infeasible_mesh(seed):
+    ways = {"physics": "true", "tighten": seed % 2 == 0}, {"method": "minlp"}
+    assert [polytri.solve(meshed_network(seed), **way).status for way in ways] == ["infeasible"] * 2
 
 
 @pytest.mark.parametrize("method", ["binary", "log", "branch"])
 def test_every_encoding_reaches_the_optimum(method):
-    solution = polytri.solve(meshed_network(9), method=method, tolerance=0.01, tighten=False)
+    solution = polytri.solve(meshed_network(9), method=method, physics="true", tighten=False)
     assert solution.nodes > 1
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(5.1682, rel=0.005))
 
 
-@pytest.mark.parametrize("settings", [{"tolerance": 0.01}, {"method": "minlp"}, {"rays": 10}])
+@pytest.mark.parametrize("settings", [{"physics": "true"}, {"method": "minlp"}, {"rays": 10}])
 def test_the_gap_decides_when_to_stop(settings):
     rough, fine = (polytri.solve(gap=gap, **settings) for gap in (0.5, 2e-5))
     assert rough.status == fine.status == "optimal"
@@ -58,17 +61,18 @@ def test_a_stopped_run_without_a_true_state_has_no_objective(monkeypatch):
         return replace(found, check=replace(found.check, flow_error={"P1": 3.0}))
 
     monkeypatch.setattr(LocalSolver, "solve", never_true)
-    solution = polytri.solve(tolerance=0.01)
+    solution = polytri.solve(physics="true")
     assert (solution.status, solution.objective, solution.check) == ("time_limit", None, None)
     assert 5 < solution.bound < 11.276
 
 
+@pytest.mark.filterwarnings("ignore:Ctrl-C")
 def test_ctrl_c_keeps_the_true_state(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(loop.HullProgram, "tighten", interrupt)
-    solution = polytri.solve(tolerance=0.01)
+    solution = polytri.solve(physics="true")
     assert solution.status == "interrupted"
     assert solution.bound < solution.objective == pytest.approx(solution.true_objective)
     assert solution.max_pressure_error < 1e-5
@@ -77,7 +81,7 @@ def test_ctrl_c_keeps_the_true_state(monkeypatch):
 def test_a_short_pipe_hides_no_flow(tmp_path):
     parts = [node("s", 50, 50, "source"), node("t", 10, 70, "sink")]
     parts += [arc("pipe", "a", "s", "t", length=(10, "m")), arc("pipe", "b", "t", "s", length=(40, "m"))]
-    solution = polytri.solve(network_of(tmp_path, parts, {"s": 3, "t": -3}), tolerance=0.01, tighten=False)
+    solution = polytri.solve(network_of(tmp_path, parts, {"s": 3, "t": -3}), physics="true", tighten=False)
     assert (solution.flow["a"], solution.flow["b"]) == pytest.approx((2, -1), abs=0.01)
 
 
@@ -91,8 +95,8 @@ def test_the_search_over_modes_leaves_a_false_and_a_dear_choice(tmp_path):
     start = dict.fromkeys(network.nodes, 50.0), dict.fromkeys(network.arcs, 0.0)
     false = local.solve(*start, closed)
     dear = local.solve(*start, closed | {"c": bounds.possible(network.arcs["c"])[0]})
-    assert not false.is_true and dear.is_true and dear.check.true_objective > 1
+    assert not false.check.is_true and dear.check.is_true and dear.check.true_objective > 1
     for first in (false, dear):
         search = ModeSearch(network, bounds, local)
         search.suggest(first)
-        assert min(found.check.true_objective for found in search.walk(20) if found.is_true) < 1e-6
+        assert min(found.check.true_objective for found in search.walk(20) if found.check.is_true) < 1e-6

@@ -44,9 +44,9 @@ def test_a_rough_state_is_called_rough(rough):
         plots.plot_network(rough).get_title(),
         solution_json(rough)["warning"],
     )
-    assert all("misses the true laws" in text and "--tolerance" in text for text in shown)
+    assert all("misses the true laws" in text and "--physics true" in text for text in shown)
     assert solution_json(rough)["max_flow_error"] == max(rough.to_pandas()["flow_error"]) > 0
-    assert polytri.solve(tolerance=0.01).warning is None
+    assert polytri.solve(physics="true").warning is None
 
 
 @pytest.mark.parametrize("flow_balance", [False, True])
@@ -64,10 +64,10 @@ def test_where_there_is_no_point(rough):
     with pytest.raises(polytri.InputError, match="no node 'spoon'"):
         rough.point("spoon")
     with pytest.raises(polytri.InputError, match="has no λ"):
-        polytri.solve(tolerance=0.01).junction("fork")
+        polytri.solve(physics="true").junction("fork")
 
 
-@pytest.mark.parametrize("way", [{}, {"tolerance": 0.01}, {"method": "minlp"}])
+@pytest.mark.parametrize("way", [{}, {"physics": "true"}, {"method": "minlp"}])
 def test_a_network_of_one_node(way):
     solution = polytri.solve(network_of([Node("s", "source", Interval(40, 60))], []), **way)
     assert (solution.status, solution.objective) == ("optimal", 0)
@@ -92,7 +92,7 @@ def test_the_picture_marks_a_conflict():
 
 @needs_gaslib
 def test_nothing_hides_a_node_of_gaslib_40():
-    ax = plots.plot_network(polytri.solve(gaslib("40"), tolerance=0.01))
+    ax = plots.plot_network(polytri.solve(gaslib("40"), physics="true"))
     ax.figure.draw_without_rendering()
     nodes = [spot for dots in ax.collections for spot in ax.transData.transform(dots.get_offsets())]
     stations = [line.get_window_extent() for line in ax.lines if line.get_marker() == "D"]

@@ -27,7 +27,7 @@ def on_gaslib(*cases):
 )
 def test_refinement_meets_the_nonlinear_optimum(name, load):
     network = gaslib(name, load)
-    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, tolerance=0.01)
+    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, physics="true")
     assert (exact.status, refined.status) == ("optimal", "optimal")
     assert exact.true_objective == pytest.approx(exact.objective, rel=1e-4)
     assert refined.max_pressure_error <= 0.01
@@ -47,7 +47,7 @@ def test_tightening_keeps_a_true_state(name, load):
 
 def test_minlp_keeps_an_optimum_that_a_loose_dual_tolerance_loses():
     network = random_network(1081, 13)
-    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, tolerance=0.01)
+    exact, refined = polytri.solve(network, method="minlp", tighten=False), polytri.solve(network, physics="true")
     assert exact.bound <= refined.objective + 1e-4
 
 
@@ -61,7 +61,7 @@ def test_a_fixed_flow_collapses_its_axis():
 @pytest.mark.parametrize("name", ["24", "39", "40", "Integration"])
 @pytest.mark.parametrize("tolerance", [None, 0.01])
 def test_gaslib_reaches_a_checked_solution(name, tolerance):
-    solution = polytri.solve(gaslib(name), tolerance=tolerance, time_limit=120)
+    solution = polytri.solve(gaslib(name), tolerance=tolerance, time_limit=30)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
     assert max(solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
     assert tolerance is None or solution.max_pressure_error <= tolerance
@@ -71,8 +71,8 @@ def test_gaslib_reaches_a_checked_solution(name, tolerance):
 @pytest.mark.parametrize(("name", "load"), [("11", 2), ("40", 1.5)])
 def test_infeasible_means_that_the_nonlinear_model_is(name, load):
     network = gaslib(name, load)
-    assert polytri.solve(network, time_limit=120).status == "infeasible"
-    assert polytri.solve(network, method="minlp", tighten=False, time_limit=120).status == "infeasible"
+    assert polytri.solve(network, time_limit=30).status == "infeasible"
+    assert polytri.solve(network, method="minlp", tighten=False, time_limit=30).status == "infeasible"
 
 
 @needs_gaslib

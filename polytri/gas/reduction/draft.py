@@ -8,9 +8,7 @@ from polytri.gas.bounds import Bounds, Infeasible, file_bounds
 from polytri.gas.interval import ANY, Interval, only
 from polytri.gas.modes import Mode, modes
 from polytri.gas.network import Arc, EquivalentPipe, Network, Pipe
-
-SLACK = 1e-7
-"""In bar or kg/s. Bounds that miss each other by less than this do so through rounding."""
+from polytri.gas.tolerances import SLACK
 
 
 @dataclass
@@ -132,23 +130,27 @@ class Draft:
     def restore(self, found: State) -> None:
         """Extend a state of the draft, in place, to one of the original network."""
         for name, bounds in self.pressure.items():
-            found.pressure[name] = bounds.clamp(found.pressure[name])
+            found.pressure[name] = nearly_within(bounds, found.pressure[name])
         for step in reversed(self._steps):
             step(found)
 
 
 def common(first: Interval, second: Interval, what: str) -> Interval:
     """The intersection, forgiving `SLACK`. Raises `Infeasible` if there is none."""
-    if first.meet(second).width < -SLACK:
+    found = first.cut_to(second)
+    if found is None:
         raise Infeasible(f"the bounds on the {what} exclude each other")
-    return Interval(first.clamp(second.low), first.clamp(second.high))
+    return found
+
+
+def nearly_within(bounds: Interval, pressure: float) -> float:
+    """The pressure, moved only if it misses the bounds by much: in a short pipe the least move changes the flow."""
+    return bounds.widened(SLACK / 2).clamp(pressure)
 
 
 def modes_within(arc: Arc, start: Interval, end: Interval, flow: Interval) -> list[Mode]:
     """The arc's modes, cut down to these ranges, forgiving `SLACK`. Raises `Infeasible` if there are none."""
-    margin = SLACK / 10
-    ranges = start.widened(margin), end.widened(margin), flow.widened(margin)
-    found = [narrow for mode in modes(arc) if (narrow := mode.within(*ranges))]
+    found = [narrow for mode in modes(arc) if (narrow := mode.within(start, end, flow))]
     if not found:
         raise Infeasible(f"no state of {arc.kind} {arc.name} fits the bounds on its flow and pressures")
     return found

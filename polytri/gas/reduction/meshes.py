@@ -15,7 +15,7 @@ from polytri.gas.blocks import meshes
 from polytri.gas.interval import Interval, dyadic, only
 from polytri.gas.network import EquivalentPipe
 from polytri.gas.reduction.draft import Draft, common, leaving
-from polytri.gas.reduction.parallel import SAME_GAIN
+from polytri.gas.tolerances import FLOW_SLACK, SAME_GAIN, SLACK
 
 _MOST_NEWTON_STEPS = 100
 _SETTLED = 1e-9
@@ -51,6 +51,9 @@ def _open_mesh(draft: Draft, pipes: list[EquivalentPipe], supplies: Mapping[str,
         np.array([supplies[node].low for node in index]),
     )
     if flows is None:
+        return
+    excess = max(pipe.flow.distance(flow) for pipe, flow in zip(pipes, flows, strict=True))
+    if SLACK / 10 < excess <= FLOW_SLACK:  # an idle pipe's flow is too ill-conditioned to decide by so little
         return
     for pipe, flow in zip(pipes, flows, strict=True):
         if pipe.name not in spanning:  # its law follows from those of the tree's pipes

@@ -8,9 +8,7 @@ from polytri.gas import physics
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Arc, EquivalentPipe, Resistor, Valve, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft, State, leaving
-
-SAME_GAIN = 1e-12
-"""Gains that differ by a smaller share differ through rounding."""
+from polytri.gas.tolerances import SAME_GAIN
 
 
 def join_parallel(draft: Draft, node: str) -> None:
@@ -47,7 +45,10 @@ def _join(draft: Draft, first: Arc, second: Arc) -> Arc | None:
 def _sharing(resistance_ratio: float, first: Interval, second: Interval) -> tuple[float, Interval]:
     """The first arc's share of the flow, and the bounds on the total. Each takes a share ∝ 1/√resistance."""
     share = 1 / (1 + math.sqrt(resistance_ratio))
-    return share, first.times(1 / share).meet(second.times(1 / (1 - share)))
+    totals = first.times(1 / share), second.times(1 / (1 - share))
+    if common := totals[0].cut_to(totals[1]):
+        return share, common
+    return share, totals[0].meet(totals[1])
 
 
 def _replace_pair(draft: Draft, first: Arc, second: Arc, joint: Arc, first_part: Callable[[float], float]) -> Arc:

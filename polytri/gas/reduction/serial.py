@@ -4,8 +4,9 @@ import math
 
 from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.network import EquivalentPipe, inflow_sign, other_end
-from polytri.gas.reduction.draft import SLACK, Draft, State, leaving
+from polytri.gas.reduction.draft import Draft, State, common, leaving, nearly_within
 from polytri.gas.reduction.trees import pressure_across
+from polytri.gas.tolerances import UNIT
 
 
 def join_serial(draft: Draft, middle: str) -> bool:
@@ -17,8 +18,7 @@ def join_serial(draft: Draft, middle: str) -> bool:
         return False
     first_flow, second_flow = draft.known_flow(first), draft.known_flow(second)
     if first_flow is not None and second_flow is not None:
-        _join_with_known_flows(draft, middle, (first, first_flow), (second, second_flow))
-        return True
+        return _join_with_known_flows(draft, middle, (first, first_flow), (second, second_flow))
     return draft.supply[middle] == ZERO and _join_with_one_flow(draft, middle, first, second)
 
 
@@ -34,14 +34,14 @@ def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second
 
     starts, ends = draft.pressure_range(start), draft.pressure_range(end)
     reach = Interval(between(starts.low, ends.low), between(starts.high, ends.high))
-    if not draft.pressure[middle].widened(SLACK).holds(reach):
+    if not draft.pressure[middle].widened(UNIT).holds(reach):
         return False
     draft.require(start, starts)
     draft.require(end, ends)
     draft.remove_arc(first)
     draft.remove_arc(second)
     draft.remove_node(middle)
-    flow = into.flow.meet(onward.flow)
+    flow = common(into.flow, onward.flow, f"flow through {middle}")
     draft.add_arc(EquivalentPipe(first.name, start, end, flow, gain=into.gain * onward.gain, resistance=resistance))
 
     def restore(found: State) -> None:
@@ -56,7 +56,7 @@ def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second
 
 def _join_with_known_flows(
     draft: Draft, middle: str, first: tuple[EquivalentPipe, float], second: tuple[EquivalentPipe, float]
-) -> None:
+) -> bool:
     """Each pipe takes a constant off the squared pressure, so the middle's bounds can move to the start."""
     (first_pipe, first_flow), (second_pipe, second_flow) = first, second
     start, end, bounds = other_end(first_pipe, middle), other_end(second_pipe, middle), draft.pressure[middle]
@@ -66,7 +66,9 @@ def _join_with_known_flows(
     loss = onward.gain * into.resistance * inflow * abs(inflow) + onward.resistance * outflow * abs(outflow)
 
     # The joint pipe carries one of the two flows, in the direction of the loss. The ends supply the difference.
-    flow = max(inflow, outflow) if loss > 0 else min(inflow, outflow) if loss < 0 else 0.0
+    flow = max(inflow, outflow) if loss > 0 else min(inflow, outflow)
+    if inflow * outflow < 0 and abs(loss) < into.resistance * inflow**2 / 1000:
+        return False  # the losses cancel, and a pipe without friction would turn their rounding into flow
     resistance = abs(loss) / flow**2 if flow else into.resistance
     joint = EquivalentPipe(into.name, start, end, only(flow), gain=into.gain * onward.gain, resistance=resistance)
 
@@ -80,6 +82,7 @@ def _join_with_known_flows(
 
     def restore(found: State) -> None:
         pressure = pressure_across(draft, into, inflow, start, only(found.pressure[start]))
-        found.pressure[middle] = bounds.clamp(pressure.low)
+        found.pressure[middle] = nearly_within(bounds, pressure.low)
 
     draft.on_restore(restore)
+    return True

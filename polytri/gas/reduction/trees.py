@@ -5,12 +5,13 @@ from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.law_ranges import drag_ranges, pipe_ranges
 from polytri.gas.modes import Mode, hull
 from polytri.gas.network import Arc, EquivalentPipe, Resistor, inflow_sign, other_end
-from polytri.gas.reduction.draft import SLACK, Draft, State, common, modes_within
+from polytri.gas.reduction.draft import Draft, State, common, modes_within, nearly_within
+from polytri.gas.tolerances import UNIT
 
 
 def drop_lone_node(draft: Draft, node: str) -> None:
     """Remove a node without arcs. It gets the middle of its pressure bounds."""
-    common(draft.supply[node].widened(1e3 * SLACK), ZERO, f"supply at {node}")
+    common(draft.supply[node], ZERO, f"supply at {node}")
     pressure = draft.pressure[node].middle
     draft.remove_node(node)
     draft.on_restore(lambda found: found.pressure.update({node: pressure}))
@@ -50,7 +51,7 @@ def _fold_by_law(draft: Draft, leaf: str, arc: Arc, flow: float) -> None:
 
     def restore(found: State) -> None:
         pressure = pressure_across(draft, arc, flow, parent, only(found.pressure[parent]))
-        found.pressure[leaf] = bounds.clamp(pressure.low)
+        found.pressure[leaf] = nearly_within(bounds, pressure.low)
 
     draft.on_restore(restore)
 
@@ -73,7 +74,7 @@ def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
         pressure = found.pressure[parent]
         mode = min(reversed(free), key=lambda mode: at(parent, mode).distance(pressure))  # passive modes first
         reach = only(pressure).plus(mode.drop.times(-inflow_sign(arc, leaf)))
-        found.pressure[leaf] = bounds.clamp(at(leaf, mode).meet(reach).middle)
+        found.pressure[leaf] = reach.clamp(at(leaf, mode).meet(reach).middle)
         found.state[arc.name] = mode.state
 
     draft.require(parent, needed)
@@ -87,9 +88,9 @@ def _cover(pieces: list[Interval], whole: Interval) -> bool:
     """Whether the pieces leave no gap in the whole."""
     reached = whole.low
     for piece in sorted(pieces):
-        if piece.low <= reached + SLACK:
+        if piece.low <= reached + UNIT:
             reached = max(reached, piece.high)
-    return bool(pieces) and reached >= whole.high - SLACK
+    return bool(pieces) and reached >= whole.high - UNIT
 
 
 def cut_loose_arc(draft: Draft, arc: Arc) -> bool:

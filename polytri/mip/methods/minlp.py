@@ -10,16 +10,15 @@ from polytri.gas.bounds import Bounds
 from polytri.gas.interval import Interval
 from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Loss, Network, Pipe, Resistor, ShortPipe, Station
+from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.mip.model import NetworkModel, Variable
 from polytri.mip.scip import Run
-
-_GAP = 1e-4
 
 
 class NonlinearModel(NetworkModel):
     """Pipes act on squared pressures, in which only q|q| is nonlinear. Other arcs need the pressures themselves."""
 
-    def __init__(self, run: Run, network: Network, bounds: Bounds) -> None:
+    def __init__(self, run: Run, network: Network, bounds: Bounds, gap: float) -> None:
         super().__init__(run, network, bounds)
         add = self.scip.addCons
         self._squared = self._variables(
@@ -40,9 +39,7 @@ class NonlinearModel(NetworkModel):
                 self._add_resistor(arc)
             else:
                 self._add_modes(arc)
-        if run.settings.gap is None:
-            self.scip.setParam("limits/gap", _GAP)
-        self.scip.setParam("limits/absgap", 1e-6)
+        self.scip.setParams({"limits/gap": min(gap, 1e20), "limits/absgap": ABSOLUTE_GAP / 100})
 
     def _drag(self, loss: Loss, upstream: Any, signed_square: Any) -> Any:
         """Δp·p, for the upstream pressure p."""

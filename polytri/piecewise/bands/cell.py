@@ -8,9 +8,6 @@ from polytri.gas.interval import ANY, Interval
 from polytri.gas.modes import Mode
 from polytri.piecewise.points import GridPoint
 
-ROUNDING = 1e-9
-"""In bar. A cell counts as empty only if it stays so with its pressures widened by this."""
-
 Coordinate = Literal["ray", "flow", "start", "end"]
 
 

@@ -11,7 +11,8 @@ from itertools import pairwise
 from polytri.gas import physics
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network, Pipe
-from polytri.piecewise.bands.cell import ROUNDING, Cell, Split, guides
+from polytri.gas.tolerances import UNIT
+from polytri.piecewise.bands.cell import Cell, Split, guides
 from polytri.piecewise.cone import Box, Cone, Triple
 from polytri.piecewise.points import GridPoint
 
@@ -31,7 +32,7 @@ class PipeBand:
 
     def narrowed(self, cell: Cell) -> Cell | None:
         mode = cell.mode
-        box = mode.start.widened(ROUNDING), mode.end.widened(ROUNDING), mode.flow
+        box = mode.start.widened(UNIT), mode.end.widened(UNIT), mode.flow
         rays = cell.ray.meet(self._cone.rays_through(box))
         return Cell(mode, rays, cell.tangents) if rays.width >= 0 else None
 

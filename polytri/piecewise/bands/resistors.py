@@ -6,7 +6,8 @@ from dataclasses import replace
 from polytri.gas import physics
 from polytri.gas.interval import BACKWARD, FORWARD, Interval
 from polytri.gas.network import Gas, Resistor
-from polytri.piecewise.bands.cell import ROUNDING, Cell, Coordinate, Split, largest
+from polytri.gas.tolerances import UNIT
+from polytri.piecewise.bands.cell import Cell, Coordinate, Split, largest
 from polytri.piecewise.bands.drag import Drag, square_corners
 from polytri.piecewise.points import GridPoint
 
@@ -19,7 +20,7 @@ class ResistorBand:
         self._drag = Drag(gas, resistor.loss)
 
     def narrowed(self, cell: Cell) -> Cell | None:
-        start, end = cell.mode.start.widened(ROUNDING), cell.mode.end.widened(ROUNDING)
+        start, end = cell.mode.start.widened(UNIT), cell.mode.end.widened(UNIT)
         least = physics.drag_flow(self._gas, self._loss, start.low, end.high)
         most = physics.drag_flow(self._gas, self._loss, start.high, end.low)
         flow = cell.mode.flow.meet(Interval(least, most))

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from polytri.gas import physics
-from polytri.gas.bounds import LOWEST_PRESSURE
 from polytri.gas.interval import Interval
 from polytri.gas.modes import Mode
 from polytri.gas.network import Gas, Station
-from polytri.piecewise.bands.cell import ROUNDING, Cell, Split, guides, largest
+from polytri.gas.tolerances import LOWEST_PRESSURE, SLACK, UNIT
+from polytri.piecewise.bands.cell import Cell, Split, guides, largest
 from polytri.piecewise.bands.drag import Drag, square_corners
 from polytri.piecewise.points import GridPoint
 
@@ -24,16 +24,20 @@ Corner = tuple[float, float, float]
 """The machine's inlet and outlet pressure, and a head in MW per kg/s."""
 
 
-def machine_pressures(gas: Gas, station: Station, mode: Mode) -> tuple[Interval, Interval]:
-    """The ranges of the machine's own inlet and outlet, inside the losses."""
+def machine_pressures(gas: Gas, station: Station, mode: Mode, slack: float = 0.0) -> tuple[Interval, Interval]:
+    """The ranges of the machine's own inlet and outlet, inside the losses. Its limits may be missed by `slack`."""
     start, end, flow = mode.start, mode.end, mode.flow
     inlet = Interval(
-        max(physics.downstream(gas, station.inlet_loss, start.low, flow.high), station.min_inlet, LOWEST_PRESSURE),
+        max(
+            physics.downstream(gas, station.inlet_loss, start.low, flow.high),
+            station.min_inlet - slack,
+            LOWEST_PRESSURE,
+        ),
         physics.downstream(gas, station.inlet_loss, start.high, flow.low),
     )
     outlet = Interval(
         physics.upstream(gas, station.outlet_loss, end.low, flow.low),
-        min(physics.upstream(gas, station.outlet_loss, end.high, flow.high), station.max_outlet),
+        min(physics.upstream(gas, station.outlet_loss, end.high, flow.high), station.max_outlet + slack),
     )
     return inlet, outlet
 
@@ -56,8 +60,8 @@ class StationBand:
         return float(physics.compression_power(self._gas, self._station, shifted, outlet / shifted, 1.0).imag) / step
 
     def _machine(self, mode: Mode) -> tuple[Interval, Interval]:
-        inlet, outlet = machine_pressures(self._gas, self._station, mode)
-        return inlet.widened(ROUNDING), outlet.widened(ROUNDING)
+        inlet, outlet = machine_pressures(self._gas, self._station, mode, SLACK)
+        return inlet.widened(UNIT), outlet.widened(UNIT)
 
     def narrowed(self, cell: Cell) -> Cell | None:
         inlet, outlet = self._machine(cell.mode)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from polytri.gas import physics
-from polytri.gas.bounds import LOWEST_PRESSURE
 from polytri.gas.interval import FORWARD, ZERO, Interval
 from polytri.gas.modes import Mode
 from polytri.gas.network import Arc, Network, Pipe, Resistor, Station
+from polytri.gas.tolerances import LOWEST_PRESSURE
 
 Gradient = tuple[float, float, float]
 """By p_start², p_end² and q."""

@@ -11,17 +11,15 @@ from polytri.exact.highs import Highs
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import ANY, FORWARD, Interval
 from polytri.gas.network import Arc, Station, inflow_sign
+from polytri.gas.tolerances import LP_MARGIN
 from polytri.piecewise.partition import Partition
 from polytri.piecewise.relaxed_state import RelaxedState, relaxed_state
 from polytri.solving.linear import Program
 
-_MARGIN = 1e-4
-"""In bar or kg/s. It is added to every bound from an LP, a thousand times the LP solver's tolerance."""
-
 _WORTHWHILE = 0.02
 """A bound is not tried if a known solution of the LP shows that it would move by less than this share of its range."""
 
-_NARROW = 10 * _MARGIN
+_NARROW = 10 * LP_MARGIN
 _PRIMAL_SIMPLEX = 4
 
 
@@ -128,9 +126,9 @@ class HullProgram:
             return
         low, high = old
         if self._seen_low[column] - low > _WORTHWHILE * old.width:
-            low = old.clamp(self._least([column], 1.0) - _MARGIN)
+            low = old.clamp(self._least([column], 1.0) - LP_MARGIN)
         if high - self._seen_high[column] > _WORTHWHILE * old.width:
-            high = old.clamp(-self._least([column], -1.0) + _MARGIN)
+            high = old.clamp(-self._least([column], -1.0) + LP_MARGIN)
         if (low, high) != old:
             self._ranges[column] = Interval(low, high).rounded()
             self._highs.changeColBounds(column, low, high)

@@ -18,12 +18,6 @@ from polytri.gas.modes import Mode, modes
 from polytri.gas.network import Network
 from polytri.solving.refining.steps import Array, Steps
 
-PRESSURE_ACCURACY = 1e-5
-"""In bar: a true state misses no law or bound by more. Errors add up along pipes, so no tolerance is finer."""
-
-FLOW_ACCURACY = 0.01
-"""In kg/s: no flow of a true state is further from the one that its end pressures drive."""
-
 _SETTLED = 2e-6
 """The descent ends when a step promises less than this share of the penalised power."""
 
@@ -47,18 +41,6 @@ class LocalState:
     """The modes' names, for the arcs that have more than one."""
     check: Check
 
-    @property
-    def error(self) -> float:
-        """The worst error, as a multiple of what a true state may have."""
-        check = self.check
-        worst = max(check.max_pressure_error, check.max_imbalance, check.max_bound_violation)
-        return max(worst / PRESSURE_ACCURACY, check.max_flow_error / FLOW_ACCURACY)
-
-    @property
-    def is_true(self) -> bool:
-        """Whether it obeys all laws and bounds."""
-        return self.error <= 1
-
 
 class LocalSolver:
     """Finds locally optimal true states of one network within given bounds, for one choice of modes at a time."""
@@ -69,17 +51,30 @@ class LocalSolver:
         self._switched = [name for name, arc in network.arcs.items() if len(modes(arc)) > 1]
 
     def solve(self, pressure: Mapping[str, float], flow: Mapping[str, float], chosen: Mapping[str, Mode]) -> LocalState:
-        """Descend from these pressures and flows, with every arc in its chosen mode. Ask the result `is_true`."""
+        """Descend from these pressures and flows, with every arc in its chosen mode. The result may be false."""
         network = self._network
         widest = {name: self._widest(name, chosen[name]) for name in network.arcs}
         walk = _Walk(network, self._bounds, widest)
         walk.move_to(np.array([*(pressure[n] ** 2 for n in network.nodes), *(flow[a] for a in network.arcs)]))
-        can_be_true = walk.descend()
-        best = self._state(walk.point, widest)
-        for _ in range(_MOST_CORRECTIONS if can_be_true else 0):
-            if best.error <= 0.01 or not walk.correct():
+        return self._corrected(walk, widest) if walk.descend() else self._state(walk.point, widest)
+
+    def polish(self, pressure: Mapping[str, float], flow: Mapping[str, float], state: Mapping[str, str]) -> LocalState:
+        """The true state next to a nearly true one, whatever its power."""
+        network = self._network
+        chosen = {
+            name: next((mode for mode in possible if mode.state == state.get(name)), possible[0])
+            for name, possible in self._possible.items()
+        }
+        walk = _Walk(network, self._bounds, chosen)
+        walk.move_to(np.array([*(pressure[n] ** 2 for n in network.nodes), *(flow[a] for a in network.arcs)]))
+        return self._corrected(walk, chosen)
+
+    def _corrected(self, walk: "_Walk", chosen: Mapping[str, Mode]) -> LocalState:
+        best = self._state(walk.point, chosen)
+        for _ in range(_MOST_CORRECTIONS):
+            if best.check.error <= 0.01 or not walk.correct():
                 break
-            best = min(best, self._state(walk.point, widest), key=lambda found: found.error)
+            best = min(best, self._state(walk.point, chosen), key=lambda found: found.check.error)
         return best
 
     def _widest(self, name: str, mode: Mode) -> Mode:

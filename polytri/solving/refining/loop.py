@@ -20,8 +20,6 @@ from polytri.solving.refining.true_states import TrueStates
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
 
-GAP = 0.005
-
 _GOOD_PASS = 0.2
 """Tightening goes on for as long as each pass closes this share of the linear relaxation's gap."""
 
@@ -47,7 +45,7 @@ class _Tree(NamedTuple):
 
 def refine(solver: Solver, bounds: Bounds) -> Solution:
     """The best true state and the bound. A run that is stopped early has no state unless it found a true one."""
-    rounds = _Rounds(solver, Partition(solver.network, bounds))
+    rounds = _Rounds(solver, bounds)
     try:
         status = rounds.run()
     except TimeLimitReached:
@@ -67,11 +65,11 @@ def refine(solver: Solver, bounds: Bounds) -> Solution:
 class _Rounds:
     """The loop, and what it keeps from round to round."""
 
-    def __init__(self, solver: Solver, partition: Partition) -> None:
-        self._solver, self._network, self._partition = solver, solver.network, partition
-        self._gap = GAP if solver.settings.gap is None else solver.settings.gap
-        self.record = Record(self._gap)
-        self._states = TrueStates(partition, self.record, self._report)
+    def __init__(self, solver: Solver, bounds: Bounds) -> None:
+        self._solver, self._network = solver, solver.network
+        self._partition = Partition(solver.network, bounds.loosened())
+        self.record = Record(solver.gap)
+        self._states = TrueStates(self._partition, bounds, self.record, self._report)
         self._boxes = BoxSearch(self._network, self.record)
         self._round = 1
         self._roughness = _ROUGHNESS
@@ -146,7 +144,7 @@ class _Rounds:
         record = self.record
         slack = self._roughness * (record.cutoff - record.bound) if record.best else 0.0
         with self._solver.cells(self._partition) as model:
-            model.stop_at(self._gap / 5, slack, record.cutoff, self._node_limit)
+            model.stop_at(self._solver.gap.relative / 5, slack, record.cutoff, self._node_limit)
             model.run.describe = self._describe
             status = self._solver.optimise(model)
             record.raise_bound(math.inf if status == "infeasible" else model.scip.getDualbound())

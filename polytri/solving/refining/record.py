@@ -3,17 +3,15 @@
 import math
 from dataclasses import replace
 
+from polytri.solving.gap import Gap
 from polytri.solving.refining.local import LocalState
 from polytri.solving.solution import Solution
-
-ABSOLUTE_GAP = 1e-4
-"""In MW. A gap this small counts as closed, whatever the power."""
 
 
 class Record:
     """The two ends of the gap."""
 
-    def __init__(self, gap: float) -> None:
+    def __init__(self, gap: Gap) -> None:
         self._gap = gap
         self.best: LocalState | None = None
         self.bound = 0.0
@@ -26,7 +24,7 @@ class Record:
     @property
     def cutoff(self) -> float:
         """The bound that would close the gap. Only states with less power are still of interest."""
-        return min(self.power / (1 + self._gap), self.power - ABSOLUTE_GAP) if self.best else math.inf
+        return self._gap.cutoff(self.power) if self.best else math.inf
 
     @property
     def is_settled(self) -> bool:
@@ -35,7 +33,7 @@ class Record:
 
     def offer(self, found: LocalState) -> bool:
         """Keep the state if it is true and the best so far, and say whether it is."""
-        is_better = found.is_true and found.check.true_objective < self.power
+        is_better = found.check.is_true and found.check.true_objective < self.power
         if is_better:
             self.best = found
         return is_better

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from polytri.gas.bounds import Bounds
 from polytri.piecewise.partition import Partition
 from polytri.piecewise.points import GridPoint
 from polytri.piecewise.relaxed_state import RelaxedState
@@ -11,12 +12,12 @@ from polytri.solving.refining.record import Record
 
 
 class TrueStates:
-    """Offers the record the results of local solves, within the bounds that the partition has at the start."""
+    """Offers the record the results of local solves, within the given bounds."""
 
-    def __init__(self, partition: Partition, record: Record, report: Callable[[], None]) -> None:
+    def __init__(self, partition: Partition, bounds: Bounds, record: Record, report: Callable[[], None]) -> None:
         self._partition, self._record, self._report = partition, record, report
-        self._local = LocalSolver(partition.network, partition.bounds)
-        self._modes = ModeSearch(partition.network, partition.bounds, self._local)
+        self._local = LocalSolver(partition.network, bounds)
+        self._modes = ModeSearch(partition.network, bounds, self._local)
 
     def look_near(self, state: RelaxedState) -> None:
         """Solve locally from a relaxed state, in its modes."""

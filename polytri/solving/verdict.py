@@ -1,0 +1,38 @@
+"""The status of a solve in the true physics. It follows from the check and the gap of the whole original network."""
+
+from dataclasses import replace
+
+from polytri.gas.bounds import file_bounds
+from polytri.solving.gap import Gap
+from polytri.solving.refining.local import LocalSolver
+from polytri.solving.solution import Solution
+
+
+def polished(result: Solution) -> Solution:
+    """The result, with its state moved onto the laws if it misses them and Newton's method can do that."""
+    if result.check is None or result.check.is_true or result.bound is None:
+        return result
+    solver = LocalSolver(result.network, file_bounds(result.network))
+    found = solver.polish(result.pressure, result.flow, result.state)
+    if found.check.error >= result.check.error:
+        return result
+    power = found.check.true_objective
+    state = {"pressure": found.pressure, "flow": found.flow, "check": found.check}
+    return replace(result, objective=power, bound=min(result.bound, power), **state)  # type: ignore[arg-type]
+
+
+def leaves_gap(result: Solution, gap: Gap) -> bool:
+    """Whether the result is called optimal although its power is too far above its bound."""
+    return result.status == "optimal" and not gap.is_closed(result.objective or 0.0, result.bound or 0.0)
+
+
+def judged(result: Solution, gap: Gap) -> Solution:
+    """The result, called `optimal` only if its state is true and its gap is closed. A note says what is missing."""
+    if result.check and not result.check.is_true:
+        note = "the state misses the true laws or the bounds by more than a true state may, even after polishing"
+    elif leaves_gap(result, gap):
+        note = "the gap of the whole network could not be closed"
+    else:
+        return result
+    status = "limit" if result.status == "optimal" else result.status
+    return replace(result, status=status, notes=(note, *result.notes))
