@@ -32,6 +32,7 @@ SCRIPTS = (
     Script("cut_comparison"),
     Script("ray_speed", reads_gaslib=True),
     Script("ray_meshes"),
+    Script("tie_check"),
     Script("gaslib_instances", reads_gaslib=True),
     Script("gaslib_junctions", reads_gaslib=True),
     Script("gaslib_large", is_long=True, reads_gaslib=True),

@@ -1,0 +1,87 @@
+"""No false answers on networks full of ties: our solvers against planted states and a model that shares no code."""
+
+import polytri
+from polytri.gas.tolerances import ABSOLUTE_GAP
+from polytri.studies.table import Column, Table
+
+from support import sweep
+from support.reference import witness
+from support.run import Record, Run, launch, parser
+from support.ties import planted_network
+
+NETWORKS, BATCH, TIME_LIMIT, WITNESS_NODES = 5000, 50, 10, 300
+WAYS: dict[str, Record] = {"refinement": {"physics": "true"}, "minlp": {"method": "minlp"}}
+COUNTS = ("optimal", "infeasible", "undecided", "optima compared", "false bounds", "false infeasible", "false optima")
+
+
+def known_power(seed: int) -> tuple[float | None, float | None]:
+    """The least power of a true state that was planted or that the witness found; and the witness's optimum."""
+    planted = planted_network(seed)
+    found, powers, optimum = witness(planted.network, WITNESS_NODES), [planted.power], None
+    if found.pressure and found.flow:
+        check = polytri.check_state(planted.network, found.pressure, found.flow, {})
+        powers.append(check.true_objective if check.is_true else None)
+        optimum = powers[-1] if found.status == "optimal" else None
+    return min((power for power in powers if power is not None), default=None), optimum
+
+
+def outcomes(solution: polytri.Solution, power: float | None, optimum: float | None) -> list[str]:
+    """Those of `COUNTS` to which one answer belongs."""
+    status = solution.status if solution.status in COUNTS else "undecided"
+    is_compared = status == "optimal" and optimum is not None
+    is_too_dear = is_compared and (solution.objective or 0) > 1.005 * (optimum or 0) + ABSOLUTE_GAP
+    flags = {
+        "optima compared": is_compared,
+        "false bounds": power is not None and (solution.bound or 0) > power + ABSOLUTE_GAP,
+        "false infeasible": power is not None and status == "infeasible",
+        "false optima": is_too_dear or (status == "optimal" and not (solution.check and solution.check.is_true)),
+    }
+    return [status, *(name for name, holds in flags.items() if holds)]
+
+
+def trials(first: int, count: int) -> Record:
+    """For each way and each of `COUNTS`, the seeds that belong to it."""
+    seeds: Record = {way: {name: [] for name in COUNTS} for way in WAYS}
+    for seed in range(first, first + count):
+        network, known = planted_network(seed).network, known_power(seed)
+        for way, settings in WAYS.items():
+            for name in outcomes(polytri.solve(network, time_limit=TIME_LIMIT, **settings), *known):
+                seeds[way][name].append(seed)
+    return seeds
+
+
+def main() -> None:
+    """Write and print the table."""
+    options = parser(__doc__)
+    sweep.add_options(options)
+    run = Run("tie_check", args := options.parse_args())
+    total, size = (4, 4) if args.quick else (NETWORKS, BATCH)
+    firsts = range(args.seed * NETWORKS, args.seed * NETWORKS + total, size)
+    batches = sweep.sweep(run, trials, [{"first": first, "count": size} for first in firsts])
+    rows, notes = [], []
+    for way in WAYS:
+        seeds = {name: [seed for batch in batches for seed in batch[way][name]] for name in COUNTS}
+        rows.append({"way": way} | {name: len(found) for name, found in seeds.items()})
+        notes += [
+            f"{way}, {name}: seeds {', '.join(map(str, found))}."
+            for name, found in seeds.items()
+            if found and name.startswith(("false", "undecided"))
+        ]
+    notes.append(
+        f"The {total:,} networks have round flows, capacities equal to demands, pressure bounds that are met exactly, "
+        "idle arcs, twin lines, and areas that balance alone. Each is built around a true state; in about 15% a bound "
+        "is then moved past that state. The witness is a SCIP model written from the data alone, with no tightening or "
+        f"reduction of ours and at most {WITNESS_NODES} nodes. Our solves have the default gap and {TIME_LIMIT} s."
+    )
+    notes.append(
+        f"A bound is false if it lies over {ABSOLUTE_GAP} MW above the power of a checked state, planted or the "
+        "witness's, and 'infeasible' is false if there is such a state. Optima are compared only on feasible networks "
+        "that the witness solves to a checked state. An optimum is false if it lies over 0.5% above the witness's, or "
+        "if its state fails the check."
+    )
+    columns = [Column("way"), *map(Column, COUNTS)]
+    run.table(Table("tie_check", "Answers on networks full of ties", columns, rows, notes))
+
+
+if __name__ == "__main__":
+    launch(main)
