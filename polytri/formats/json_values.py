@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from polytri.errors import InputError, brief, unknown
@@ -41,7 +42,7 @@ def read_json(path: FilePath) -> Any:
             text, parse_float=_Number, parse_int=_integer, parse_constant=_Number, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
-        if not text.lstrip().startswith(("{", "[")):
+        if Path(path).suffix.lower() != ".json" and not text.lstrip().startswith(("{", "[")):
             raise InputError(
                 "this is not JSON; give a .json file, as `polytri example` writes. Other formats, such as .ext, .poi "
                 "and .csv, are read only as the points of `polytri facets`"
