@@ -68,11 +68,16 @@ def test_quick_run(name, tmp_path):
     assert all(quick_run(name, tmp_path).values())
 
 
-def test_a_cluster_and_several_jobs_give_the_same_bytes(scheduler, tmp_path):
+def test_a_cluster_gives_the_same_bytes(scheduler, tmp_path):
     remote = {name: quick_run(name, tmp_path / "remote" / name, "--scheduler", scheduler) for name in ON_A_CLUSTER}
     assert next(csv.DictReader(remote["growth_long"]["growth_long.csv"].decode().splitlines()))["facets"] == "44"
     assert {"growth_table.png", "growth_table.pdf"} <= set(remote["growth_table"])
-    assert quick_run("growth_table", tmp_path / "remote" / "beside it", "--jobs", "2") == remote["growth_table"]
+    assert quick_run("growth_table", tmp_path / "remote" / "beside it") == remote["growth_table"]
+
+
+def test_several_jobs_keep_the_order_of_the_cases(tmp_path):
+    cases = [{"rows": 2, "columns": columns, "flow_row": False} for columns in (3, 1, 2)]
+    assert sweep.sweep(run_in(tmp_path, jobs=2), growth.pipes, cases) == [growth.pipes(**case) for case in cases]
 
 
 def test_each_stored_folder_is_a_scripts_and_is_in_the_index():
