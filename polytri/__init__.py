@@ -17,7 +17,7 @@ from polytri.errors import (
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
 from polytri.formats.grid_file import grid_segment, read_grid
-from polytri.formats.junction_file import read_junction, write_junction
+from polytri.formats.junction_file import read_junction, read_system, write_junction
 from polytri.formats.points_file import read_points
 from polytri.polyhedra.core.api import core_facets
 from polytri.polyhedra.core.result import CoreFacets
@@ -31,6 +31,7 @@ from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.algorithm2 import algorithm_2
 from polytri.polyhedra.vertices.bounds import example_10, lemma_12_bound, lemma_16_bound
 from polytri.polyhedra.vertices.enumeration import count_vertices, enumerate_vertices
@@ -64,6 +65,7 @@ __all__ = [
     "Separation",
     "Separator",
     "Solution",
+    "System",
     "TimeLimitReached",
     "TooManyVertices",
     "VerificationError",
@@ -96,6 +98,7 @@ __all__ = [
     "read_junction",
     "read_network",
     "read_points",
+    "read_system",
     "scattered_segment",
     "show_progress",
     "solve",

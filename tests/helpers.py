@@ -47,6 +47,31 @@ def junctions(draw, flow_balance=None, most=3):
     return polytri.Junction(found[:split], found[split:], flow_balance=flow, withdrawal=withdrawal)
 
 
+@st.composite
+def systems(draw, most=3):
+    """Ties are the rule, and links may repeat, depend on each other, contradict each other or be empty."""
+    numbers, parts = st.sampled_from([0, 1, 2, Fraction(5, 2), 4]), {}
+    for name in "fghk"[: draw(st.integers(1, most))]:
+        segment = draw(segments())
+        z = draw(st.lists(numbers, min_size=len(segment), max_size=len(segment)))
+        parts[name] = polytri.Segment(values={"x": segment.pressure, "y": segment.flow, "z": z}, cells=segment.cells)
+    quantities = [f"{name}.{key}" for name in parts for key in "xyz"]
+    # Most links hold at a planted point, so that P is seldom empty.
+    planted = {}
+    for name, segment in parts.items():
+        cell = draw(st.sampled_from(segment.cells))
+        planted |= {f"{name}.{key}": sum(values[j] for j in cell) / len(cell) for key, values in segment.values.items()}
+    links = []
+    for _ in range(draw(st.integers(0, 4))):
+        terms = draw(st.dictionaries(st.sampled_from(quantities), st.sampled_from([1, -1, 2]), max_size=3))
+        if links and not draw(st.integers(0, 4)):  # a combination of earlier links
+            first, last = links[0][0], links[-1][0]
+            terms = {key: first.get(key, 0) - 2 * last.get(key, 0) for key in first | last}
+        offset = draw(st.sampled_from([0] * 9 + [1]))
+        links.append((terms, sum(a * planted[key] for key, a in terms.items()) + offset))
+    return polytri.System(parts, links)
+
+
 def mixture(points, weights):
     total = sum(weights)
     return [

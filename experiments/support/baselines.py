@@ -14,21 +14,27 @@ import polytri
 from polytri.polyhedra.points import Entries
 
 
-def vertices_per_cells(junction: polytri.Junction) -> set[Entries]:
+def vertices_per_cells(system: polytri.System) -> set[Entries]:
     """Exact cddlib on every choice of one cell per segment."""
-    segments, found = junction.segments, set()
+    segments, found = system.segments, set()
+    parts = [  # what each grid point adds to each link
+        [
+            [
+                sum(link.terms.get(f"{name}.{key}", 0) * values[j] for key, values in s.quantities.items())
+                for link in system.links
+            ]
+            for j in range(len(s))
+        ]
+        for name, s in zip(system.layout.names, segments, strict=True)
+    ]
     for cells in product(*(segment.cells for segment in segments)):
         columns = [(s, j) for s, cell in enumerate(cells) for j in sorted(cell)]
         rows: list[list[Any]] = [[-1, *(int(s == t) for s, _ in columns)] for t in range(len(segments))]
-        for t in range(1, len(segments)):
-            rows.append([0, *(segments[s].pressure[j] * ((s == 0) - (s == t)) for s, j in columns)])
-        if junction.flow_balance:
-            flows = ((segments[s].flow or ())[j] * (1 if s < len(junction.ingoing) else -1) for s, j in columns)
-            rows.append([-junction.withdrawal, *flows])
+        rows += [[-link.rhs, *(parts[s][j][i] for s, j in columns)] for i, link in enumerate(system.links)]
         bounds = [[0, *(int(i == k) for i in range(len(columns)))] for k in range(len(columns))]
         matrix = cdd.gmp.matrix_from_array(rows + bounds, lin_set=range(len(rows)), rep_type=cdd.RepType.INEQUALITY)
         for _, *values in cdd.gmp.copy_generators(cdd.gmp.polyhedron_from_matrix(matrix)).array:
-            found.add(tuple((junction.blocks[s][j], x) for (s, j), x in zip(columns, values, strict=True) if x))
+            found.add(tuple((system.blocks[s][j], x) for (s, j), x in zip(columns, values, strict=True) if x))
     return found
 
 

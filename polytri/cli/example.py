@@ -27,7 +27,7 @@ def example(options: Options) -> None:
             print(f"{name:<18}{description}")
         return
     found = polytri.example(options.name)
-    if isinstance(found, polytri.Junction):
+    if isinstance(found, polytri.System):
         text = junction_text(found)
     elif isinstance(found, tuple):
         text = json.dumps(list(map(json_number, found))) + "\n"

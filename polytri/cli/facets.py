@@ -13,6 +13,7 @@ from polytri.formats.export import core_json, hull_json_pieces, writer_for
 from polytri.formats.points_file import holds_points, read_points
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.hull import HOPELESS, checked_settings, warn_if_hopeless
+from polytri.polyhedra.special_case import as_plain_junction
 
 _EXAMPLE = """polytri example pipes -o junction.json
 polytri facets junction.json --readable
@@ -102,7 +103,7 @@ def _core(options: Options) -> polytri.CoreFacets:
         raise InputError(
             f"{options.junction}: this file holds points; give a junction, or leave out --core and --share"
         )
-    junction = polytri.read_junction(options.junction)
+    junction = polytri.read_system(options.junction)
     objectives = read_points(options.objectives) if options.objectives else None
     if objectives is not None and objectives.layout.size != junction.size:
         raise InputError(
@@ -127,8 +128,8 @@ def _hull(options: Options) -> polytri.Hull:
 
 def _vertices(options: Options) -> polytri.Vertices:
     """The junction's vertices. Without the flow row their number is known at once, so any warning comes first."""
-    junction = polytri.read_junction(options.junction)
-    if not junction.flow_balance and (count := polytri.count_vertices(junction)) <= options.max_vertices:
+    junction = polytri.read_system(options.junction)
+    if as_plain_junction(junction) and (count := polytri.count_vertices(junction)) <= options.max_vertices:
         warn_if_hopeless(count, junction.size)
         warnings.filterwarnings("ignore", HOPELESS)  # once is enough
     with naming(options.junction):

@@ -21,7 +21,7 @@ polytri plot junction.json --kind envelopes --facet 3 -o envelopes.png"""
 def register(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, plot, as_json=False, example=_EXAMPLE)
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a junction file, or a GasLib network")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a junction or system file, or a GasLib network")
     parser.add_argument("scenario", nargs="?", metavar="S.scn", help="draw the network solved for this nomination")
     parser.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")
     parser.add_argument("--kind", choices=_KINDS, help="default: grids for a junction, otherwise network")
@@ -80,14 +80,14 @@ def _histogram(options: Options) -> Any:
     if holds_points(options.file):
         points = read_points(options.file)
     else:
-        points = polytri.enumerate_vertices(polytri.read_junction(options.file))
+        points = polytri.enumerate_vertices(polytri.read_system(options.file))
     return polytri.plots.plot_facet_histogram(polytri.convex_hull(points))
 
 
 def _envelopes(options: Options) -> Any:
     from polytri.plots.envelopes import check_drawable, plot_envelopes
 
-    junction = polytri.read_junction(options.file)
+    junction = polytri.read_system(options.file)
     if options.facet is None and not options.point:
         raise InputError("--kind envelopes needs an inequality; give --facet N, or --point X.json to draw its cut")
     point = _chosen_point(options, junction)
@@ -102,7 +102,7 @@ def _envelopes(options: Options) -> Any:
 def _junction_picture(options: Options, kind: str) -> Any:
     from polytri import plots
 
-    junction = polytri.read_junction(options.file)
+    junction = polytri.read_system(options.file)
     point = _chosen_point(options, junction)
     if kind == "grids":
         return plots.plot_junction(junction) if point is None else plots.plot_point(junction, point)
@@ -114,7 +114,7 @@ def _junction_picture(options: Options, kind: str) -> Any:
     return plots.plot_cut(answer)
 
 
-def _chosen_point(options: Options, junction: polytri.Junction) -> Any:
+def _chosen_point(options: Options, junction: polytri.System) -> Any:
     """The point of `--point` or `--vertex`, or None."""
     if options.vertex is None:
         return read_point(options.point, junction) if options.point else None

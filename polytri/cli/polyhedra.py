@@ -1,4 +1,4 @@
-"""The commands on junction files."""
+"""The commands on junction files and system files."""
 
 import polytri
 from polytri.cli.common import Commands, Options, Parser, add_command, print_json, say, whole
@@ -36,9 +36,11 @@ def register(commands: Commands) -> None:
 def on_junction(parser: Parser, result: type | None, *, or_points: bool = False) -> Parser:
     """Add the junction file, the vertex limit and, for a command with this type of result, `-o`."""
     if or_points:
-        parser.add_argument("junction", metavar="FILE", help="a junction file, or points: .ext, .poi, .csv or .json")
+        parser.add_argument(
+            "junction", metavar="FILE", help="a junction or system file, or points: .ext, .poi, .csv or .json"
+        )
     else:
-        parser.add_argument("junction", metavar="J.json", help="a junction file")
+        parser.add_argument("junction", metavar="J.json", help="a junction file or a system file")
     parser.add_argument(
         "--max-vertices",
         type=whole,
@@ -51,11 +53,11 @@ def on_junction(parser: Parser, result: type | None, *, or_points: bool = False)
     return parser
 
 
-def chosen_junction(options: Options, result: type) -> polytri.Junction:
+def chosen_junction(options: Options, result: type) -> polytri.System:
     """The junction in the given file. A bad output path is reported first, before any long work."""
     if options.output:
         writer_for(result, options.output)
-    return polytri.read_junction(options.junction)
+    return polytri.read_system(options.junction)
 
 
 def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.CoreFacets | polytri.Separation) -> None:
@@ -66,7 +68,7 @@ def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Cor
 
 
 def vertices(options: Options) -> None:
-    """List the vertices of a junction's polytope."""
+    """List the vertices of conv(P) for a junction or a system."""
     junction = chosen_junction(options, polytri.Vertices)
     with naming(options.junction):
         listed = options.output or not options.count
@@ -104,7 +106,7 @@ def separate(options: Options) -> None:
 
 def verify(options: Options) -> int:
     """Recheck a saved cut or convex combination in rational arithmetic."""
-    answer = polytri.read_answer(options.answer, polytri.read_junction(options.junction))
+    answer = polytri.read_answer(options.answer, polytri.read_system(options.junction))
     reason = None
     try:
         with naming(options.junction):

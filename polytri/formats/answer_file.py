@@ -7,9 +7,9 @@ from polytri.exact.numbers import as_list, rational, whole_number
 from polytri.exact.numerals import digits
 from polytri.files import FilePath
 from polytri.formats.json_values import fields, read_json
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertex
 from polytri.polyhedra.separation.answer import KINDS, STATUSES, Separation, Term
+from polytri.polyhedra.system import System
 
 FORMATS = (1, 2)
 """Format 2 adds the `tolerance` and the status `near`. An answer without a tolerance is still written in format 1."""
@@ -47,7 +47,7 @@ def answer_json(answer: Separation) -> dict[str, Any]:
     return data | {"point": list(map(digits, answer.point))}
 
 
-def read_answer(path: FilePath, junction: Junction) -> Separation:
+def read_answer(path: FilePath, junction: System) -> Separation:
     """A saved answer, not yet checked: call its `verify`."""
     with naming(path):
         data = read_json(path)
@@ -78,7 +78,7 @@ def read_answer(path: FilePath, junction: Junction) -> Separation:
         return Separation(junction, junction.vector(data["point"]), status, kind, **found)
 
 
-def _vertex(data: Any, junction: Junction) -> Vertex:
+def _vertex(data: Any, junction: System) -> Vertex:
     if not isinstance(data, dict):
         raise InputError(f'found {brief(data)}; give a sparse vertex such as {{"0": "1", "3": "1/2"}}')
     indices = {str(j): j for j in range(junction.size)}
@@ -89,6 +89,6 @@ def _vertex(data: Any, junction: Junction) -> Vertex:
     return Vertex(tuple(entry for entry in entries if entry[1]), junction.layout)
 
 
-def _term(data: Any, junction: Junction) -> Term:
+def _term(data: Any, junction: System) -> Term:
     fields(data, ("weight", "vertex"))
     return Term(rational(data["weight"]), _vertex(data["vertex"], junction))

@@ -1,16 +1,18 @@
-"""Junction files and point files."""
+"""Junction files, system files and point files."""
 
 import json
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from polytri.errors import naming
+from polytri.errors import InputError, brief, naming
 from polytri.exact.numbers import as_list
 from polytri.exact.numerals import all_digits
 from polytri.files import FilePath, write_atomically
 from polytri.formats.json_values import fields, json_number, read_json
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
+from polytri.polyhedra.system import System, checked_system
 
 _SIDES = ("ingoing", "outgoing")
 
@@ -18,42 +20,86 @@ _SIDES = ("ingoing", "outgoing")
 def read_junction(path: FilePath) -> Junction:
     """The junction in a JSON file; docs/formats.md gives the format."""
     with naming(path):
-        data = fields(read_json(path), ("flow_balance", *_SIDES), ("withdrawal", "name"))
-        for side in _SIDES:
-            data[side] = [_segment(entry, f"{side}[{index}]") for index, entry in enumerate(as_list(data[side], side))]
-        return Junction(**data)
+        data = read_json(path)
+        if isinstance(data, dict) and "segments" in data:
+            raise InputError("this is a system, not a junction; use read_system")
+        return _junction(data)
+
+
+def read_system(path: FilePath) -> System:
+    """The system in a JSON file; docs/formats.md gives the format. A junction file gives its `Junction`."""
+    with naming(path):
+        data = read_json(path)
+        if not isinstance(data, dict) or data.keys().isdisjoint(("segments", "links")):
+            return _junction(data)
+        fields(data, ("segments",), ("links", "share", "name"))
+        if not isinstance(data["segments"], dict):
+            raise InputError(f'segments is {brief(data["segments"])}; give an object, such as {{"f": ..., "g": ...}}')
+        return System(**data)
+
+
+def _junction(data: Any) -> Junction:
+    fields(data, ("flow_balance", *_SIDES), ("withdrawal", "name"))
+    for side in _SIDES:
+        data[side] = [_segment(entry, f"{side}[{index}]") for index, entry in enumerate(as_list(data[side], side))]
+    return Junction(**data)
 
 
 def _segment(data: Any, item: str) -> Segment:
     with naming(item):
-        return Segment(**fields(data, ("pressure", "cells"), ("flow", "name")))
+        return Segment(**fields(data, ("pressure", "cells"), ("flow", "name", "positions", "values")))
 
 
-def read_point(path: FilePath, junction: Junction) -> tuple[Fraction, ...]:
-    """A JSON list with one number per λ of the junction."""
+def read_point(path: FilePath, system: System) -> tuple[Fraction, ...]:
+    """A JSON list with one number per λ."""
     with naming(path):
-        return junction.vector(read_json(path))
+        return system.vector(read_json(path))
 
 
-def write_junction(junction: Junction, path: FilePath) -> None:
-    """Save the junction so that `read_junction` returns an equal one."""
-    write_atomically(path, junction_text(junction))
+def write_junction(junction: System, path: FilePath) -> None:
+    """Save a junction so that `read_junction` returns an equal one, or a system for `read_system`."""
+    write_atomically(path, junction_text(checked_system(junction)))
 
 
 @all_digits()
-def junction_text(junction: Junction) -> str:
-    """The content of a junction file, with a line per segment."""
+def junction_text(system: System) -> str:
+    """The content of a junction file or a system file, with a line per segment and link."""
+    parts = [] if system.name is None else [f'"name": {json.dumps(system.name)}']
+    parts += _junction_parts(system) if isinstance(system, Junction) else _system_parts(system)
+    return "{" + ",\n ".join(parts) + "}\n"
 
+
+def _junction_parts(junction: Junction) -> list[str]:
     def line(segment: Segment) -> str:
         data: dict[str, object] = {} if segment.name is None else {"name": segment.name}
-        data["pressure"] = list(map(json_number, segment.pressure))
-        if segment.flow:
-            data["flow"] = list(map(json_number, segment.flow))
-        return "\n  " + json.dumps(data | {"cells": segment.cells})
+        data |= _numbers({key: values for key, values in segment.quantities.items() if key not in segment.values})
+        if segment.values:
+            data["values"] = _numbers(segment.values)
+        return "\n  " + json.dumps(data | _shape(segment))
 
-    parts = [] if junction.name is None else [f'"name": {json.dumps(junction.name)}']
-    parts.append(f'"flow_balance": {json.dumps(junction.flow_balance)}')
+    parts = [f'"flow_balance": {json.dumps(junction.flow_balance)}']
     if junction.withdrawal:
         parts.append(f'"withdrawal": {json.dumps(json_number(junction.withdrawal))}')
-    parts += [f'"{side}": [{",".join(map(line, getattr(junction, side)))}]' for side in _SIDES]
-    return "{" + ",\n ".join(parts) + "}\n"
+    return parts + [f'"{side}": [{",".join(map(line, getattr(junction, side)))}]' for side in _SIDES]
+
+
+def _system_parts(system: System) -> list[str]:
+    segments = (
+        f"\n  {json.dumps(segment.name)}: {json.dumps({'values': _numbers(segment.quantities)} | _shape(segment))}"
+        for segment in system.segments
+    )
+    links = (
+        "\n  " + json.dumps({"terms": {k: json_number(a) for k, a in link.terms.items()}, "rhs": json_number(link.rhs)})
+        for link in system.links
+    )
+    return [f'"segments": {{{",".join(segments)}}}', f'"links": [{",".join(links)}]']
+
+
+def _numbers(quantities: Mapping[str, Sequence[Fraction]]) -> dict[str, list[int | str]]:
+    return {name: list(map(json_number, values)) for name, values in quantities.items()}
+
+
+def _shape(segment: Segment) -> dict[str, object]:
+    if segment.positions is None:
+        return {"cells": segment.cells}
+    return {"cells": segment.cells, "positions": [list(map(json_number, place)) for place in segment.positions]}

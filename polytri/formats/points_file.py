@@ -23,7 +23,7 @@ from polytri.polyhedra.points import Entries, Vertices, sparse
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
 _FORMATS = (
     "points are read from .ext (cdd, lrs), .poi (PORTA, PANDA), .csv, .tsv, .txt, .xlsx and .json files, "
-    "and a junction from JSON"
+    "and a junction or a system from JSON"
 )
 _MOST_COORDINATES = 10_000_000
 
@@ -70,8 +70,8 @@ def _json_points(data: Any) -> Vertices:
     """A list of dense points, or the object that `polytri vertices --json` prints."""
     if isinstance(data, list):
         return Vertices.of(data, repeats=True)
-    if isinstance(data, dict) and "ingoing" in data:
-        raise InputError("this is a junction, not a list of points; use read_junction and enumerate_vertices")
+    if isinstance(data, dict) and ("ingoing" in data or "segments" in data):
+        raise InputError("this is a junction or a system, not a list of points; use read_system and enumerate_vertices")
     fields(data, ("vertices",), ("count", "size"))
     points = as_list(data["vertices"], "vertices")
     if whole_number(data.get("count", len(points)), "count") != len(points):

@@ -14,6 +14,7 @@ from polytri.piecewise.junctions import build_junction, junction_kind
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import count_vertices
 
 LEAST_VIOLATION = 1e-3
@@ -33,7 +34,7 @@ class AddedCut:
     """A cut that a solve added: Σ coefficients[j]·λ_j ≤ rhs, where λ belongs to the junction at `node`."""
 
     node: str
-    junction: Junction
+    junction: System
     coefficients: dict[int, float]
     rhs: float
     violation: float

@@ -17,6 +17,8 @@ from polytri.plots.panels import shared_legend, stacked_panels
 from polytri.polyhedra.envelopes import Envelope, Envelopes
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import System
 
 _SHARES = np.linspace(0, 1, 33)
 """Where an envelope is drawn between two grid pressures."""
@@ -25,14 +27,14 @@ _MOST_SEGMENTS = 12
 _MOST_LAMBDAS = 2000
 
 
-def plot_envelopes(junction: Junction, inequality: Any, ax: Axes | None = None) -> Axes:
-    """A cut, a facet or a pair (coefficients, rhs) on a junction without the flow row.
+def plot_envelopes(junction: System, inequality: Any, ax: Axes | None = None) -> Axes:
+    """A cut, a facet or a pair (coefficients, rhs) on a junction without the flow row, or a system like one.
 
     One panel per segment shows its grid points at (pressure, coefficient), the edges of its cells and their upper
     envelope. The last panel, which is returned, shows the sum of the envelopes. The inequality is valid exactly if
     that stays at or below the right side, and its tight vertices are where the two touch.
     """
-    check_drawable(junction)
+    system, junction = junction, check_drawable(junction)
     coefficients, rhs = _read(junction, inequality)
     power = _power_of_ten(max(map(abs, (*coefficients, rhs))))
     unit = Fraction(10) ** power
@@ -54,7 +56,7 @@ def plot_envelopes(junction: Junction, inequality: Any, ax: Axes | None = None) 
     margin = float(max(map(abs, coefficients))) / 50  # so that a level sum is not magnified to its rounding noise
     total.update_datalim([(pressures[0], float(rhs) - margin), (pressures[0], float(rhs) + margin)])
     total.autoscale_view()
-    total.set(xlabel="pressure", ylabel=f"a·λ{scaled}")
+    total.set(xlabel=_shared_name(system, junction), ylabel=f"a·λ{scaled}")
 
     tight, violated = envelopes.tight(rhs), envelopes.violated(rhs)
     _mark(panels, envelopes, tight, "o", style.ORANGE, "tight vertices")
@@ -66,16 +68,30 @@ def plot_envelopes(junction: Junction, inequality: Any, ax: Axes | None = None) 
     return total
 
 
-def check_drawable(junction: Junction) -> None:
-    """Refuse a junction whose envelopes cannot be drawn."""
-    if not isinstance(junction, Junction):
-        raise InputError(f"the junction is {brief(junction)}; give a Junction, and then the inequality")
-    if junction.flow_balance:
-        raise InputError("envelopes say nothing about the flow row; give a junction without it, or draw a projection")
+def check_drawable(system: System) -> Junction:
+    """The system as a junction, or an error if its envelopes cannot be drawn."""
+    if not isinstance(system, System):
+        raise InputError(f"the junction is {brief(system)}; give a Junction, and then the inequality")
+    junction = as_plain_junction(system)
+    if junction is None:
+        raise InputError(
+            "envelopes show one shared quantity, and say nothing about the flow row or further links; "
+            "leave those out, or draw a projection"
+        )
     if len(junction.segments) > _MOST_SEGMENTS or junction.size > _MOST_LAMBDAS:
         raise InputError(f"envelopes are drawn for up to {_MOST_SEGMENTS} segments and {_MOST_LAMBDAS:,} λ; give fewer")
     if any(abs(pressure) > 1e300 for segment in junction.segments for pressure in segment.pressure):
         raise InputError("the pressures are too large to draw; rescale them")
+    return junction
+
+
+def _shared_name(system: System, junction: Junction) -> str:
+    """What the system calls the junction's pressure."""
+    if system is junction:
+        return "pressure"
+    last = system.segments[-1]
+    names = (f"{last.name}.{key}" for key, values in last.values.items() if values == junction.segments[-1].pressure)
+    return style.plain(next(names, "shared quantity"))
 
 
 def _read(junction: Junction, inequality: Any) -> tuple[Sequence[Fraction], Fraction]:
@@ -155,7 +171,7 @@ def _draw_point(
 
 def _verdict(tight: int, violated: int) -> str:
     if violated:
-        return f"Not valid: the sum exceeds the right side at {violated} of the grid pressures"
+        return f"Not valid: the sum exceeds the right side at {violated} of the levels"
     if not tight:
         return "Valid, and tight at no vertex"
-    return f"Valid, with tight vertices at {tight} of the grid pressures"
+    return f"Valid, with tight vertices at {tight} of the levels"

@@ -35,8 +35,10 @@ class Panel:
 
 def panels(segment: Segment) -> list[Panel]:
     """One panel per slice of each separate part. A station, for one, has a part for each of its states."""
-    if segment.positions and len(segment.positions[0]) <= 2 and not _shape(segment.cells, range(len(segment))):
-        return [_scattered(segment, segment.positions)]
+    positions = segment.positions or _first_two_values(segment)
+    is_grid = _shape(segment.cells, range(len(segment))) is not None
+    if positions and len(positions[0]) <= 2 and not is_grid:
+        return [_scattered(segment, positions)]
     parts = list(_parts(segment))
     found = []
     for number, (points, shape) in enumerate(parts, 1):
@@ -44,6 +46,12 @@ def panels(segment: Segment) -> list[Panel]:
         cells = [cell for cell in segment.cells if cell[0] in points]
         found += _slices(segment, points, cells, shape, title) if shape else [_circle(points, cells, title)]
     return found
+
+
+def _first_two_values(segment: Segment) -> list[tuple[Fraction, ...]] | None:
+    """These may stand in for the positions of triangles, if they tell all points apart."""
+    spots = list(zip(*list(segment.values.values())[:2], strict=True))
+    return spots if len(set(spots)) == len(segment) and max(map(len, segment.cells)) <= 3 else None
 
 
 def _parts(segment: Segment) -> Iterator[tuple[range, Shape | None]]:
@@ -92,12 +100,16 @@ def _shape(cells: Sequence[Sequence[int]], points: range) -> Shape | None:
 
 def _quantities(segment: Segment) -> dict[str, Sequence[Fraction]]:
     """What an axis may stand for, in the order of preference."""
-    found: dict[str, Sequence[Fraction]] = {}
-    for index, values in enumerate(zip(*segment.positions or (), strict=True), 1):
-        found[f"coordinate {index}"] = values
+    coordinates = enumerate(zip(*segment.positions or (), strict=True), 1)
+    found: dict[str, Sequence[Fraction]] = {_name_of(segment, values, index): values for index, values in coordinates}
     if segment.flow:
         found["flow"] = segment.flow
-    return found | {"pressure": segment.pressure}
+    return found | segment.quantities
+
+
+def _name_of(segment: Segment, coordinate: tuple[Fraction, ...], number: int) -> str:
+    """That of the named value which equals this coordinate, if there is one."""
+    return next((name for name, values in segment.values.items() if values == coordinate), f"coordinate {number}")
 
 
 def _axis(segment: Segment, lines: Sequence[Sequence[int]], plain_name: str) -> Axis | None:
@@ -148,7 +160,9 @@ def _scattered(segment: Segment, positions: Sequence[Sequence[Fraction]]) -> Pan
     for index, values in enumerate(zip(*positions, strict=True), 1):
         low, high = min(values), max(values)
         coordinates.append([side * float((value - low) / (high - low or 1)) for value in values])
-        axes.append(Axis(f"coordinate {index}", {0: abridged(low, 3, mark=""), side: abridged(high, 3, mark="")}))
+        axes.append(
+            Axis(_name_of(segment, values, index), {0: abridged(low, 3, mark=""), side: abridged(high, 3, mark="")})
+        )
     if len(axes) == 1:
         coordinates.append([0.0] * len(segment))
         axes.append(None)

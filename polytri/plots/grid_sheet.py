@@ -20,6 +20,7 @@ from polytri.plots import style
 from polytri.plots.geometry import XY, outline
 from polytri.plots.grid_shapes import Axis, Panel, panels
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.system import System
 from polytri.progress import task, tracked
 
 _PAGE = 7.2
@@ -85,11 +86,18 @@ def _arrange(placed: Sequence[_Placed]) -> tuple[float, float]:
 class Sheet:
     """The drawn cells. `spots` holds the position of each λ, and `legend` the marks that are explained so far."""
 
-    def __init__(self, junction: Junction, ax: Axes | None, broken: Sequence[int] = ()) -> None:
+    def __init__(
+        self, junction: System, ax: Axes | None, broken: Sequence[int] = (), remarks: Sequence[str] | None = None
+    ) -> None:
         self._junction = junction
+        if remarks is None and isinstance(junction, Junction):
+            remarks = ["ingoing"] * len(junction.ingoing) + ["outgoing"] * len(junction.outgoing)
+        self._remarks = remarks
         placed = [_measured(panel, s) for s, segment in enumerate(junction.segments) for panel in panels(segment)]
         if len(placed) > _MOST_PANELS:
-            raise InputError(f"the junction needs {len(placed)} panels, too many for a picture; draw fewer segments")
+            raise InputError(
+                f"the {junction.noun} needs {len(placed)} panels, too many for a picture; draw fewer segments"
+            )
         width, height = _arrange(placed)
         margin = max(_NARROWEST_SHEET - width, 0.0) / 2
         self.ax: Axes = style.axes(ax, width + 2 * margin + 0.1, height + 0.8)
@@ -117,10 +125,11 @@ class Sheet:
             look["edgecolor"] = style.RED
         shapes = [outline(self.spots[block[j]] for j in cell) for cell in panel.cells]
         self.ax.add_collection(PolyCollection(shapes, **look))
-        side = "ingoing" if item.segment < len(self._junction.ingoing) else "outgoing"
-        heading = f"{style.plain(self._junction.layout.names[item.segment])} ({side})"
+        heading = style.plain(self._junction.layout.names[item.segment])
+        if self._remarks:
+            heading += f" ({style.plain(self._remarks[item.segment])})"
         if remark := "breaks the set condition" if is_broken and not panel.title else panel.title:
-            heading += f"\n{remark}"
+            heading += f"\n{style.plain(remark)}"
         colour = style.RED if is_broken else "black"
         self._text((item.x + item.width / 2, item.y + item.height + 0.28), heading, 9, va="bottom", color=colour)
         self._draw_axes(item)
@@ -133,13 +142,13 @@ class Sheet:
             self.ax.add_artist(Line2D([item.x, item.x + item.width], [level, level], **line))
             for place, text in _thinned(across, item.step, 0.3 if item.step >= 0.3 else 0.45).items():
                 self._text((item.x + item.step * place, level - 0.1), text, 7.5)
-            self._text((item.x + item.width / 2, level - 0.26), across.name, 8.5)
+            self._text((item.x + item.width / 2, level - 0.26), style.plain(across.name), 8.5)
         if up := item.panel.up:
             edge = item.x - 0.3
             self.ax.add_artist(Line2D([edge, edge], [item.y, item.y + item.height], **line))
             for place, text in _thinned(up, item.step, 0.2).items():
                 self._text((edge - 0.04, item.y + item.step * place), text, 7.5, ha="right")
-            self._text((edge - 0.38, item.y + item.height / 2), up.name, 8.5, rotation=90)
+            self._text((edge - 0.38, item.y + item.height / 2), style.plain(up.name), 8.5, rotation=90)
 
     def _draw_numbers(self, item: _Placed) -> None:
         """Every point's number if there is room; otherwise those along the top and the right edge."""

@@ -1,4 +1,4 @@
-"""A junction's grids, with their pressures, a point or a cut on them, as in the paper's Figures 2, 3 and 8."""
+"""The grids of a junction or a system, with their values, a point or a cut on them, as in the paper's figures."""
 
 import math
 from collections.abc import Iterable
@@ -8,41 +8,65 @@ from typing import Any
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from polytri.errors import InputError
+from polytri.errors import InputError, unknown
 from polytri.exact.numbers import as_list
 from polytri.exact.numerals import abridged
 from polytri.plots import style
 from polytri.plots.grid_sheet import Sheet
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.system import System
 
-_PRESSURE = "pressure at the junction"
 _KEPT = ("λ within one cell", style.BLUE)
 _BROKEN = ("λ in no single cell", style.RED)
 _NOISE = Fraction(1, 10**9)
 """A λ of a float solver that is smaller than this is drawn as 0."""
 
 
-def _pressures(junction: Junction) -> list[Fraction]:
-    return [p for segment in junction.segments for p in segment.pressure]
+class _Shown:
+    """The value that is written on each grid point: a junction's pressures, or else each segment's last quantity."""
+
+    def __init__(self, system: System, quantity: str | None) -> None:
+        self.names = [self._name(system, segment, quantity) for segment in system.segments]
+        if quantity is not None and quantity not in self.names:
+            raise unknown("quantity", quantity, dict.fromkeys(key for s in system.segments for key in s.quantities))
+        self.values = [v for s, name in zip(system.segments, self.names, strict=True) for v in s.quantities[name]]
+        self.are_pressures = isinstance(system, Junction) and set(self.names) == {"pressure"}
+        self.meaning = "pressure at the junction" if self.are_pressures else "the heading's quantity"
+        if not self.are_pressures and len(set(self.names)) == 1:
+            self.meaning = style.plain(self.names[0])
+
+    @staticmethod
+    def _name(system: System, segment: Segment, quantity: str | None) -> str:
+        if quantity is not None and quantity in segment.quantities:
+            return quantity
+        return "pressure" if isinstance(system, Junction) else list(segment.quantities)[-1]
+
+    @property
+    def remarks(self) -> list[str] | None:
+        """For the segments' headings."""
+        return None if self.are_pressures else self.names
 
 
-def plot_junction(junction: Junction, ax: Axes | None = None) -> Axes:
+def plot_junction(junction: System, ax: Axes | None = None, *, quantity: str | None = None) -> Axes:
     """Each segment's cells, with the grid points' numbers and their pressures at the junction.
 
+    A system shows each segment's last quantity, or the `quantity` of this name where a segment has it.
     A grid of boxes is drawn slice by slice. On a very fine grid, colours take the place of the labels.
     """
-    sheet = Sheet(junction, ax)
+    shown = _Shown(junction, quantity)
+    sheet = Sheet(junction, ax, remarks=shown.remarks)
     if sheet.has_room_for_labels:
-        for j, pressure in enumerate(_pressures(junction)):
-            sheet.label(j, pressure)
-        sheet.explain({_PRESSURE: "white"})
+        for j, value in enumerate(shown.values):
+            sheet.label(j, value)
+        sheet.explain({shown.meaning: "white"})
     else:
-        sheet.colour(_pressures(junction), _PRESSURE, "cividis")
-    return sheet.finish("The grids, and their pressures at the junction")
+        sheet.colour(shown.values, shown.meaning, "cividis")
+    return sheet.finish(f"The grids, and their {'pressures at the junction' if shown.are_pressures else 'values'}")
 
 
-def plot_point(junction: Junction, point: Iterable[Any], ax: Axes | None = None) -> Axes:
+def plot_point(junction: System, point: Iterable[Any], ax: Axes | None = None, *, quantity: str | None = None) -> Axes:
     """A vertex or an LP point on its grids. Segments that break the set condition are marked."""
     given = as_list(point, "point")
     noise = _NOISE if any(isinstance(value, float) for value in given) else 0
@@ -52,20 +76,21 @@ def plot_point(junction: Junction, point: Iterable[Any], ax: Axes | None = None)
         for s, (segment, block) in enumerate(zip(junction.segments, junction.blocks, strict=True))
         if not segment.admits(j for j, index in enumerate(block) if x[index] > 0)
     ]
-    sheet, pressures = Sheet(junction, ax, broken), _pressures(junction)
+    shown = _Shown(junction, quantity)
+    sheet = Sheet(junction, ax, broken, shown.remarks)
     if sheet.has_room_for_labels:
-        sheet.explain({f"{_PRESSURE}; λ = 0": "white"})
+        sheet.explain({f"{shown.meaning}; λ = 0": "white"})
     else:
-        sheet.colour(pressures, _PRESSURE, "cividis")
+        sheet.colour(shown.values, shown.meaning, "cividis")
     for s, block in enumerate(junction.blocks):
         meaning, fill = _BROKEN if s in broken else _KEPT
         for j in block:
             if x[j]:
-                sheet.label(j, pressures[j], fill, "white", below=f"λ={abridged(x[j], 3, mark='')}")
+                sheet.label(j, shown.values[j], fill, "white", below=f"λ={abridged(x[j], 3, mark='')}")
                 sheet.explain({meaning: fill})
             elif sheet.has_room_for_labels:
-                sheet.label(j, pressures[j], ink=style.GREY)
-    return sheet.finish("The point's λ, below the pressures")
+                sheet.label(j, shown.values[j], ink=style.GREY)
+    return sheet.finish(f"The point's λ, below the {'pressures' if shown.are_pressures else 'values'}")
 
 
 def plot_cut(answer: Separation, ax: Axes | None = None) -> Axes:

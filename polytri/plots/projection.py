@@ -17,6 +17,7 @@ from polytri.plots.geometry import XY, outline
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, sparse
 from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 
 _MOST_VERTICES = 20_000
@@ -24,24 +25,24 @@ Direction = tuple[Sequence[Fraction], str]
 
 
 def plot_projection(
-    junction: Junction,
+    junction: System,
     answer: Separation | None = None,
     ax: Axes | None = None,
     *,
-    x: int | Iterable[Any] | None = None,
-    y: int | Iterable[Any] | None = None,
+    x: int | str | Iterable[Any] | None = None,
+    y: int | str | Iterable[Any] | None = None,
 ) -> Axes:
-    """P is drawn as one polygon per choice of cells. `x` and `y` are each the index of a λ or a linear form.
+    """P is drawn as one polygon per choice of cells. `x` and `y` are each a quantity, a λ's index or a linear form.
 
-    By default x is the pressure. y is the left side of the answer's cut, which is then a level
-    line; without a cut it is the first λ.
+    By default x is the pressure, or a system's first quantity. y is the left side of the answer's cut, which is then
+    a level line; without a cut it is the first λ, or the last quantity of a system's last segment.
     """
     shows_cut = y is None and answer is not None and answer.status == "cut"
-    first = junction.segments[0].pressure
-    across = (
-        (first + (Fraction(0),) * (junction.size - len(first)), "pressure") if x is None else _direction(junction, x)
-    )
-    up = (answer.coefficients, "a·λ") if answer and shows_cut else _direction(junction, 0 if y is None else y)
+    default_x, default_y = _default_directions(junction)
+    across = default_x if x is None else _direction(junction, x)
+    up = default_y if y is None else _direction(junction, y)
+    if answer and shows_cut:
+        up = answer.coefficients, "a·λ"
 
     def project(entries: Entries) -> XY:
         a, b = (float(sum(form[j] * value for j, value in entries)) for form, _ in (across, up))
@@ -75,7 +76,18 @@ def plot_projection(
     return canvas
 
 
-def _direction(junction: Junction, given: int | Iterable[Any]) -> Direction:
+def _default_directions(system: System) -> tuple[Direction, Direction]:
+    first, last = system.layout.names[0], system.layout.names[-1]
+    if isinstance(system, Junction):
+        return (_direction(system, f"{first}.pressure")[0], "pressure"), _direction(system, 0)
+    x, y = next(iter(system.segments[0].quantities)), list(system.segments[-1].quantities)[-1]
+    return _direction(system, f"{first}.{x}"), _direction(system, f"{last}.{y}")
+
+
+def _direction(junction: System, given: int | str | Iterable[Any]) -> Direction:
+    if isinstance(given, str):
+        form = junction.form(given)
+        return [form.get(j, Fraction(0)) for j in range(junction.size)], style.plain(given)
     if isinstance(given, Iterable):
         return junction.vector(given, "the direction"), "linear form"
     given = whole_number(given, "the index of a λ")
@@ -84,7 +96,7 @@ def _direction(junction: Junction, given: int | Iterable[Any]) -> Direction:
     return [Fraction(j == given) for j in range(junction.size)], f"λ {style.plain(junction.layout.labels[given])}"
 
 
-def _cells_holding(junction: Junction, entries: Entries) -> Iterable[list[int]]:
+def _cells_holding(junction: System, entries: Entries) -> Iterable[list[int]]:
     for segment, block in zip(junction.segments, junction.blocks, strict=True):
         support = {j - block.start for j, _ in entries if j in block}
         yield [k for k, cell in enumerate(segment.cells) if support.issubset(cell)]

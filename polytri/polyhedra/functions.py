@@ -1,9 +1,11 @@
-"""Builders for segments that have nothing to do with gas. "Pressure" is whatever value the segments share."""
+"""Builders for segments that have nothing to do with gas."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, permutations, product
+from itertools import accumulate, permutations, product, takewhile
 from typing import Any
 
 from polytri.errors import InputError, brief, naming
@@ -14,33 +16,43 @@ from polytri.polyhedra.segment import Segment
 
 
 def function_segment(
-    function: Callable[..., Any],
-    *axes: Iterable[Any],
+    function: Callable[..., Any] | Mapping[str, Callable[..., Any]],
+    *axes: Any,
     flow: Callable[..., Any] | None = None,
     decimals: int | None = None,
     diagonal: str = "main",
     name: str | None = None,
 ) -> Segment:
-    """A Python function on the grid that the axes span. Its values are what the segment shares at the junction.
+    """A Python function on the grid that the axes span.
+
+    For a system, name the axes in one dict. The segment's quantities are then those names and `value`; a dict of
+    functions gives several values, under their own names. With plain lists as axes, the function's value is the
+    segment's `pressure`, which a junction shares, and `flow` is a second function, for the flow row.
 
     The cells are intervals for one axis, triangles for two, and simplices for more. Points are numbered as by
     `itertools.product(*axes)`, and the segment's `positions` lists them. The function gets the axes' numbers as
     you gave them, so fractions give exact values. `decimals` rounds the values, which keeps facets short.
-    `flow` is a second function, for the flow row.
 
+    >>> function_segment({"power": lambda q, h: q * h}, {"q": [0, 5, 10], "h": [40, 50]})
+    <Segment of q, h, power: 6 points, 4 cells>
     >>> segment = function_segment(lambda x, y: x * y, [1, 2, 3], ["1/2", 1])
     >>> segment, [str(value) for value in segment.pressure]
     (<Segment: 6 points, 4 cells>, ['1/2', '1', '1', '2', '3/2', '3'])
     """
+    names: list[str] = []
+    if len(axes) == 1 and isinstance(axes[0], Mapping):
+        names, axes = list(axes[0]), tuple(axes[0].values())
     if not axes:
         raise InputError("there is no axis; give one list of grid values per argument of the function")
-    given = [as_list(axis, f"axes[{index}]") for index, axis in enumerate(axes)]
-    exact = [sorted_axis(axis, f"axes[{index}]") for index, axis in enumerate(given)]
-    arguments = list(product(*([_argument(value) for value in axis] for axis in given)))
-    cells = _simplices([len(axis) for axis in given], diagonal)
-    pressure = _evaluated(function, "function", arguments, decimals)
-    flows = None if flow is None else _evaluated(flow, "flow", arguments, decimals)
-    return Segment(pressure, cells, flows, name, positions=list(product(*exact)))
+    items = names or [f"axes[{index}]" for index in range(len(axes))]
+    given = list(map(as_list, axes, items))
+    positions = list(product(*map(sorted_axis, given, items)))
+    grid = _Points(list(product(*([_argument(value) for value in axis] for axis in given))), positions, names, decimals)
+    functions = function.items() if isinstance(function, Mapping) else [("function", function)]
+    for item, source in [*functions, *([] if flow is None else [("flow", flow)])]:
+        if not callable(source):
+            raise InputError(f"{item} is {brief(source)}; give a function with one argument per coordinate")
+    return grid.segment(function, flow, _simplices(list(map(len, given)), diagonal), name, "function")
 
 
 def scattered_segment(
@@ -48,27 +60,84 @@ def scattered_segment(
 ) -> Segment:
     """Scattered points in any dimension, such as measurements, with the cells of their Delaunay triangulation.
 
-    `pressure` is the value that the segment shares at the junction: one per point, or a function of a point's
-    coordinates. So is `flow`. Qhull proposes the cells in floats, and we check that they meet face to face.
+    `pressure` is the value that the segment shares at a junction: one per point, or a function of a point's
+    coordinates. So is `flow`. For a system, give the points as a dict of named coordinates, and the values as a dict
+    of named lists or functions. Qhull proposes the cells in floats, and we check that they meet face to face.
 
     >>> scattered_segment([(0, 0), (4, 0), (0, 4), (1, 1)], [10, 20, 30, 12]).cells
     ((0, 1, 3), (0, 2, 3), (1, 2, 3))
+    >>> scattered_segment({"x": [0, 4, 0, 1], "y": [0, 0, 4, 1]}, {"yield": [10, 20, 30, 12]})
+    <Segment of x, y, yield: 4 points, 3 cells>
     """
+    names: list[str] = []
+    if isinstance(points, Mapping):
+        names, columns = list(points), [as_list(column, key) for key, column in points.items()]
+        if len(set(map(len, columns))) > 1:
+            raise InputError("the coordinates of points differ in length; give one of each per point")
+        points = list(zip(*columns, strict=True))
+    elif isinstance(pressure, Mapping) and hasattr(points, "columns"):  # a frame
+        names = list(map(str, points.columns))
     given = [_coordinates(point, f"points[{index}]") for index, point in enumerate(as_list(points, "points"))]
     positions = [rationals(point, f"points[{index}]") for index, point in enumerate(given)]
     _check_positions(positions)
-    arguments = [tuple(map(_argument, point)) for point in given]
+    scattered = _Points([tuple(map(_argument, point)) for point in given], positions, names, decimals)
+    return scattered.segment(pressure, flow, delaunay_cells(positions), name, "pressure")
 
-    def values(source: Any, item: str) -> Sequence[Fraction]:
-        if callable(source):
-            return _evaluated(source, item, arguments, decimals)
-        found = rationals(source, item)
-        if len(found) != len(positions):
-            raise InputError(f"{item} has {len(found)} entries but there are {len(positions)} points; give one each")
-        return _rounded(found, decimals)
 
-    flows = None if flow is None else values(flow, "flow")
-    return Segment(values(pressure, "pressure"), delaunay_cells(positions), flows, name, positions=positions)
+@dataclass(frozen=True)
+class _Points:
+    """A segment's points: as a function gets them, and exactly. `names` is empty if the coordinates have none."""
+
+    arguments: Sequence[Sequence[Any]]
+    positions: Sequence[Position]
+    names: Sequence[str]
+    decimals: int | None
+
+    def segment(self, main: Any, flow: Any, cells: Cells, name: str | None, item: str) -> Segment:
+        """`main` is a function, a list or a dict of such; `item` is what the caller knows it as."""
+        flows = None if flow is None else self._values(flow, "flow")
+        if not self.names and not isinstance(main, Mapping):
+            return Segment(self._values(main, item), cells, flows, name, positions=self.positions)
+        values: dict[str, Sequence[Fraction]] = dict(zip(self.names, zip(*self.positions, strict=True), strict=False))
+        for key, source in main.items() if isinstance(main, Mapping) else [("value", main)]:
+            if key in values:
+                raise InputError(f"{key} names both a coordinate and a value; rename one of them")
+            values[key] = self._values(source, key)
+        return Segment((), cells, flows, name, positions=self.positions, values=values)
+
+    def _values(self, source: Any, item: str) -> Sequence[Fraction]:
+        found = self._evaluated(source, item) if callable(source) else rationals(source, item)
+        if len(found) != len(self.positions):
+            raise InputError(
+                f"{item} has {len(found)} entries but there are {len(self.positions)} points; give one each"
+            )
+        if self.decimals is None:
+            return found
+        unit = decimal_unit(self.decimals)
+        return [math.floor(value / unit + Fraction(1, 2)) * unit for value in found]
+
+    def _evaluated(self, function: Callable[..., Any], item: str) -> list[Fraction]:
+        order = self._order_for(function)
+        values = []
+        for point in self.arguments:
+            with naming(f"{item} at ({', '.join(map(str, point))})"):
+                try:
+                    result = function(*(point[axis] for axis in order))
+                except (ArithmeticError, ValueError) as error:
+                    raise InputError(f"{error}; keep the points within its domain") from error
+                values.append(rational(result))
+        return values
+
+    def _order_for(self, function: Callable[..., Any]) -> Sequence[int]:
+        """The coordinates that it takes: by name if all its parameters are named after some, or else all in order."""
+        try:
+            parameters = list(inspect.signature(function).parameters.values())
+        except (TypeError, ValueError):  # some built-in functions have no signature
+            parameters = []
+        needed = [p for p in parameters if p.default is p.empty]
+        if needed and all(p.name in self.names and p.kind is p.POSITIONAL_OR_KEYWORD for p in needed):
+            return [self.names.index(p.name) for p in takewhile(lambda p: p.name in self.names, parameters)]
+        return range(len(self.positions[0]))
 
 
 def _argument(value: Any) -> Any:
@@ -78,29 +147,6 @@ def _argument(value: Any) -> Any:
 def _coordinates(point: Any, item: str) -> list[Any]:
     """On a line, a point may be a plain number."""
     return as_list(point, item) if isinstance(point, Iterable) and not isinstance(point, str) else [point]
-
-
-def _rounded(values: Sequence[Fraction], decimals: int | None) -> Sequence[Fraction]:
-    if decimals is None:
-        return values
-    unit = decimal_unit(decimals)
-    return [math.floor(value / unit + Fraction(1, 2)) * unit for value in values]
-
-
-def _evaluated(
-    function: Any, item: str, arguments: Sequence[Sequence[Any]], decimals: int | None
-) -> Sequence[Fraction]:
-    if not callable(function):
-        raise InputError(f"{item} is {brief(function)}; give a function with one argument per coordinate")
-    values = []
-    for point in arguments:
-        with naming(f"{item} at ({', '.join(map(str, point))})"):
-            try:
-                result = function(*point)
-            except (ArithmeticError, ValueError) as error:
-                raise InputError(f"{error}; keep the points within its domain") from error
-            values.append(rational(result))
-    return _rounded(values, decimals)
 
 
 def _simplices(shape: Sequence[int], diagonal: str) -> Cells:

@@ -10,8 +10,10 @@ from typing import Any
 from polytri.errors import unknown
 from polytri.exact.numbers import rationals
 from polytri.formats.junction_file import read_junction
+from polytri.polyhedra.functions import function_segment
 from polytri.polyhedra.grids import pipe_junction
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.system import System
 
 DATA = Path(__file__).parent / "data"
 
@@ -30,6 +32,16 @@ def _stored(name: str) -> Junction:
 
 def _point(size: int, entries: dict[int, str]) -> tuple[Fraction, ...]:
     return rationals([entries.get(j, 0) for j in range(size)], "point")
+
+
+def _reactor() -> System:
+    conversion = function_segment(
+        {"yield": lambda heat, feed: feed * heat / (heat + feed)}, {"heat": [1, 2, 4], "feed": [0, 2, 4]}, decimals=2
+    )
+    cooling = function_segment(
+        {"cost": lambda heat, feed: heat**2 * (1 + feed) / 10}, {"heat": [1, 3, 4], "feed": [0, 4]}, decimals=2
+    )
+    return System({"reactor": conversion, "cooler": cooling}, share=["heat", "feed"])
 
 
 def _network() -> Any:
@@ -53,12 +65,13 @@ EXAMPLES = {
         partial(_point, 18, {2: "1/2", 6: "1/2", 9: "151/300", 12: "149/300"}),
         "a point that meets the equations of `pipes` but lies outside conv(P)",
     ),
+    "reactor": Example(_reactor, "a system of two invented functions that share both of their variables"),
     "stand-in-network": Example(_network, "an invented network of the size of the paper's: 3 stations, 10 pipes"),
 }
 
 
 def example(name: str | None = None) -> Any:
-    """A bundled junction, point or network. Without a name, a dict that describes each one.
+    """A bundled junction, system, point or network. Without a name, a dict that describes each one.
 
     >>> example("example-9")
     <Junction: 1 in, 1 out, 6 λ, 2 cells, no flow row>

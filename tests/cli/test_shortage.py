@@ -29,10 +29,10 @@ def test_a_solve_under_ulimit():
 
 
 def failing(error):
-    def read_junction(_):
+    def read_system(_):
         raise error
 
-    return read_junction
+    return read_system
 
 
 @pytest.mark.parametrize(
@@ -46,13 +46,13 @@ def failing(error):
     ids=lambda error: type(error).__name__,
 )
 def test_each_way_of_reporting_it(error, cli, monkeypatch):
-    monkeypatch.setattr(polytri, "read_junction", failing(error))
+    monkeypatch.setattr(polytri, "read_system", failing(error))
     result = cli("vertices", "j.json")
     assert (result.code, result.err.count("\n")) == (1, 1)
     assert "out of memory" in result.err
 
 
 def test_other_errors_are_not_blamed_on_memory(cli, monkeypatch):
-    monkeypatch.setattr(polytri, "read_junction", failing(ImportError("no module named flint")))
+    monkeypatch.setattr(polytri, "read_system", failing(ImportError("no module named flint")))
     with pytest.raises(ImportError):
         cli("vertices", "j.json")

@@ -11,8 +11,8 @@ from polytri.exact.numbers import coprime, from_flint, to_flint
 from polytri.exact.numerals import readable
 from polytri.polyhedra.checker.search import Point, basic_points_above
 from polytri.polyhedra.checker.shortcut import point_above
-from polytri.polyhedra.junction import Equation, Junction
 from polytri.polyhedra.notation import assignment
+from polytri.polyhedra.system import Equation, System
 
 Answer = Any
 """A `Separation`. Only its fields are read, so its module need not be imported."""
@@ -46,8 +46,8 @@ def verify(answer: Answer, limit: int) -> None:
         _require(answer.tolerance is not None and distance <= answer.tolerance, "the distance exceeds the tolerance")
 
 
-def _verify_vertex(junction: Junction, rows: Sequence[Equation], vertex: Sequence[Fraction], item: str) -> None:
-    broken = junction.violations(vertex)
+def _verify_vertex(system: System, rows: Sequence[Equation], vertex: Sequence[Fraction], item: str) -> None:
+    broken = system.violations(vertex)
     _require(not broken, f"{item} is not in P: {'; '.join(broken)}")
     support = [j for j, value in enumerate(vertex) if value]
     columns = fmpq_mat([[to_flint(row.coefficients.get(j, 0)) for j in support] for row in rows])
@@ -67,16 +67,16 @@ def _distance_to_combination(answer: Answer) -> Fraction:
 
 
 def _verify_cut(answer: Answer, limit: int) -> None:
-    junction, a, rhs = answer.junction, answer.coefficients, answer.rhs
-    _require(len(a) == junction.size, "the cut does not have one coefficient per λ")
+    system, a, rhs = answer.junction, answer.coefficients, answer.rhs
+    _require(len(a) == system.size, "the cut does not have one coefficient per λ")
     excess = _dot(a, answer.point) - rhs
     _require(excess > 0, "the point satisfies the cut")
     _require(excess == answer.violation, f"the violation is {readable(excess)}, not {readable(answer.violation)}")
-    if above := point_above(junction, a, rhs, limit):
+    if above := point_above(system, a, rhs, limit):
         entries = sorted((j, from_flint(value)) for j, value in above.items())
         value = sum(a[j] * x for j, x in entries)
         raise VerificationError(
-            f"the cut is not valid: the point {assignment(entries, junction.layout)} of P "
+            f"the cut is not valid: the point {assignment(entries, system.layout)} of P "
             f"gives {readable(value)}, above {readable(rhs)}"
         )
     if answer.kind == "deepest":
@@ -84,12 +84,12 @@ def _verify_cut(answer: Answer, limit: int) -> None:
         _require(excess > (answer.tolerance or 0), "the cut does not show that the point is beyond the tolerance")
     if answer.kind not in ("empty", "equation", "facet"):
         return
-    is_empty = point_above(junction, [Fraction(0)] * junction.size, Fraction(-1), limit) is None
+    is_empty = point_above(system, [Fraction(0)] * system.size, Fraction(-1), limit) is None
     if answer.kind == "empty":
         _require(is_empty, "P is not empty")
         return
     _require(not is_empty, f"P is empty and has no {answer.kind}")
-    below = point_above(junction, [-coefficient for coefficient in a], -rhs, limit)
+    below = point_above(system, [-coefficient for coefficient in a], -rhs, limit)
     if below is None:
         _require(answer.kind == "equation", "the cut is an equation of P")
     else:
@@ -99,14 +99,14 @@ def _verify_cut(answer: Answer, limit: int) -> None:
 
 def _verify_facet(answer: Answer, below: Point, limit: int) -> None:
     """The tight vertices span a facet if, together with one point below the cut, they span all of P."""
-    junction, size, rows = answer.junction, answer.junction.size, answer.junction.rows()
+    system, size, rows = answer.junction, answer.junction.size, answer.junction.rows()
     for index, vertex in enumerate(answer.tight):
-        _verify_vertex(junction, rows, vertex, f"tight[{index}]")
+        _verify_vertex(system, rows, vertex, f"tight[{index}]")
         _require(_dot(answer.coefficients, vertex) == answer.rhs, f"tight[{index}] does not lie on the cut")
     extra = [from_flint(below[j]) if j in below else Fraction(0) for j in range(size)]
     # The λ of P sum to a constant, so affine and linear spans come to the same.
     kernel, nullity = fmpz_mat([coprime(tuple(point)) for point in (*answer.tight, extra)]).nullspace()
     normals = kernel.transpose().tolist()[:nullity]
-    for point in basic_points_above(junction, [Fraction(0)] * size, Fraction(-1), limit):
+    for point in basic_points_above(system, [Fraction(0)] * size, Fraction(-1), limit):
         is_spanned = not any(sum(normal[j] * value for j, value in point.items()) for normal in normals)
         _require(is_spanned, f"the tight vertices span dimension {size - nullity - 2}, too few for a facet")

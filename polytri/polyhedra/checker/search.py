@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mat
 
 from polytri.errors import TooManyVertices
 from polytri.exact.numbers import scale_to_integers, to_flint
-from polytri.polyhedra.junction import Equation, Junction
+from polytri.polyhedra.system import Equation, System
 
 Point = dict[int, fmpq]
 """The nonzero λ, by index."""
@@ -24,10 +24,10 @@ Point = dict[int, fmpq]
 _STEPS_PER_VERTEX = 100
 
 
-def cell_subsets(junction: Junction, segment: int, most: int) -> list[tuple[int, ...]]:
+def cell_subsets(system: System, segment: int, most: int) -> list[tuple[int, ...]]:
     """All sets of up to `most` λ that lie in one cell of the segment with this number."""
-    block = junction.blocks[segment]
-    cells = [sorted(block[j] for j in cell) for cell in junction.segments[segment].cells]
+    block = system.blocks[segment]
+    cells = [sorted(block[j] for j in cell) for cell in system.segments[segment].cells]
     return sorted({subset for cell in cells for size in range(1, most + 1) for subset in combinations(cell, size)})
 
 
@@ -49,13 +49,13 @@ class _Sum:
     most: int
 
 
-def basic_points_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Iterator[Point]:
+def basic_points_above(system: System, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Iterator[Point]:
     """All basic points of P with a·λ > rhs. The search may take 100 steps per vertex that `limit` allows."""
-    rows = junction.rows()
-    columns = [[to_flint(row.coefficients.get(j, 0)) for row in rows] for j in range(junction.size)]
+    rows = system.rows()
+    columns = [[to_flint(row.coefficients.get(j, 0)) for row in rows] for j in range(system.size)]
     b = [to_flint(row.rhs) for row in rows]
     objective, bound = list(map(to_flint, a)), to_flint(rhs)
-    faces, sums = _faces_and_sums(junction, a, rhs)
+    faces, sums = _faces_and_sums(system, a, rhs)
 
     # An entry holds the faces chosen for the first segments, and the faces that are left for each later one.
     stack: list[tuple[list[_Face], list[list[_Face]]]] = [([], faces)]
@@ -77,9 +77,9 @@ def basic_points_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction,
                 yield point
 
 
-def _faces_and_sums(junction: Junction, a: Sequence[Fraction], rhs: Fraction) -> tuple[list[list[_Face]], list[_Sum]]:
+def _faces_and_sums(system: System, a: Sequence[Fraction], rhs: Fraction) -> tuple[list[list[_Face]], list[_Sum]]:
     """Each segment's faces, and the sums: the equations between segments, a·λ, and the number of positive λ."""
-    everyone, rows = list(range(len(junction.segments))), junction.rows(reduced=False)
+    everyone, rows = list(range(len(system.segments))), system.rows(reduced=False)
 
     def integers(numbers: Sequence[Fraction | int]) -> list[int]:
         """A multiple in which different numbers differ by more than one for each segment."""
@@ -87,14 +87,14 @@ def _faces_and_sums(junction: Junction, a: Sequence[Fraction], rhs: Fraction) ->
 
     forms, sums = [], []
     for row in rows[len(everyone) :]:
-        *form, target = integers([*(row.coefficients.get(j, 0) for j in range(junction.size)), row.rhs])
+        *form, target = integers([*(row.coefficients.get(j, 0) for j in range(system.size)), row.rhs])
         forms.append(form)
-        sums.append(_Sum([s for s in everyone if any(form[j] for j in junction.blocks[s])], target, target))
+        sums.append(_Sum([s for s in everyone if any(form[j] for j in system.blocks[s])], target, target))
     *form, bound = integers([*a, rhs])
     forms.append(form)
     sums.append(_Sum(everyone, bound + 1, len(everyone) * max(form)))
-    sums.append(_Sum(everyone, 0, _rank(rows, range(junction.size))))
-    subsets = (cell_subsets(junction, s, _rank(rows, junction.blocks[s])) for s in everyone)
+    sums.append(_Sum(everyone, 0, _rank(rows, range(system.size))))
+    subsets = (cell_subsets(system, s, _rank(rows, system.blocks[s])) for s in everyone)
     return [[_face(lambdas, forms) for lambdas in segment] for segment in subsets], sums
 
 

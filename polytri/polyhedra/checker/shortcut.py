@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from polytri.exact.numbers import to_flint
 from polytri.polyhedra.checker.search import Point, basic_points_above, cell_subsets
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import Equation, System
 
 
 class _Part(NamedTuple):
@@ -24,10 +26,11 @@ class _Part(NamedTuple):
     lambdas: Point
 
 
-def point_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Point | None:
+def point_above(system: System, a: Sequence[Fraction], rhs: Fraction, limit: int) -> Point | None:
     """A point of P with a·λ > rhs, or None if there is none."""
-    if junction.flow_balance:
-        return next(basic_points_above(junction, a, rhs, limit), None)
+    junction = as_plain_junction(system)
+    if junction is None or not _has_same_points(system, junction):
+        return next(basic_points_above(system, a, rhs, limit), None)
     objective = list(map(to_flint, a))
     pressure = [to_flint(value) for segment in junction.segments for value in segment.pressure]
     levels = sorted(set(pressure))
@@ -37,6 +40,19 @@ def point_above(junction: Junction, a: Sequence[Fraction], rhs: Fraction, limit:
         if sum(part.value for part in parts) > to_flint(rhs):
             return {j: value for part in parts for j, value in part.lambdas.items() if value}
     return None
+
+
+def _has_same_points(system: System, junction: Junction) -> bool:
+    """Separation rewrites a system as a junction too, so that is not trusted: the cells and equations must agree."""
+    if junction is system:
+        return True
+
+    def rank(rows: Sequence[Equation]) -> int:
+        table = [[*(row.coefficients.get(j, 0) for j in range(system.size)), row.rhs] for row in rows]
+        return int(fmpq_mat([list(map(to_flint, row)) for row in table]).rank())
+
+    same_cells = [segment.cells for segment in system.segments] == [segment.cells for segment in junction.segments]
+    return same_cells and rank(system.rows()) == rank(junction.rows()) == rank(system.rows() + junction.rows())
 
 
 def _best_parts(

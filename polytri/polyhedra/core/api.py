@@ -8,8 +8,8 @@ from polytri.errors import InputError, brief
 from polytri.exact.numbers import as_list, real_number, whole_number
 from polytri.polyhedra.affine import AffineHull
 from polytri.polyhedra.core.result import CoreFacets
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.separator import Separator
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, enumerate_vertices
 
 DEFAULT_COUNT = 100
@@ -17,7 +17,7 @@ _LARGEST = 10**100
 
 
 def core_facets(
-    junction: Junction,
+    junction: System,
     count: int | None = None,
     *,
     share: float | None = None,
@@ -63,7 +63,7 @@ def core_facets(
         return search(junction, vertices, Samples.of(*given, junction.size, seed), count, share, seed)
 
 
-def _checked(junction: Junction, objectives: object, item: str) -> list[list[float]] | None:
+def _checked(junction: System, objectives: object, item: str) -> list[list[float]] | None:
     if objectives is None:
         return None
     checked = []

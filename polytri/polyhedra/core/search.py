@@ -12,9 +12,9 @@ from polytri.polyhedra.core.choice import Choice, Chooser
 from polytri.polyhedra.core.gaps import Gaps
 from polytri.polyhedra.core.listed import Listed
 from polytri.polyhedra.core.result import CoreFacets
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Vertices
 from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.system import System
 from polytri.progress import task
 from polytri.threads import in_own_thread
 
@@ -46,7 +46,7 @@ class Samples(NamedTuple):
 
 
 def search(
-    junction: Junction, vertices: Vertices, samples: Samples, count: int | None, share: float | None, seed: int
+    junction: System, vertices: Vertices, samples: Samples, count: int | None, share: float | None, seed: int
 ) -> CoreFacets:
     """See `core_facets`."""
     chosen: list[Choice] = []
@@ -85,7 +85,7 @@ def search(
     )
 
 
-def _proof(junction: Junction, choice: Choice) -> Separation:
+def _proof(junction: System, choice: Choice) -> Separation:
     facet, tight, point, _ = choice
     coefficients = tuple(map(Fraction, facet.coefficients))
     return Separation(junction, point, "cut", "facet", coefficients, Fraction(facet.rhs), facet.excess(point), tight)

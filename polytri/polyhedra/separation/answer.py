@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from polytri.exact.numerals import all_digits, decimal, readable
 from polytri.markup import html_table
 from polytri.polyhedra.checker.claims import verify
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.notation import assignment, relation, terms, wrapped_latex
 from polytri.polyhedra.points import Vertex
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
 from polytri.progress import task
 
@@ -47,7 +47,7 @@ class Separation:
       If a tolerance was given, this status takes the place of `in_hull` and `feasible` too.
     """
 
-    junction: Junction
+    junction: System
     point: tuple[Fraction, ...]
     status: str
     kind: str | None = None

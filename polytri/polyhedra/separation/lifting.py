@@ -1,27 +1,26 @@
 """Small-support cuts: decide on the face of P where the point is positive, then lift to all of P."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flint import fmpq
 
 from polytri.exact.linalg import ONE, ZERO
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.route import Route, evaluate
+from polytri.polyhedra.system import System
 
 
-def face(junction: Junction, support: Sequence[int]) -> Junction:
-    """The junction with only these λ, of which each segment must keep one."""
-    segments = []
-    for segment, block in zip(junction.segments, junction.blocks, strict=True):
-        kept = {j - block.start: new for new, j in enumerate(j for j in support if j in block)}
-        cells = {tuple(kept[j] for j in cell if j in kept) for cell in segment.cells} - {()}
-        flow = [segment.flow[j] for j in kept] if segment.flow else None
-        segments.append(Segment([segment.pressure[j] for j in kept], sorted(cells), flow))
-    split = len(junction.ingoing)
-    return Junction(
-        segments[:split], segments[split:], flow_balance=junction.flow_balance, withdrawal=junction.withdrawal
-    )
+def face(system: System, support: Sequence[int]) -> System:
+    """The system with only these λ, of which each segment must keep one."""
+    segments = [
+        segment.on_points([j - block.start for j in support if j in block])
+        for segment, block in zip(system.segments, system.blocks, strict=True)
+    ]
+    if not isinstance(system, Junction):
+        return System(segments, system.links)
+    split = len(system.ingoing)
+    return replace(system, ingoing=tuple(segments[:split]), outgoing=tuple(segments[split:]))
 
 
 def lift(route: Route, size: int, on_face: dict[int, fmpq], rhs: fmpq) -> list[fmpq]:

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from polytri.exact.numbers import from_flint, to_flint
 from polytri.polyhedra.affine import Constraint
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation import lifting
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.by_levels import LevelRoute
@@ -15,6 +14,8 @@ from polytri.polyhedra.separation.deepest import Deepest
 from polytri.polyhedra.separation.facet import TargetCuts
 from polytri.polyhedra.separation.listing import ListingRoute
 from polytri.polyhedra.separation.route import Route
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 
 Point = tuple[Fraction, ...]
@@ -25,9 +26,9 @@ _VERTICES_PER_PIECE = 4
 
 
 class Methods:
-    """What a `Separator` prepares for its junction, and the work that it does for a point."""
+    """What a `Separator` prepares for its junction or system, and the work that it does for a point."""
 
-    def __init__(self, junction: Junction, route: str | None, limit: int) -> None:
+    def __init__(self, junction: System, route: str | None, limit: int) -> None:
         self._junction, self._given_route, self._limit = junction, route, limit
 
     @cached_property
@@ -37,9 +38,8 @@ class Methods:
     @cached_property
     def route(self) -> Route:
         """The description of conv(P)."""
-        if self._junction.flow_balance or self._given_route == "listing":
-            return self._listing
-        return LevelRoute(self._junction)
+        by_levels = None if self._given_route == "listing" else as_plain_junction(self._junction)
+        return self._listing if by_levels is None else LevelRoute(by_levels)
 
     @cached_property
     def _targets(self) -> TargetCuts:

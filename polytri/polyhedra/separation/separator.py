@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 from polytri.errors import DataWarning, InputError, brief, naming, unknown
 from polytri.exact.numbers import as_list, from_flint, rational, to_flint
 from polytri.exact.numerals import readable
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.points import Vertex
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.separation.rounding import RoundedCut, round_cut
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import System, checked_system
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
 from polytri.progress import task
 
@@ -40,8 +41,9 @@ class Maximum:
 class Separator:
     """Finds a·λ ≤ α that holds on P and fails at a given point, or proves that there is none.
 
-    Keep one separator per junction: it prepares once. Without the flow row its `route` is
-    `levels`, which needs no list of vertices. With it the route is `listing`, up to `limit` vertices.
+    Keep one separator per junction or system: it prepares once. If the segments share just one quantity, as at a
+    junction without the flow row, its `route` is `levels`, which needs no list of vertices. Otherwise the route is
+    `listing`, up to `limit` vertices.
 
     >>> from polytri import Junction, Segment
     >>> junction = Junction([Segment([10, 20, 30], [[0, 1], [1, 2]])], [Segment([20], [[0]])])
@@ -50,17 +52,18 @@ class Separator:
     (<Separation: cut (deepest), violated by 2>, True)
     """
 
-    def __init__(self, junction: Junction, *, route: str | None = None, limit: int = VERTEX_LIMIT) -> None:
-        if not isinstance(junction, Junction):
-            raise InputError(f"the junction is {brief(junction)}; give a Junction, such as one from read_junction")
-        self.junction = junction
+    def __init__(self, junction: System, *, route: str | None = None, limit: int = VERTEX_LIMIT) -> None:
+        self.junction = checked_system(junction)
         self._limit = vertex_limit(limit)
         self._given_route = route
-        self.route = route or ("listing" if junction.flow_balance else "levels")
+        has_levels = as_plain_junction(junction) is not None
+        self.route = route or ("levels" if has_levels else "listing")
         if self.route not in ROUTES:
             raise unknown("route", route, ROUTES)
-        if self.route == "levels" and junction.flow_balance:
-            raise InputError("the route levels cannot handle the flow row; use the route listing")
+        if self.route == "levels" and not has_levels:
+            raise InputError(
+                "the route levels cannot handle the flow row, or several shared quantities; use the route listing"
+            )
 
     def __repr__(self) -> str:
         return f"<Separator by {self.route} for {self.junction!r}>"

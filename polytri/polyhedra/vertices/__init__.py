@@ -1,1 +1,1 @@
-"""The vertices of P: by pressure levels, with the flow row, and by the paper's Algorithm 2."""
+"""The vertices of P: by pressure levels, with the flow row, with any links, and by the paper's Algorithm 2."""

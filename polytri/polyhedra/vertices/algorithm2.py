@@ -7,8 +7,8 @@ from itertools import islice, product
 from polytri.errors import TooManyVertices, unknown
 from polytri.exact.linalg import unique_solution
 from polytri.exact.numbers import from_flint, to_flint
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertices
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.bounds import rank
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
 from polytri.progress import task, tracked
@@ -16,7 +16,7 @@ from polytri.progress import task, tracked
 ORDERS = ("all", "smallest-first", "largest-first")
 
 
-def feasible_subsets(junction: Junction) -> Iterator[frozenset[int]]:
+def feasible_subsets(junction: System) -> Iterator[frozenset[int]]:
     """Definition 1: the S with |S| ≤ rank A whose part in each segment is nonempty and lies in one cell."""
     largest = rank(junction)
     sizes = range(1, largest - len(junction.segments) + 2)
@@ -29,7 +29,7 @@ def feasible_subsets(junction: Junction) -> Iterator[frozenset[int]]:
             yield frozenset().union(*choice)
 
 
-def algorithm_2(junction: Junction, order: str = "all", *, limit: int = VERTEX_LIMIT) -> Vertices:
+def algorithm_2(junction: System, order: str = "all", *, limit: int = VERTEX_LIMIT) -> Vertices:
     """For each feasible S, solve A_S λ_S = b, and keep the solution if it is unique and nonnegative.
 
     By Lemma 14, an S that gives a vertex settles its supersets (`smallest-first`) and its

@@ -8,16 +8,17 @@ from flint import fmpz_poly
 from polytri.errors import InputError
 from polytri.exact.linalg import Echelon
 from polytri.exact.numbers import to_flint
-from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import System
 
 
-def rank(junction: Junction) -> int:
+def rank(junction: System) -> int:
     """The rank of A."""
     echelon = Echelon()
     return sum(echelon.add({j: to_flint(a) for j, a in row.coefficients.items()}) for row in junction.rows())
 
 
-def lemma_12_bound(junction: Junction) -> int:
+def lemma_12_bound(junction: System) -> int:
     """c·l^k vertices at most, for k segments of at most l cells.
 
     c counts the ways to pick at most rank A points, and at least one from each segment's largest cell.
@@ -33,10 +34,14 @@ def lemma_12_bound(junction: Junction) -> int:
     return int(c * max(len(segment.cells) for segment in junction.segments) ** len(junction.segments))
 
 
-def lemma_16_bound(junction: Junction) -> int:
+def lemma_16_bound(junction: System) -> int:
     """9·n₁·n₂ vertices at most, for P_Δ with n₁ and n₂ triangles."""
     segments = junction.segments
-    if len(segments) != 2 or junction.flow_balance or any(len(cell) > 3 for s in segments for cell in s.cells):
+    if (
+        len(segments) != 2
+        or not as_plain_junction(junction)
+        or any(len(cell) > 3 for s in segments for cell in s.cells)
+    ):
         raise InputError("Lemma 16 needs two triangulated segments and no flow row; use lemma_12_bound")
     return 9 * math.prod(len(segment.cells) for segment in segments)
 

@@ -6,22 +6,27 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from polytri.deadline import check_deadline
-from polytri.errors import TooManyVertices
 from polytri.exact.numbers import whole_number
-from polytri.exact.numerals import decimal
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.points import Entries, Vertices
+from polytri.polyhedra.special_case import as_junction
+from polytri.polyhedra.system import System, checked_system
 from polytri.polyhedra.vertices import flow_vertices
 from polytri.polyhedra.vertices.levels import Levels
+from polytri.polyhedra.vertices.refusal import too_many
 from polytri.progress import Task, task
+
+if TYPE_CHECKING:
+    from polytri.polyhedra.vertices.linked import Linked
 
 VERTEX_LIMIT = 5_000_000
 _KEPT_BATCHES = 200_000
 
 
-def enumerate_vertices(junction: Junction, *, limit: int = VERTEX_LIMIT) -> Vertices:
+def enumerate_vertices(junction: System, *, limit: int = VERTEX_LIMIT) -> Vertices:
     """The vertices of conv(P): the λ in P that are the only solution of A λ = b on their support.
 
     Raises `TooManyVertices`, before building any, if there are more than `limit`.
@@ -32,14 +37,28 @@ def enumerate_vertices(junction: Junction, *, limit: int = VERTEX_LIMIT) -> Vert
     """
     limit = vertex_limit(limit)
     with _collector_paused(), task("listing vertices", unit="vertices") as work:
-        if junction.flow_balance:
-            return Vertices(_with_flow_row(junction, limit, work), junction.layout)
-        levels = Levels(junction)
-        if (count := levels.count()) > limit:
-            amount = f"{count:,}" if count < 10**18 else f"about {decimal(count, 2)}"
-            raise _too_many(f"{amount} vertices, above the limit of {limit:,}")
-        work.total = count
-        return Vertices(levels.vertices(work), junction.layout)
+        special = as_junction(checked_system(junction))
+        if special is None:
+            entries = _linked(junction, limit, work).vertices()
+        elif special.flow_balance:
+            entries = _with_flow_row(special, limit, work)
+        else:
+            entries = _by_levels(special, limit, work)
+    return Vertices(entries, junction.layout)
+
+
+def _linked(system: System, limit: int, work: Task) -> "Linked":
+    from polytri.polyhedra.vertices.linked import Linked  # numpy takes 0.1 s to import
+
+    return Linked(system, limit, work)
+
+
+def _by_levels(junction: Junction, limit: int, work: Task) -> list[Entries]:
+    levels = Levels(junction)
+    if (count := levels.count()) > limit:
+        raise too_many(limit, count)
+    work.total = count
+    return levels.vertices(work)
 
 
 def _with_flow_row(junction: Junction, limit: int, work: Task) -> list[Entries]:
@@ -64,20 +83,23 @@ def vertex_limit(limit: object) -> int:
     return sys.maxsize if isinstance(limit, Real) and limit == math.inf else whole_number(limit, "limit", 0)
 
 
-def count_vertices(junction: Junction, *, limit: int = VERTEX_LIMIT) -> int:
+def count_vertices(junction: System, *, limit: int = VERTEX_LIMIT) -> int:
     """The number of vertices, without building them.
 
-    Without the flow row this is a closed formula and `limit` plays no part. With it, counting
-    takes time that grows with the answer, and raises `TooManyVertices` above `limit`.
+    If the segments share just one quantity, as at a junction without the flow row, this is a closed formula and
+    `limit` plays no part. Otherwise counting takes longer, and raises `TooManyVertices` above `limit`.
 
     >>> from polytri import pipe_junction
     >>> count_vertices(pipe_junction(8, 20))
     9918
     """
     with task("counting vertices") as work:
-        if junction.flow_balance:
-            return sum(size for size, _ in _limited(junction, vertex_limit(limit), work))
-        return Levels(junction).count()
+        special = as_junction(checked_system(junction))
+        if special is None:
+            return _linked(junction, vertex_limit(limit), work).count
+        if special.flow_balance:
+            return sum(size for size, _ in _limited(special, vertex_limit(limit), work))
+        return Levels(special).count()
 
 
 def _limited(junction: Junction, limit: int, work: Task) -> Iterator[flow_vertices.Batch]:
@@ -85,17 +107,11 @@ def _limited(junction: Junction, limit: int, work: Task) -> Iterator[flow_vertic
     for index, batch in enumerate(flow_vertices.batches(junction)):
         total += batch[0]
         if total > limit:
-            raise _too_many(f"more vertices than the limit of {limit:,}")
+            raise too_many(limit)
         if index % 1000 == 0:
             work.note = f"{total:,} counted"
         yield batch
     work.note = ""
-
-
-def _too_many(amount: str) -> TooManyVertices:
-    return TooManyVertices(
-        f"the junction has {amount}; coarsen the grids, or raise the limit (--max-vertices, or limit= in Python)"
-    )
 
 
 @contextmanager

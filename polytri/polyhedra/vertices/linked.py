@@ -1,0 +1,147 @@
+"""The vertices of P with any links. docs/systems.md explains the method.
+
+A vertex is a choice of one face per segment on which the equations have just one solution, and that is positive.
+The search adds the segments one at a time, and keeps only what they add to the links that are still open. Choices
+that add the same have the same completions, so these are found and counted once.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from polytri.deadline import check_deadline
+from polytri.polyhedra.points import Entries
+from polytri.polyhedra.system import System
+from polytri.polyhedra.vertices.partial_sums import PartialSum, Point
+from polytri.polyhedra.vertices.refusal import too_many
+from polytri.polyhedra.vertices.stages import Faces, Stage, stages_of
+from polytri.progress import Task
+
+_STEPS_BEFORE_ESTIMATE = 30_000
+"""A search that takes more steps than this is worth the half second that an estimate of its result costs."""
+
+_SAMPLED_STEPS = 2000
+_SAMPLED_SUMS = 200
+_ESTIMATES = 4
+
+
+@dataclass(slots=True, eq=False)
+class _Node:
+    """A partial sum, the faces of the next segment that lead on to a vertex, and the number of its completions."""
+
+    partial: PartialSum
+    branches: list[tuple[Faces, "_Node"]] = field(default_factory=list)
+    count: int = 0
+
+    def link(self, faces: Faces, child: "_Node") -> None:
+        if child.count:
+            self.branches.append((faces, child))
+            self.count += len(faces.lambdas) * child.count
+
+
+class Linked:
+    """The search. Making one counts the vertices, or raises `TooManyVertices`; `vertices` then builds them."""
+
+    def __init__(self, system: System, limit: int, work: Task) -> None:
+        self._limit, self._work = limit, work
+        self._steps = self.count = 0
+        if prepared := stages_of(system, limit):
+            start, self._stages = prepared
+            self._root = _Node(start)
+            self._nodes: list[dict[frozenset[Point], _Node]] = [{start.key: self._root}, *({} for _ in self._stages)]
+            """By the number of segments that they cover."""
+            self._search()
+            self.count = self._root.count
+
+    def _search(self) -> None:
+        """Depth first, so that a count beyond the limit shows early."""
+        stack = [self._explore(self._root, 0)]
+        while stack:
+            child = next(stack[-1], None)
+            if child is None:
+                stack.pop()
+            else:
+                stack.append(self._explore(child, len(stack)))
+
+    def _explore(self, node: _Node, depth: int) -> Iterator[_Node]:
+        """Fill in a node. Each new child is yielded, and must be explored before this goes on."""
+        if depth == len(self._stages):
+            node.count = 1
+        else:
+            check_deadline(self._work.activity)
+            stage, known = self._stages[depth], self._nodes[depth + 1]
+            for faces in stage.candidates(node.partial):
+                self._count_step()
+                if partial := stage.add(node.partial, faces):
+                    if (key := partial.key) not in known:
+                        known[key] = _Node(partial)
+                        yield known[key]
+                    node.link(faces, known[key])
+                    if node.count > self._limit:
+                        raise too_many(self._limit)
+
+    def _count_step(self) -> None:
+        self._steps += 1
+        if self._steps % 1000 == 0:
+            self._work.note = f"{self._root.count:,} counted"
+        if self._steps == _STEPS_BEFORE_ESTIMATE:
+            self._refuse_if_far_too_many()
+
+    def _refuse_if_far_too_many(self) -> None:
+        """Every estimate must exceed the limit: by a fifth if they all agree to within that, or else twice over."""
+        estimates = []
+        for seed in range(_ESTIMATES):
+            estimates.append(_estimate(self._root.partial, self._stages, random.Random(seed)))
+            margin = Fraction(6, 5) if 5 * max(estimates) <= 6 * min(estimates) else 2
+            if min(estimates) <= margin * self._limit:
+                return
+        raise too_many(self._limit, sum(estimates) // _ESTIMATES, is_estimate=True)
+
+    def vertices(self) -> list[Entries]:
+        """From the last stage back, each node's completions, grouped by the point of its sum that they complete."""
+        if not self.count:
+            return []
+        self._work.note, self._work.total = "", self.count
+        later: dict[_Node, dict[Point, list[Entries]]] = {node: {(1,): [()]} for node in self._nodes[-1].values()}
+        for stage, nodes in zip(reversed(self._stages), reversed(self._nodes[:-1]), strict=True):
+            later = {node: self._completions(node, stage, later) for node in nodes.values() if node.count}
+        (found,) = later[self._root].values()
+        for index, entries in enumerate(found):
+            found[index] = tuple(sorted(entries))
+            self._work.done = index + 1
+        return found
+
+    def _completions(
+        self, node: _Node, stage: Stage, later: dict[_Node, dict[Point, list[Entries]]]
+    ) -> dict[Point, list[Entries]]:
+        found: dict[Point, list[Entries]] = defaultdict(list)
+        for faces, child in node.branches:
+            check_deadline(self._work.activity)
+            for total, tails in later[child].items():
+                point, shares = node.partial.split(total, faces.simplex, stage.closing)
+                for lambdas in faces.lambdas:
+                    head = tuple(zip(lambdas, shares, strict=True))
+                    found[point] += [head + tail for tail in tails]
+        return found
+
+
+def _estimate(start: PartialSum, stages: Sequence[Stage], rng: random.Random) -> int:
+    """An unbiased estimate of the number of vertices, from a search that follows only a sample at each stage."""
+    sample, total = [start], Fraction(1)  # the sums in the sample stand for `total` choices, in equal shares
+    for stage in stages:
+        survivors, weights = [], []
+        for partial in sample:
+            check_deadline("listing vertices")
+            candidates = stage.candidates(partial)
+            tried = rng.sample(candidates, min(len(candidates), _SAMPLED_STEPS // len(sample)))
+            for faces in tried:
+                if following := stage.add(partial, faces):
+                    survivors.append(following)
+                    weights.append(len(faces.lambdas) * len(candidates) / len(tried))
+        if not survivors:
+            return 0
+        total *= Fraction(sum(weights)) / len(sample)
+        sample = rng.choices(survivors, weights, k=_SAMPLED_SUMS)
+    return round(total)
