@@ -45,7 +45,7 @@ WRITERS = {
     "csv": lambda frame, path: frame.to_csv(path),
     "semicolons": lambda frame, path: frame.to_csv(path, sep=";", decimal=","),
     "tabs": lambda frame, path: frame.to_csv(path, sep="\t", encoding="utf-16"),
-    "quoted": lambda frame, path: frame.to_csv(path, quoting=1),
+    "quoted": lambda frame, path: frame.astype(str).to_csv(path, quoting=1),  # pandas 2 would widen a float32
     "xlsx": lambda frame, path: (
         frame.astype({name: float for name in frame if name != "remark"})
         .round(2)
