@@ -20,6 +20,7 @@ from polytri.formats.grid_file import grid_segment, read_grid
 from polytri.formats.junction_file import read_junction, read_system, write_junction
 from polytri.formats.points_file import read_points
 from polytri.polyhedra.core.api import core_facets
+from polytri.polyhedra.core.families import named_inequalities
 from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.functions import function_segment, scattered_segment
 from polytri.polyhedra.grids import box_segment, pipe_junction, pipe_segment
@@ -90,6 +91,7 @@ __all__ = [
     "growth_table",
     "lemma_12_bound",
     "lemma_16_bound",
+    "named_inequalities",
     "pipe_junction",
     "pipe_segment",
     "ray_segment",

@@ -1,0 +1,164 @@
+"""Named families of valid inequalities, which need no list of vertices. docs/core-facets.md has the proofs.
+
+All of them are cases of Hall's inequality, which compares a segment with another at a *threshold*. It is written here
+for the points above the threshold. Negating all values gives the inequality for the points below it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+
+from polytri.errors import InputError, brief, unknown
+from polytri.exact.numbers import coprime, scale_to_integers
+from polytri.polyhedra.core.closure import heaviest_closure
+from polytri.polyhedra.hull.spelling import Spelling
+from polytri.polyhedra.junction import Junction
+from polytri.progress import task, tracked
+
+Terms = dict[int, int]
+"""The inequality Σ terms[j]·λ_j ≤ 0."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two segments whose λ give the same mean value, such as the pressure. Indices run over the whole junction."""
+
+    own: range
+    other: range
+    values: dict[int, int]
+    """Scaled to integers."""
+    mates: Sequence[frozenset[int]]
+    """Per λ, those that share a cell with it."""
+
+    @cached_property
+    def top(self) -> int:
+        """The largest value that the other segment attains."""
+        return max(self.values[k] for k in self.other)
+
+    @cached_property
+    def thresholds(self) -> list[int]:
+        """The other segment's values below `top` that the own one attains. Further thresholds seldom give facets."""
+        own = [self.values[j] for j in self.own]
+        lowest, highest = min(own), min(max(own), self.top)
+        return sorted({self.values[k] for k in self.other if lowest <= self.values[k] < highest})
+
+    def above(self, threshold: int) -> list[int]:
+        """The own points above the threshold."""
+        return [j for j in self.own if self.values[j] > threshold]
+
+    def reaching(self, threshold: int) -> list[int]:
+        """Those of them that share a cell with a point at or below it."""
+        return [j for j in self.above(threshold) if self._lowest_mate[j] <= threshold]
+
+    def hall(self, points: Iterable[int], threshold: int) -> Terms:
+        """Hall's inequality for these own points above the threshold, and for all that need no further lower mates."""
+        values = self.values
+        lower = {k for j in points for k in self.mates[j] if values[k] < threshold}
+        chosen = [
+            j
+            for j in self.above(threshold)
+            if self._lowest_mate[j] >= threshold or all(k in lower or values[k] >= threshold for k in self.mates[j])
+        ]
+        own = {j: values[j] - threshold for j in (*chosen, *lower)}
+        return own | {k: threshold - values[k] for k in self.other if values[k] > threshold}
+
+    def violated(self, point: Sequence[float], noise: float, only_range: bool = False) -> Iterator[Terms]:
+        """For each threshold that matters, the most violated of Hall's inequalities. A λ below `noise` counts as 0.
+
+        The violation is piecewise linear in the threshold, with kinks at the values of the positive λ alone.
+        """
+        share = self._shares
+        own, other = ([j for j in block if point[j] > noise] for block in (self.own, self.other))
+        kinks = () if only_range else (self.values[j] for j in (*own, *other) if self.values[j] < self.top)
+        for threshold in {self.top, *kinks}:
+            excess = {j: (share[self.values[j]] - share[threshold]) * point[j] for j in (*own, *other)}
+            gains = {j: excess[j] for j in own if excess[j] > 0}
+            allowed = sum(excess[k] for k in other if excess[k] > 0) + noise
+            if sum(gains.values()) > allowed:
+                weight, chosen = heaviest_closure(gains, {k: -excess[k] for k in own if excess[k] < 0}, self.mates)
+                if weight > allowed:
+                    yield self.hall(chosen, threshold)
+
+    @cached_property
+    def _lowest_mate(self) -> dict[int, int]:
+        return {j: min(self.values[k] for k in self.mates[j]) for j in self.own}
+
+    @cached_property
+    def _shares(self) -> dict[int, float]:
+        """Each value's place between the least and the greatest, from 0 to 1."""
+        least, greatest = min(self.values.values()), max(self.values.values())
+        return {value: (value - least) / (greatest - least or 1) for value in self.values.values()}
+
+
+def comparisons(junction: Junction) -> list[Comparison]:
+    """Each segment against each other one, upwards and downwards.
+
+    They compare pressures, and also flows if the flow row ties just two segments.
+    """
+    mates: list[set[int]] = [set() for _ in range(junction.size)]
+    for segment, block in zip(junction.segments, junction.blocks, strict=True):
+        for cell in segment.cells:
+            for j in cell:
+                mates[block[j]].update(block[k] for k in cell)
+    frozen = list(map(frozenset, mates))
+    quantities = [[p for segment in junction.segments for p in segment.pressure]]
+    if junction.flow_balance and len(junction.segments) == 2:
+        signed_flow = junction.rows()[-1].coefficients
+        first, second = junction.blocks
+        quantities.append([signed_flow[j] - junction.withdrawal for j in first] + [-signed_flow[j] for j in second])
+    return [
+        Comparison(own, other, {j: sign * integers[j] for j in (*own, *other)}, frozen)
+        for integers, _ in map(scale_to_integers, quantities)
+        for own, other in permutations(junction.blocks, 2)
+        for sign in (1, -1)
+    ]
+
+
+def _range_family(pair: Comparison) -> Iterator[Terms]:
+    yield pair.hall(pair.above(pair.top), pair.top)
+    yield from (pair.hall([j], pair.top) for j in pair.reaching(pair.top))
+
+
+def _ramp_family(pair: Comparison) -> Iterator[Terms]:
+    return (pair.hall(pair.above(threshold), threshold) for threshold in pair.thresholds)
+
+
+def _point_family(pair: Comparison) -> Iterator[Terms]:
+    return (pair.hall([j], threshold) for threshold in pair.thresholds for j in pair.reaching(threshold))
+
+
+FAMILIES: dict[str, Callable[[Comparison], Iterator[Terms]]] = {
+    "range": _range_family,
+    "ramp": _ramp_family,
+    "point": _point_family,
+}
+
+
+def named_inequalities(junction: Junction, family: str | None = None) -> tuple[Spelling, ...]:
+    """The valid inequalities of the family `range`, `ramp` or `point`, or by default of all three. Many are facets.
+
+    They come from formulas, so no vertex is listed and any size will do. docs/core-facets.md gives the formulas.
+
+    >>> from polytri import pipe_junction
+    >>> named_inequalities(pipe_junction(3, 3), "range")[-1]
+    755 in1[2]@24.9 <= 261 in1[5]@45.22
+    """
+    if not isinstance(junction, Junction):
+        raise InputError(f"the junction is {brief(junction)}; give a Junction, whose segments share one pressure")
+    if family is not None and (not isinstance(family, str) or family not in FAMILIES):
+        raise unknown("family", family, FAMILIES)
+    pairs = comparisons(junction)
+    generators = [FAMILIES[family]] if family else FAMILIES.values()
+    members = (terms for generate in generators for pair in pairs for terms in generate(pair))
+    with task("writing inequalities", unit="inequalities") as work:
+        useful = (terms for terms in tracked(members, work) if any(value > 0 for value in terms.values()))
+        return tuple(dict.fromkeys(spelling(terms, junction) for terms in useful))
+
+
+def spelling(terms: Terms, junction: Junction) -> Spelling:
+    """The inequality in coprime integers, with one per λ."""
+    coefficients = [0] * junction.size
+    for j, value in zip(terms, coprime(list(terms.values())), strict=True):
+        coefficients[j] = value
+    return Spelling(tuple(coefficients), 0, "<=", junction.layout)
