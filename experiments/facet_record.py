@@ -1,4 +1,4 @@
-"""The longest list of facets that we have made, with its checks. It takes about an hour of processor time."""
+"""The longest list of facets that we have made, with its checks. It is a long run, and needs several GB."""
 
 import random
 import time
@@ -58,7 +58,8 @@ def record_hull(**case: object) -> Record:
 def main() -> None:
     """Write and print the table."""
     options = parser(__doc__)
-    options.add_argument("--grid", type=int, nargs=2, default=(3, 7), help="grid lines for p_in and q (default: 3 7)")
+    options.add_argument("--grid", type=int, nargs=2, default=(4, 6), help="grid lines for p_in and q (default: 4 6)")
+    options.add_argument("--one-order", action="store_true", help="leave out the check in reverse order")
     options.add_argument("--decimals", type=int, default=0, help="of the pressures (default: 0)")
     options.add_argument("--shared", action="store_true", help="say in the table that other work was running")
     options.set_defaults(jobs=1, scheduler=None)
@@ -67,17 +68,17 @@ def main() -> None:
     cases = [
         {"rows": rows, "columns": columns, "decimals": args.decimals, "seed": args.seed, "is_reversed": is_reversed}
         | {"checkpoint": str(run.cases / f"{rows}x{columns}-{args.decimals}-{name}.checkpoint")}
-        for name, is_reversed in (("up", False), ("down", True))
+        for name, is_reversed in [("up", False), ("down", True)][: 1 if args.one_order else 2]
     ]
-    up, down = sweep.sweep(run, record_hull, cases)
-    if up["listed"]["facets"] != down["listed"]["facets"]:
+    up, *down = sweep.sweep(run, record_hull, cases)
+    if any(other["listed"]["facets"] != up["listed"]["facets"] for other in down):
         raise AssertionError("the two insertion orders give different counts")
     common = {"grid": f"{rows}×{columns}", "decimals": args.decimals, "vertices": up["vertices"]}
     checked = {key: up[key] for key in ("max_coefficient", "facets checked", "neighbours found")}
     records = [
         {"work": "finding the facets", **common, **up["listed"]},
         {"work": "that, all coefficients, and sorting", **common, **up["sorted"], **checked},
-        {"work": "finding them in reverse order", **common, **down["listed"]},
+        *({"work": "finding them in reverse order", **common, **other["listed"]} for other in down),
     ]
     shown = [
         *map(Column, ("work", "facets")),
@@ -88,18 +89,20 @@ def main() -> None:
     ]
     notes = [
         growth.PIPES_NOTE,
-        f"Here the pressures have {args.decimals} decimals. "
+        f"Here they are rounded to {10**-args.decimals:g} bar. "
         f"The polytope has {up['vertices']} vertices, and its maximal coefficient is {up['max_coefficient']:.1e}. "
         "The native engine ran on all cores, with a checkpoint. Memory is the whole process's peak, and the bytes per "
         "facet leave out what it held before the work began.",
-        f"The list was checked in three ways. A seeded sample of {up['facets checked']:,} facets is valid at every "
+        f"A seeded sample of {up['facets checked']:,} facets is valid at every "
         f"vertex and has tight vertices of full rank. From some of those, {up['neighbours found']:,} neighbours were "
         "found by turning about a ridge, and a binary search found each in the list. Both checks use rational "
-        "arithmetic outside the engine. Inserting the vertices from the highest pressure down gave the same count.",
+        "arithmetic outside the engine.",
     ]
+    if down:
+        notes.append("Inserting the vertices from the highest pressure down gave the same count.")
     if args.shared:
         notes.append("The machine was shared with other work of higher priority, so go by the processor time.")
-    if up["resumed"] or down["resumed"]:
+    if any(found["resumed"] for found in (up, *down)):
         notes.append("A run was resumed from its checkpoint, and its figures cover only the last part.")
     run.table(Table("facet_record", f"The facets of two pipes at {rows}×{columns}", shown, records, notes))
 

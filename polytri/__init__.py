@@ -17,6 +17,7 @@ from polytri.errors import (
 from polytri.formats.answer_file import read_answer
 from polytri.formats.export import export
 from polytri.formats.grid_file import grid_segment, read_grid
+from polytri.formats.inequalities_file import read_inequalities, vertices_of
 from polytri.formats.junction_file import read_junction, read_system, write_junction
 from polytri.formats.points_file import read_points
 from polytri.polyhedra.core.api import core_facets
@@ -97,6 +98,7 @@ __all__ = [
     "ray_segment",
     "read_answer",
     "read_grid",
+    "read_inequalities",
     "read_junction",
     "read_network",
     "read_points",
@@ -106,6 +108,7 @@ __all__ = [
     "solve",
     "stand_in_network",
     "table_one",
+    "vertices_of",
     "write_junction",
 ]
 

@@ -28,7 +28,9 @@ _LIST_KEYS = ("dimension", "max_coefficient", "equations", "facets")
 
 def register(commands: Commands) -> None:
     """Add the command."""
-    parser = on_junction(add_command(commands, facets, example=_EXAMPLE), polytri.Hull, or_points=True)
+    parser = on_junction(
+        add_command(commands, facets, example=_EXAMPLE), polytri.Hull, "points: .ext, .poi, .csv or .json"
+    )
     parser.add_argument("--count", action="store_true", help="print only how many facets there are")
     parser.add_argument("--readable", action="store_true", help="print each facet with few terms, and with pressures")
     parser.add_argument("--incidence", action="store_true", help="also print the points on each facet, counted from 0")

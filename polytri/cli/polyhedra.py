@@ -5,7 +5,9 @@ from polytri.cli.common import Commands, Options, Parser, add_command, print_jso
 from polytri.errors import naming
 from polytri.formats.answer_file import answer_json
 from polytri.formats.export import WRITERS, vertices_json_lines, writer_for
+from polytri.formats.inequalities_file import holds_inequalities
 from polytri.formats.junction_file import read_point
+from polytri.formats.points_file import holds_points
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.separation.separator import METHODS, checked_tolerance
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
@@ -19,8 +21,10 @@ _VERIFY_EXAMPLE = _SEPARATE_EXAMPLE + "\npolytri verify junction.json answer.jso
 
 def register(commands: Commands) -> None:
     """Add the commands."""
-    parser = on_junction(add_command(commands, vertices, example=_VERTICES_EXAMPLE), polytri.Vertices)
-    parser.add_argument("--count", action="store_true", help="print only how many; this lists none")
+    parser = on_junction(
+        add_command(commands, vertices, example=_VERTICES_EXAMPLE), polytri.Vertices, "inequalities or points"
+    )
+    parser.add_argument("--count", action="store_true", help="print only how many; a junction's are not listed for it")
 
     parser = on_junction(add_command(commands, separate, example=_SEPARATE_EXAMPLE), polytri.Separation)
     parser.add_argument("--point", required=True, metavar="X.json", help="a list with one number per λ")
@@ -33,12 +37,10 @@ def register(commands: Commands) -> None:
     parser.add_argument("answer", metavar="ANSWER.json", help="saved by `polytri separate`")
 
 
-def on_junction(parser: Parser, result: type | None, *, or_points: bool = False) -> Parser:
+def on_junction(parser: Parser, result: type | None, or_else: str = "") -> Parser:
     """Add the junction file, the vertex limit and, for a command with this type of result, `-o`."""
-    if or_points:
-        parser.add_argument(
-            "junction", metavar="FILE", help="a junction or system file, or points: .ext, .poi, .csv or .json"
-        )
+    if or_else:
+        parser.add_argument("junction", metavar="FILE", help=f"a junction or system file, or {or_else}")
     else:
         parser.add_argument("junction", metavar="J.json", help="a junction file or a system file")
     parser.add_argument(
@@ -68,13 +70,19 @@ def save(options: Options, result: polytri.Vertices | polytri.Hull | polytri.Cor
 
 
 def vertices(options: Options) -> None:
-    """List the vertices of conv(P) for a junction or a system."""
-    junction = chosen_junction(options, polytri.Vertices)
-    with naming(options.junction):
-        listed = options.output or not options.count
-        found = polytri.enumerate_vertices(junction, limit=options.max_vertices) if listed else None
-        count = polytri.count_vertices(junction, limit=options.max_vertices) if found is None else len(found)
+    """List the vertices of a junction or a system, of inequalities (.ine, .ieq), or among points (.ext, .poi, .csv)."""
+    if options.output:
+        writer_for(polytri.Vertices, options.output)
+    found = _plain_vertices(options.junction)
+    if found is None:
+        junction = polytri.read_system(options.junction)
+        with naming(options.junction):
+            if options.output or not options.count:
+                found = polytri.enumerate_vertices(junction, limit=options.max_vertices)
+            else:
+                count = polytri.count_vertices(junction, limit=options.max_vertices)
     if found is not None:
+        count = len(found)
         save(options, found)
     if found is None or options.count:
         print(f'{{"count": {count}}}' if options.json else count)
@@ -84,7 +92,17 @@ def vertices(options: Options) -> None:
     else:
         print(f"{count} vertices" if count else "0 vertices: P is empty")
         for entries in () if options.output else found.entries:
-            print(assignment(entries, found.layout))
+            print(assignment(entries, found.layout) or "all coordinates are 0")
+
+
+def _plain_vertices(file: str) -> polytri.Vertices | None:
+    """The vertices of a file of inequalities or of points; None for a junction or a system."""
+    if holds_inequalities(file):
+        return polytri.vertices_of(file)
+    if not holds_points(file):
+        return None
+    points = polytri.read_points(file)
+    return polytri.Vertices([points.entries[index] for index in polytri.convex_hull(points).vertices], points.layout)
 
 
 def separate(options: Options) -> None:

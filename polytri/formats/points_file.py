@@ -41,7 +41,9 @@ def read_points(path: FilePath, *, header: bool | None = None, decimal: str | No
         if suffix == ".json":
             return _json_points(read_json(path))
         if suffix in (".ine", ".ieq"):
-            raise InputError(f"a {suffix} file holds inequalities; {_FORMATS}")
+            raise InputError(
+                f"a {suffix} file holds inequalities, which `polytri vertices` and vertices_of take; {_FORMATS}"
+            )
         if suffix == ".poi":
             return section_points(read_text(path, fallback="latin-1"))
         data = read_bytes(path)

@@ -1,8 +1,9 @@
-"""Reading the lists of points of cdd and lrs (.ext)."""
+"""Reading the matrices of cdd and lrs, and the points in one (.ext)."""
 
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from polytri.deadline import check_deadline
 from polytri.errors import InputError, brief, naming
@@ -28,8 +29,35 @@ def line_numbers(line: Line) -> list[Fraction]:
         return [rational(word) for word in text.split()]
 
 
+class Matrix(NamedTuple):
+    """The content of a file of cdd or lrs."""
+
+    options: list[Line]
+    """The lines before `begin` and after `end`."""
+    width: int
+    rows: list[tuple[int, list[Fraction]]]
+    """Each with the number of the line on which it ends."""
+
+
 def ext_points(text: str) -> Vertices:
-    """The points of a V-representation. Each row is 1 and then a point, and may run over several lines."""
+    """The points of a V-representation. Each row is 1 and then a point."""
+    matrix, points = cdd_matrix(text), []
+    for number, line in matrix.options:
+        if line.lower() == "h-representation":
+            raise InputError(f"line {number}: this is an H-representation, of inequalities; give a V-representation")
+        if re.match(r"(?i)(linearity|equality|partial_enum)\s+0*[1-9]", line):
+            raise InputError(f"line {number}: `linearity` makes rows into lines; {ONLY_POLYTOPES}")
+    for number, (scale, *point) in matrix.rows:
+        if scale == 0:
+            raise InputError(f"line {number}: a row that starts with 0 is a ray; {ONLY_POLYTOPES}")
+        if scale < 0:
+            raise InputError(f"line {number}: the row starts with {brief(scale)}; start a point with 1")
+        points.append(sparse(point if scale == 1 else [value / scale for value in point]))
+    return Vertices(points, Layout.plain(matrix.width - 1))
+
+
+def cdd_matrix(text: str) -> Matrix:
+    """The options and the rows. A row may run over several lines."""
     lines = [(number, re.split(r"[#%]|\s\*(?!\*)", line)[0].strip()) for number, line in _without_remarks(text)]
     lines = [line for line in lines if line[1]]
     words = [line.split()[0].lower() for _, line in lines]
@@ -39,25 +67,21 @@ def ext_points(text: str) -> Vertices:
         raise InputError("there is no line `end` after `begin`, so the file may be cut short; check it")
     end = words.index("end", words.index("begin"))
     begin = max(index for index in range(end) if words[index] == "begin")  # lrs begins anew after an overflow
-    for number, line in (*lines[:begin], *lines[end:]):
-        if line.lower() == "h-representation":
-            raise InputError(f"line {number}: this is an H-representation, of inequalities; give a V-representation")
-        if re.match(r"(?i)(linearity|equality|partial_enum)\s+0*[1-9]", line):
-            raise InputError(f"line {number}: `linearity` makes rows into lines; {ONLY_POLYTOPES}")
     opening = lines[begin][0], lines[begin][1][len("begin") :].strip()
-    return _ext_rows([line for line in (opening, *lines[begin + 1 : end]) if line[1]], opening[0])
+    body = [line for line in (opening, *lines[begin + 1 : end]) if line[1]]
+    return Matrix([*lines[:begin], *lines[end:]], *_rows(body, opening[0]))
 
 
 def _without_remarks(text: str) -> Iterator[Line]:
     return ((number, line) for number, line in enumerate(text.split("\n"), 1) if not _LRS_REMARK.match(line.strip()))
 
 
-def _ext_rows(lines: Sequence[Line], begin: int) -> Vertices:
-    """The rows between `begin` and `end`, of which the first gives the size."""
+def _rows(lines: Sequence[Line], begin: int) -> tuple[int, list[tuple[int, list[Fraction]]]]:
+    """The width, and the rows between `begin` and `end`. The first line there gives the size."""
     size = re.fullmatch(r"(\d{1,12}|\*+)\s+(\d{1,7})(?:\s+[A-Za-z]+(\s.*)?)?", lines[0][1]) if lines else None
     if not size or int(size[2]) < 1:
         raise InputError(f"line {begin}: the size is missing after `begin`; write it like `8 4 rational`")
-    width, points = int(size[2]), []
+    width, rows = int(size[2]), []
     pending: list[Fraction] = []
     for line in [(lines[0][0], size[3] or ""), *lines[1:]]:
         found = line_numbers(line)
@@ -65,14 +89,10 @@ def _ext_rows(lines: Sequence[Line], begin: int) -> Vertices:
             raise InputError(f"line {line[0]}: the row above has {len(pending)} numbers, not {width}; complete it")
         pending += found
         while len(pending) >= width:
-            (scale, *point), pending = pending[:width], pending[width:]
-            if scale == 0:
-                raise InputError(f"line {line[0]}: a row that starts with 0 is a ray; {ONLY_POLYTOPES}")
-            if scale < 0:
-                raise InputError(f"line {line[0]}: the row starts with {brief(scale)}; start a point with 1")
-            points.append(sparse(point if scale == 1 else [value / scale for value in point]))
+            rows.append((line[0], pending[:width]))
+            pending = pending[width:]
     if pending:
         raise InputError(f"line {lines[-1][0]}: the last row has {len(pending)} numbers, not {width}; check the rows")
-    if size[1].isdigit() and int(size[1]) != len(points):
-        raise InputError(f"line {lines[0][0]}: {size[1]} rows are announced, but there are {len(points)}; correct it")
-    return Vertices(points, Layout.plain(width - 1))
+    if size[1].isdigit() and int(size[1]) != len(rows):
+        raise InputError(f"line {lines[0][0]}: {size[1]} rows are announced, but there are {len(rows)}; correct it")
+    return width, rows

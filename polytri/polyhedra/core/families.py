@@ -6,14 +6,16 @@ for the points above the threshold. Negating all values gives the inequality for
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from itertools import permutations
+from itertools import combinations
 
 from polytri.errors import InputError, brief, unknown
 from polytri.exact.numbers import coprime, scale_to_integers
 from polytri.polyhedra.core.closure import heaviest_closure
 from polytri.polyhedra.hull.spelling import Spelling
-from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.special_case import as_junction
+from polytri.polyhedra.system import System
 from polytri.progress import task, tracked
 
 Terms = dict[int, int]
@@ -91,28 +93,38 @@ class Comparison:
         return {value: (value - least) / (greatest - least or 1) for value in self.values.values()}
 
 
-def comparisons(junction: Junction) -> list[Comparison]:
-    """Each segment against each other one, upwards and downwards.
-
-    They compare pressures, and also flows if the flow row ties just two segments.
-    """
-    mates: list[set[int]] = [set() for _ in range(junction.size)]
-    for segment, block in zip(junction.segments, junction.blocks, strict=True):
+def comparisons(system: System) -> list[Comparison]:
+    """The comparisons in both directions, upwards and downwards, for all pairs of segments that a quantity ties."""
+    mates: list[set[int]] = [set() for _ in range(system.size)]
+    for segment, block in zip(system.segments, system.blocks, strict=True):
         for cell in segment.cells:
             for j in cell:
                 mates[block[j]].update(block[k] for k in cell)
     frozen = list(map(frozenset, mates))
-    quantities = [[p for segment in junction.segments for p in segment.pressure]]
-    if junction.flow_balance and len(junction.segments) == 2:
-        signed_flow = junction.rows()[-1].coefficients
-        first, second = junction.blocks
-        quantities.append([signed_flow[j] - junction.withdrawal for j in first] + [-signed_flow[j] for j in second])
-    return [
-        Comparison(own, other, {j: sign * integers[j] for j in (*own, *other)}, frozen)
-        for integers, _ in map(scale_to_integers, quantities)
-        for own, other in permutations(junction.blocks, 2)
-        for sign in (1, -1)
-    ]
+    found = []
+    for first, second, quantity in _ties(system):
+        integers, _ = scale_to_integers(quantity)
+        for sign in (1, -1):
+            values = {j: sign * value for j, value in zip((*first, *second), integers, strict=True)}
+            found += [Comparison(first, second, values, frozen), Comparison(second, first, values, frozen)]
+    return found
+
+
+def _ties(system: System) -> Iterator[tuple[range, range, list[Fraction]]]:
+    """Two segments, and the values of a quantity that is the same in both.
+
+    That is a junction's pressure, or any link between just two segments, such as the flow row of two pipes.
+    """
+    links = system.rows()[len(system.segments) :]
+    if junction := as_junction(system):
+        for (first, a), (second, b) in combinations(zip(system.blocks, junction.segments, strict=True), 2):
+            yield first, second, [*a.pressure, *b.pressure]
+        links = junction.rows()[-1:] if junction.flow_balance else []
+    for link in links:
+        parts = {block: [link.coefficients.get(j, Fraction(0)) for j in block] for block in system.blocks}
+        if len(tied := [block for block, part in parts.items() if any(part)]) == 2:
+            first, second = tied
+            yield first, second, [a - link.rhs for a in parts[first]] + [-a for a in parts[second]]
 
 
 def _range_family(pair: Comparison) -> Iterator[Terms]:
@@ -135,7 +147,7 @@ FAMILIES: dict[str, Callable[[Comparison], Iterator[Terms]]] = {
 }
 
 
-def named_inequalities(junction: Junction, family: str | None = None) -> tuple[Spelling, ...]:
+def named_inequalities(junction: System, family: str | None = None) -> tuple[Spelling, ...]:
     """The valid inequalities of the family `range`, `ramp` or `point`, or by default of all three. Many are facets.
 
     They come from formulas, so no vertex is listed and any size will do. docs/core-facets.md gives the formulas.
@@ -144,8 +156,8 @@ def named_inequalities(junction: Junction, family: str | None = None) -> tuple[S
     >>> named_inequalities(pipe_junction(3, 3), "range")[-1]
     755 in1[2]@24.9 <= 261 in1[5]@45.22
     """
-    if not isinstance(junction, Junction):
-        raise InputError(f"the junction is {brief(junction)}; give a Junction, whose segments share one pressure")
+    if not isinstance(junction, System):
+        raise InputError(f"the junction is {brief(junction)}; give a Junction or a System")
     if family is not None and (not isinstance(family, str) or family not in FAMILIES):
         raise unknown("family", family, FAMILIES)
     pairs = comparisons(junction)
@@ -156,7 +168,7 @@ def named_inequalities(junction: Junction, family: str | None = None) -> tuple[S
         return tuple(dict.fromkeys(spelling(terms, junction) for terms in useful))
 
 
-def spelling(terms: Terms, junction: Junction) -> Spelling:
+def spelling(terms: Terms, junction: System) -> Spelling:
     """The inequality in coprime integers, with one per λ."""
     coefficients = [0] * junction.size
     for j, value in zip(terms, coprime(list(terms.values())), strict=True):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.facet_list import FacetList
-from polytri.polyhedra.points import Vertices
+from polytri.polyhedra.points import Entries, Vertices
 from polytri.progress import task, tracked
 
 _MANY_FACETS = 5000
@@ -37,7 +37,7 @@ class Incidence:
     def tight_counts(self) -> NDArray[np.int64]:
         """Per facet, the number of distinct points on it."""
         counts = np.zeros(len(self._table), np.int64)
-        for index in {point: index for index, point in enumerate(self._points.entries)}.values():
+        for index in self._distinct():
             counts += self._facets_at(index)
         return counts
 
@@ -74,6 +74,27 @@ class Incidence:
         with task("finding a facet's neighbours"):
             pairs = neighbour_pairs(self._table.view(np.uint64), is_chosen, ~is_chosen, dimension + 1, 1, Budget(None))
         return tuple(np.sort(pairs[pairs != facet]).tolist())
+
+    def vertices(self) -> tuple[int, ...]:
+        """The points that are alone in lying on all of their facets."""
+        distinct = self._distinct()
+        is_distinct = np.zeros(8 * self._table.shape[1], np.bool_)
+        is_distinct[distinct] = True
+        all_distinct = np.packbits(is_distinct, bitorder="little")
+
+        def is_alone(index: int) -> bool:
+            on_all = np.bitwise_and.reduce(self._table[self._facets_at(index) == 1], axis=0)
+            return int.from_bytes((on_all & all_distinct).tobytes(), "little").bit_count() == 1
+
+        with task("finding the vertices", unit="points") as work:
+            return tuple(filter(is_alone, tracked(distinct, work)))
+
+    def _distinct(self) -> list[int]:
+        """The index at which each point first occurs."""
+        first: dict[Entries, int] = {}
+        for index, point in enumerate(self._points.entries):
+            first.setdefault(point, index)
+        return list(first.values())
 
     def _facets_at(self, index: int) -> NDArray[np.uint8]:
         return np.right_shift(self._table[:, index // 8], index % 8, dtype=np.uint8) & np.uint8(1)

@@ -93,16 +93,30 @@ class Hull:
         """The numbers of the facets that meet this one in a ridge: a face of one dimension less."""
         return self._incidence.neighbours(self._index(facet), self.dimension)
 
-    def summary(self) -> "pd.DataFrame":
-        """One row per facet, with four columns.
+    @cached_property
+    def vertices(self) -> tuple[int, ...]:
+        """The indices of the given points that are vertices, in rising order. Of equal points only the first counts."""
+        return self._incidence.vertices()
+
+    def summary(self, *, rays: int = 0, seed: int = 0) -> "pd.DataFrame":
+        """One row per facet, with four columns, and with a fifth if `rays` is given.
 
         `nonnegativity` says whether the facet is just some λ ≥ 0, and `tight_vertices` counts the distinct given
         points on it. `support` counts the nonzero coefficients of its normal form, and `max_coefficient` is the
         largest of them in size, as an exact integer.
+
+        So many random `rays` are shot from the centroid of the vertices, and `hits` counts those that leave through
+        the facet. It measures, in floats, how large the facet looks from there.
         """
+        from polytri.polyhedra.hull.shooting import hits
         from polytri.polyhedra.hull.summary import summary_frame
 
-        return summary_frame(self._list.rows, self._incidence)
+        rays, seed = whole_number(rays, "rays", least=0), whole_number(seed, "seed", least=0)
+        frame = summary_frame(self._list.rows, self._incidence)
+        if rays and self.points is not None:
+            vertices = Vertices([self.points.entries[index] for index in self.vertices], self.layout)
+            frame["hits"] = hits(self._list, self.equations, vertices, rays, seed)
+        return frame
 
     def readable(self, facet: int | Constraint) -> Spelling:
         """The facet with as few terms as adding multiples of the equations leaves, and with pressures beside the λ."""

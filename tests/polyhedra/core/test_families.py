@@ -11,24 +11,7 @@ import polytri
 from polytri.polyhedra.core.closure import heaviest_closure
 from polytri.polyhedra.core.families import comparisons
 
-from helpers import CASES, case
-
-
-@st.composite
-def segments(draw):
-    size = draw(st.integers(1, 5))
-    numbers = st.lists(st.integers(0, 4), min_size=size, max_size=size)
-    cells = draw(st.lists(st.sets(st.integers(0, size - 1), min_size=1, max_size=4), max_size=4))
-    return polytri.Segment(draw(numbers), [*cells, *([j] for j in range(size))], draw(numbers))
-
-
-junctions = st.builds(
-    polytri.Junction,
-    st.lists(segments(), min_size=1, max_size=2),
-    st.lists(segments(), max_size=1),
-    flow_balance=st.booleans(),
-    withdrawal=st.integers(-1, 4),
-)
+from helpers import CASES, case, junctions, systems
 
 
 def check_valid(junction):
@@ -37,7 +20,7 @@ def check_valid(junction):
         assert all(sum(row.coefficients[j] * x for j, x in vertex) <= row.rhs for vertex in vertices), row
 
 
-@given(junctions)
+@given(st.one_of(junctions(), systems()))
 def test_valid_on_any_cells_with_ties(junction):
     check_valid(junction)
 

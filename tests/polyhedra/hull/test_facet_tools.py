@@ -1,6 +1,7 @@
 """Incidence, neighbours, the summary, readable spellings, envelopes, and the growth table."""
 
 import itertools
+import math
 import random
 import sys
 from fractions import Fraction
@@ -162,3 +163,14 @@ def test_the_growth_table(monkeypatch):
     assert "confirms every facet" in frame.attrs["notes"][-1]
     monkeypatch.setitem(sys.modules, "polytri.polyhedra.hull.engines.cdd", None)
     assert "not installed" in growth_table(quick=True).attrs["notes"][-1]
+
+
+@pytest.mark.parametrize("scale", [1, Fraction(1, 10**30)])
+def test_shooting_measures_the_angles_of_the_sides(scale):
+    corners = [(0, 0), (6, 0), (6, 2), (0, 2), (1, 1), (1, 1), (1, 0)]  # the last three must not move the centroid
+    hull = polytri.convex_hull([(7 + 3 * x * scale, 5 * y * scale, 4 * x * scale) for x, y in corners])
+    short_side = math.atan(1 / 3) / math.pi
+    hits = hull.summary(rays=20_000)["hits"]
+    assert hits.sum() == 20_000
+    assert list(hits / 20_000) == pytest.approx([short_side, 0.5 - short_side, 0.5 - short_side, short_side], abs=0.01)
+    assert "hits" not in hull.summary()

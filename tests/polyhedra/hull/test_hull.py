@@ -200,6 +200,7 @@ def test_the_childs_own_error_reaches_the_caller():
 def test_small_hulls_do_not_load_numba():
     program = (
         "import sys, polytri\n"
+        "polytri.polyhedra.hull.engines.choice._LOADING_HEAD_START = 30\n"  # as the machine may be busy
         "print(polytri.convex_hull(polytri.enumerate_vertices(polytri.pipe_junction(2, 3))).count)\n"
         "print({'numba', 'numpy'} & set(sys.modules))"
     )
@@ -212,12 +213,34 @@ def test_the_native_engine_takes_over_from_a_slow_library(monkeypatch):
     assert polytri.convex_hull(pipes(3, 4)).count == 524
 
 
+def test_the_library_wins_the_race_against_a_slow_native_engine(monkeypatch):
+    def endless(_rays, _threads, after_step):
+        while True:
+            after_step(10)
+            time.sleep(0.01)
+
+    engines.load("native")
+    monkeypatch.setattr("polytri.polyhedra.hull.engines.native.facets", endless)
+    assert polytri.convex_hull(itertools.product((0, 1), repeat=8), time_limit=60).count == 16
+
+
+def test_the_race_goes_on_without_either_side(monkeypatch):
+    cube = list(itertools.product((0, 1), repeat=8))
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "executable", "no-such-python")
+        assert polytri.convex_hull(cube).count == 16
+    monkeypatch.setitem(sys.modules, "polytri.polyhedra.hull.engines.native", None)
+    monkeypatch.setattr(choice, "_head_start", lambda: 0)
+    assert polytri.convex_hull(cube).count == 16
+
+
 def test_a_library_gets_longer_while_the_native_engine_is_not_compiled(monkeypatch, tmp_path):
+    monkeypatch.setattr(engines, "is_loaded", lambda _: False)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     assert choice._head_start() == 15
     (tmp_path / "native_0").mkdir()
     (tmp_path / "native_0" / "neighbour_search.find_neighbours-167.py311.nbi").touch()
-    assert choice._head_start() == 1
+    assert choice._head_start() == 0.3
 
 
 def test_without_pycddlib_normaliz_serves(monkeypatch, cli):

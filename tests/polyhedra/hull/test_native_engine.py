@@ -19,12 +19,16 @@ from hypothesis import strategies as st
 
 import polytri
 from polytri.errors import MemoryLimitReached
+from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.engines.native import checkpoint, cone, traced_rows
 from polytri.polyhedra.hull.engines.native.compiler import kernel
+from polytri.polyhedra.hull.engines.native.few_facets import few_facets
 from polytri.polyhedra.hull.engines.native.order import insertion_order
 from polytri.polyhedra.hull.engines.native.packed_rows import WIDEST, PackedRows, Ray
+from polytri.polyhedra.hull.memory import Budget
 
 from helpers import CASES, case
+from support.polytopes import no_signalling
 
 near_a_word_boundary = st.builds(
     lambda sign, bits, offset: sign * 2**bits + offset,
@@ -139,7 +143,7 @@ def early_lineage(monkeypatch):
 @pytest.mark.usefixtures("early_lineage")
 @pytest.mark.parametrize("has_room", [True, False])
 def test_rows_from_the_lineage_are_normalizs(has_room):
-    vertices = pipes(3, 4)
+    vertices = pipes(4, 3)
     hull, expected = native(vertices), polytri.convex_hull(vertices, engine="normaliz")
     assert isinstance(hull._list.rows, traced_rows.TracedRows)
     if not has_room:
@@ -304,3 +308,21 @@ polytri.convex_hull(vertices, engine="native")
     result = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert result.stdout == "True 44\n"
     assert "InputError: the engine native cannot run while NUMBA_DISABLE_JIT is set" in result.stderr
+
+
+def test_thousands_of_vertices_with_few_facets_need_little_memory():
+    vertices = no_signalling((2, 2), 3)  # in this order the plain method passes through over 60,000 facets
+    hull = native(vertices, memory_limit=0.01)
+    assert (len(vertices), hull.dimension, hull.count) == (1161, 24, 36)
+    assert hull.summary()["nonnegativity"].all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_way_round_for_few_facets_against_normaliz(seed):
+    rng = random.Random(seed)
+    rays = insertion_order([[*(rng.randint(-1, 1 + seed % 2) for _ in range(3)), 1] for _ in range(150)])
+    assert list(map(list, few_facets(rays, 1, Budget(None)))) == sorted(engines.load("normaliz")(rays, 1))
+
+
+def test_the_way_round_gives_up_on_many_facets():
+    assert few_facets(insertion_order([[t, t * t, 1] for t in range(200)]), 1, Budget(None)) is None

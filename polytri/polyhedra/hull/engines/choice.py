@@ -6,14 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from polytri.deadline import deadline, seconds_left
+from polytri.deadline import check_deadline, seconds_left
 from polytri.errors import TimeLimitReached
 from polytri.files import FilePath
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.rows import FacetRows, ListedRows, Matrix
-
-_CDD_POINTS = 50
-"""Up to here cddlib answers at once; above, Normaliz is quicker."""
+from polytri.progress import task
 
 _SURELY_QUICK = 2000
 """A hull that cannot have more facets than this is worth neither a child process nor loading numba."""
@@ -21,11 +19,18 @@ _SURELY_QUICK = 2000
 _SHORT_BITS = 1000
 """With longer numbers no hull is surely quick."""
 
-_SMALL_POINTS = 100
-"""So few points mostly give few facets. A library then gets a head start before numba is loaded."""
+_FEW_POINTS = 200
+"""The native engine has a fixed cost for each point. For so few, that is less than starting a child process."""
 
-_LOADING_SECONDS, _COMPILING_SECONDS = 1.0, 15.0
-"""The head start is about as long as the native engine would take to get ready."""
+_LOADING_HEAD_START, _COMPILING_HEAD_START = 0.3, 15.0
+"""Seconds for which the library runs alone, so that a short job is spared loading or compiling the native engine."""
+
+_MANY_FACETS = 30_000
+"""With so many facets the native engine is the quicker one, and the library is stopped."""
+
+
+class _Overtaken(Exception):
+    """The library has finished first."""
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,39 @@ def facet_rows(rays: Matrix, settings: Settings) -> FacetRows:
     """The facets of the cone in lexicographic order, from the chosen engine or else from the one that suits."""
     if settings.engine:
         return _run(settings.engine, rays, settings)
-    library = "cdd" if len(rays) <= _CDD_POINTS else "normaliz"
     if _is_surely_quick(rays):
-        return _run(engines.first_installed(library), rays, settings)
-    if len(rays) <= _SMALL_POINTS and not engines.is_loaded("native"):
-        with suppress(TimeLimitReached, ChildProcessError), deadline(_head_start()):
-            return _run(engines.first_installed(library), rays, settings)
+        return _run(engines.first_installed("normaliz"), rays, settings)
+    if engines.is_loaded("native") and len(rays) <= _FEW_POINTS:
+        return _run("native", rays, settings)
+    if (library := engines.first_installed("normaliz")) != "native":
+        with suppress(ChildProcessError):  # none could be started
+            return _race(library, rays, settings)
     return _run(engines.first_installed("native"), rays, settings)
+
+
+def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
+    """Start the library, and a little later the native engine. Few signs tell which will finish first."""
+    from polytri.polyhedra.hull.engines.worker import Child
+
+    with task("computing facets"), Child(library, rays, max(settings.threads - 1, 1)) as child:
+
+        def after_step(facets: int) -> None:
+            if child.has_answered:
+                raise _Overtaken
+            if facets > _MANY_FACETS:
+                child.stop()
+
+        child.has_ended(within=min(_head_start(), seconds_left()))
+        with suppress(_Overtaken):
+            after_step(0)
+            check_deadline("computing facets")
+            if engines.first_installed("native") == "native":
+                after_step(0)
+                found: FacetRows = engines.load("native")(rays, settings.threads, after_step=after_step)
+                return found
+            if not child.has_ended(within=seconds_left()):
+                raise TimeLimitReached(f"{library} did not finish the facets within the time limit")
+        return ListedRows(sorted(child.answer()))
 
 
 def _run(engine: str, rays: Matrix, settings: Settings) -> FacetRows:
@@ -65,9 +96,11 @@ def _run(engine: str, rays: Matrix, settings: Settings) -> FacetRows:
 
 def _head_start() -> float:
     """Looks for numba's index files without importing numba. A cache in the user's own folder goes unnoticed."""
+    if engines.is_loaded("native"):
+        return 0.0
     cache = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("native"))
     is_compiled = any(cache.glob("*/neighbour_search.find_neighbours*.nbi"))
-    return _LOADING_SECONDS if is_compiled else _COMPILING_SECONDS
+    return _LOADING_HEAD_START if is_compiled else _COMPILING_HEAD_START
 
 
 def _is_surely_quick(rays: Matrix) -> bool:

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from polytri.deadline import seconds_left
@@ -23,10 +24,13 @@ _LONGEST_WAIT = 1e6
 
 # The child looks first where this copy of polytri lies, then in its own default places without the current
 # folder, and last in the caller's. So nothing that the caller has added to sys.path can hide a module.
+# It does without the package's own imports, which would take longer than many a hull.
 _START = f"""
-import marshal, sys
+import marshal, sys, types
 home, callers_path = marshal.load(sys.stdin.buffer)
 sys.path[:] = [home, *filter(None, sys.path), *callers_path]
+sys.modules["polytri"] = types.ModuleType("polytri")
+sys.modules["polytri"].__path__ = [home + "/polytri"]
 import {__name__} as worker
 worker.serve()
 """
@@ -35,21 +39,61 @@ _HOME = str(Path(__file__).absolute().parents[__name__.count(".")])
 
 def run_apart(engine: str, rays: Matrix, threads: int) -> Matrix:
     """The engine's answer. The child is killed at the deadline, on Ctrl-C and on any other exception."""
-    callers_path = [str(entry) for entry in sys.path if isinstance(entry, str | os.PathLike)]
-    request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, os.getpid()))
-    with task(f"computing facets with {engine}"), _start(engine) as child:
+    with task(f"computing facets with {engine}"), Child(engine, rays, threads) as child:
+        if not child.has_ended(within=seconds_left()):
+            raise TimeLimitReached(f"{engine} did not finish the facets within the time limit")
+        return child.answer()
+
+
+class Child:
+    """A library's engine at work in a child process, which lasts no longer than the `with` block."""
+
+    def __init__(self, engine: str, rays: Matrix, threads: int) -> None:
+        callers_path = [str(entry) for entry in sys.path if isinstance(entry, str | os.PathLike)]
+        request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, os.getpid()))
+        self._engine, self._process = engine, _start(engine)
+        self._output = b"", b""
+
+        def listen() -> None:
+            self._output = self._process.communicate(request)
+
+        self._listener = threading.Thread(target=listen, name="polytri-listener", daemon=True)
+
+    def __enter__(self) -> "Child":
         try:
-            timeout = seconds_left() if seconds_left() < _LONGEST_WAIT else None
-            answer, complaints = child.communicate(request, timeout=timeout)
-        except subprocess.TimeoutExpired:
-            raise TimeLimitReached(f"{engine} did not finish the facets within the time limit") from None
-        finally:
-            child.kill()
-            child.wait()
-    if child.returncode or _MARK not in answer:
-        raise ChildProcessError(f"the engine {engine} failed: {_cause(child.returncode, complaints)}")
-    found: Matrix = marshal.loads(answer.partition(_MARK)[2])
-    return found
+            self._listener.start()
+        except RuntimeError as error:  # the interpreter is shutting down, or there are too many threads
+            with self._process:
+                self._process.kill()
+            raise ChildProcessError(f"cannot wait for the engine {self._engine} ({error}); use native") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        """Kill the child, unless it has ended."""
+        self._process.kill()
+        self._process.wait()
+        self._listener.join()
+
+    def has_ended(self, within: float = 0) -> bool:
+        """Whether the child ends, well or badly, within so many seconds."""
+        self._listener.join(within if within < _LONGEST_WAIT else None)
+        return not self._listener.is_alive()
+
+    @property
+    def has_answered(self) -> bool:
+        """Whether the child has ended well."""
+        return self.has_ended() and self._process.returncode == 0 and _MARK in self._output[0]
+
+    def answer(self) -> Matrix:
+        """What the child has found, once it has ended."""
+        answer, complaints = self._output
+        if not self.has_answered:
+            raise ChildProcessError(f"the engine {self._engine} failed: {_cause(self._process.returncode, complaints)}")
+        found: Matrix = marshal.loads(answer.partition(_MARK)[2])
+        return found
 
 
 def _start(engine: str) -> "subprocess.Popen[bytes]":

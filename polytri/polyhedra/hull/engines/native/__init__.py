@@ -5,6 +5,8 @@ Of a long list it keeps only some columns, and the `lineage` from which the othe
 all three. Importing this package compiles its loops, or loads them from numba's cache.
 """
 
+from collections.abc import Callable
+
 from polytri.errors import MemoryLimitReached, TimeLimitReached
 from polytri.files import FilePath
 from polytri.polyhedra.hull.engines.native.checkpoint import Checkpoint
@@ -14,17 +16,25 @@ from polytri.polyhedra.hull.memory import Budget
 from polytri.polyhedra.hull.rows import FacetRows, Matrix
 from polytri.progress import task
 
+_MANY_RAYS = 10
+"""Per dimension. With fewer, the way round through `few_facets` cannot pay."""
+
 
 def facets(
-    rays: Matrix, threads: int, memory_limit: float | None = None, checkpoint: FilePath | None = None
+    rays: Matrix,
+    threads: int,
+    memory_limit: float | None = None,
+    checkpoint: FilePath | None = None,
+    after_step: Callable[[int], None] | None = None,
 ) -> FacetRows:
-    """The facets of the cone in lexicographic order. The last entry of every ray is positive."""
+    """The facets of the cone in lexicographic order. `after_step` hears how many there are so far, and may raise."""
     ordered = insertion_order(rays)
     budget = Budget(memory_limit)
     store = Checkpoint(checkpoint, ordered) if checkpoint is not None else None
     cone = (store and store.load()) or Cone.simplicial(ordered)
     if store:
         store.save(cone)  # a file that cannot be written shows now, not after a minute
+    may_have_few = len(ordered) >= _MANY_RAYS * len(ordered[0])
     try:
         with task("computing facets", len(ordered), "vertices") as work:
             while cone.inserted < len(ordered):
@@ -32,6 +42,14 @@ def facets(
                 cone.insert(threads, budget)
                 if store:
                     store.save_if_due(cone)
+                if after_step:
+                    after_step(len(cone.rows))
+                if may_have_few and _has_swollen(cone):
+                    from polytri.polyhedra.hull.engines.native.few_facets import few_facets  # which loads HiGHS
+
+                    if found := few_facets(ordered, threads, budget):
+                        return found
+                    may_have_few = False
             work.done, work.note = cone.inserted, f"sorting {len(cone.rows):,} facets"
             return cone.facets(threads, budget)
     except TimeLimitReached as error:
@@ -45,6 +63,11 @@ def facets(
     finally:
         if store:
             store.save(cone)
+
+
+def _has_swollen(cone: Cone) -> bool:
+    """Whether the facets far outnumber the rays already, while many rays are still to come."""
+    return len(cone.rows) > 2 * len(cone.rays) and cone.inserted < 3 * len(cone.rays) // 4
 
 
 def _state(cone: Cone, total: int) -> str:

@@ -47,6 +47,8 @@ class Cone:
     lineage: Lineage | None = None
     serials: Serials = field(default_factory=lambda: np.empty(0, np.uint32))
     """With a lineage, each facet's serial number in it."""
+    knows_all_rays: bool = True
+    """False if `rays` may still grow. Every column then stays live."""
     is_whole: bool = True
     """False while the arrays are being rewritten. A cone that is interrupted then must not be saved."""
 
@@ -69,7 +71,7 @@ class Cone:
 
     def insert(self, threads: int, budget: Budget) -> None:
         """Replace the facets that cut the next ray off: each ridge on their rim spans a new facet with the ray."""
-        if not self.lineage and self.rows.nbytes > min(WHOLE_BYTES, budget.nbytes / 8):
+        if self.knows_all_rays and not self.lineage and self.rows.nbytes > min(WHOLE_BYTES, budget.nbytes / 8):
             self._start_lineage()
         ray = self._next_ray()
         history = self.lineage.nbytes + self.serials.nbytes if self.lineage else 0

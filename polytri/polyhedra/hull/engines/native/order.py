@@ -33,7 +33,7 @@ def insertion_order(rays: Matrix) -> Matrix:
 
 def _point(ray: list[int]) -> list[fmpq]:
     check_deadline("ordering the points")
-    return [fmpq(value, ray[-1]) for value in ray]
+    return [fmpq(value, abs(ray[-1]) or 1) for value in ray]
 
 
 def _rank_raisers(rays: Matrix) -> list[int]:

@@ -1,0 +1,186 @@
+"""Lists of inequalities, as cdd, lrs, PORTA, PANDA and polytri write them, and their vertices."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from polytri.deadline import check_deadline, deadline
+from polytri.errors import DataWarning, InputError, brief, naming
+from polytri.exact.numbers import rational, real_number
+from polytri.files import FilePath, read_text
+from polytri.formats.points_text import Line, cdd_matrix, line_numbers
+from polytri.formats.section_text import Section, sections
+from polytri.polyhedra.affine import Constraint
+from polytri.polyhedra.core.result import CoreFacets
+from polytri.polyhedra.hull.hull import checked_settings
+from polytri.polyhedra.hull.inequalities import SENSES, common_layout, constraint, constraints, nonnegativity
+from polytri.polyhedra.hull.vertex_enumeration import polytope_vertices
+from polytri.polyhedra.notation import Layout
+from polytri.polyhedra.points import Vertices
+
+_RELATION = re.compile(f"({'|'.join(SENSES)})")
+_TERM = re.compile(r"\s*([-+]?)\s*(\d+\s*/\s*\d+|\d+\.?\d*|\.\d+)?\s*\*?\s*([^\W\d][\w\[\]]*)?\s*")
+_MOST_COORDINATES = 100_000
+
+
+def vertices_of(
+    inequalities: Any,
+    *,
+    equations: Any = (),
+    nonnegative: bool = False,
+    engine: str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit: float | None = None,
+) -> Vertices:
+    """The vertices of a bounded set of inequalities, exactly and in lexicographic order. An empty set has none.
+
+    `inequalities` is the name of an `.ine` or `.ieq` file, a `Hull`, core facets, or a list of rows. A row is a facet
+    or an equation of a hull, or `(a, rhs)` or `[*a, rhs]` for a·x ≤ rhs. A relation such as ">=" or "==" may stand
+    before the right side. `equations` are further rows, which mean a·x = rhs. `nonnegative` adds x ≥ 0, and core
+    facets always get that. The other arguments are those of `convex_hull`.
+
+    >>> triangle = vertices_of([([1, 2], 1), ([1, 0], ">=", 0), [0, -1, 0]])
+    >>> [tuple(map(str, vertex)) for vertex in triangle]
+    [('0', '0'), ('0', '1/2'), ('1', '0')]
+    """
+    with deadline(None if time_limit is None else real_number(time_limit, "time_limit", least=0)):
+        settings = checked_settings(engine, threads, memory_limit, None)
+        if isinstance(inequalities, str | os.PathLike):
+            rows = read_inequalities(inequalities)
+        else:
+            rows = constraints(inequalities, "inequalities", "<=")
+        rows += constraints(equations, "equations", "=")
+        layout = common_layout(rows)
+        if nonnegative or isinstance(inequalities, CoreFacets):
+            rows = nonnegativity(layout) + rows
+        if not isinstance(inequalities, str | os.PathLike):
+            return polytope_vertices(rows, layout, settings)
+        with naming(inequalities):
+            return polytope_vertices(rows, layout, settings)
+
+
+def read_inequalities(path: FilePath) -> list[Constraint]:
+    """The rows of an `.ine` file of cdd or lrs, or of a file of PORTA (`.ieq`) or PANDA, exactly and in order."""
+    with naming(path):
+        text = read_text(path, fallback="latin-1")
+        is_cdd = Path(path).suffix.lower() == ".ine" or re.search(r"(?im)^\s*begin\b", text)
+        rows = _cdd_rows(text) if is_cdd else _section_rows(sections(text))
+        if not rows:
+            raise InputError("there are no inequalities; give some that bound a polytope")
+        return rows
+
+
+def holds_inequalities(path: FilePath) -> bool:
+    """Whether the file is for `read_inequalities`. PANDA's files have no extension of their own."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".ine", ".ieq"):
+        return True
+    if suffix in (".json", ".xlsx") or not Path(path).is_file():  # a pipe can be read only once
+        return False
+    with naming(path):
+        text = read_text(path, fallback="latin-1")
+    kinds = {section.kind for section in sections(text)}
+    return ("inequalities" in kinds and "points" not in kinds) or bool(re.search(r"(?im)^\s*H-representation", text))
+
+
+def _cdd_rows(text: str) -> list[Constraint]:
+    """A row (b, c) means b + c·x ≥ 0, or = 0 if `linearity` names it."""
+    matrix = cdd_matrix(text)
+    layout = Layout.plain(matrix.width - 1)
+    is_equation, bounds = set(), []
+    for number, line in matrix.options:
+        keyword, *words = line.lower().split()
+        if keyword == "v-representation":
+            raise InputError(f"line {number}: this is a V-representation, of points; give an H-representation")
+        if keyword == "nonnegative":
+            bounds = nonnegativity(layout)
+        if keyword in ("linearity", "equality", "partial_enum"):
+            places = line_numbers((number, " ".join(words)))
+            if not places or places[0] != len(places) - 1 or not set(places[1:]) <= set(range(1, len(matrix.rows) + 1)):
+                raise InputError(f"line {number}: give the number of equations, and then their rows, counted from 1")
+            is_equation.update(places[1:])
+    return [
+        constraint(row[1:], "=" if place in is_equation else ">=", -row[0], layout)
+        for place, (_, row) in enumerate(matrix.rows, 1)
+    ] + bounds
+
+
+def _section_rows(found: Sequence[Section]) -> list[Constraint]:
+    listings = [section for section in found if section.kind in ("inequalities", "equations")]
+    if not listings:
+        raise InputError("there is no line INEQUALITIES_SECTION or `Inequalities:`; give the rows below one of them")
+    for section in found:
+        keyword = section.keyword.upper()
+        if keyword.startswith("REDUCED"):
+            raise InputError(f"{section.keyword} gives one row for each class under the maps; list them all")
+        if keyword.endswith("_BOUNDS"):
+            message = f"{keyword} is passed over, as by PORTA's traf; write the bounds as inequalities if they count"
+            warnings.warn(message, DataWarning, stacklevel=4)
+    if listings[-1].keyword.upper().endswith("_SECTION") and all(section.kind != "end" for section in found):
+        raise InputError("there is no line END, so the file may be cut short; check it")
+
+    names = _names(found, listings)
+    rows = []
+    for section in listings:
+        for number, text in section.lines:
+            line = number, re.sub(r"^\(\s*\d+\s*\)", "", text)
+            is_written_out = re.search("[<=>≤≥]", text)
+            rows.append(_written_row(line, names) if is_written_out else _numeric_row(line, section.kind, names))
+    return rows
+
+
+def _names(found: Sequence[Section], listings: Sequence[Section]) -> dict[str, int]:
+    """Each variable's place. Without a list of names they are x1, x2, …, as many as DIM says or the rows use."""
+    for section in found:
+        if section.keyword.lower() in ("names", "index", "indices"):
+            words = [word for _, text in section.lines for word in text.split()]
+            return {word: place for place, word in enumerate(words)}
+    texts = [text for section in listings for _, text in section.lines]
+    stated = [int(re.sub(r"\D", "", section.keyword)) for section in found if section.kind == "dimension"]
+    used = [int(digits) for text in texts for digits in re.findall(r"x(\d{1,9})", text)]
+    size = stated[0] if stated else max(used, default=len(texts[0].split()) - 1 if texts else 0)
+    if size > _MOST_COORDINATES:
+        raise InputError(f"there are over {_MOST_COORDINATES:,} variables; check DIM and their numbers")
+    return {f"x{place + 1}": place for place in range(size)}
+
+
+def _numeric_row(line: Line, kind: str, names: dict[str, int]) -> Constraint:
+    """PANDA's row (a, c) means a·x + c ≤ 0."""
+    if re.search(r"[^\W\deE]", line[1]):
+        raise InputError(f"line {line[0]}: the row has no relation; write it like `x1 - 2x2 <= 3`")
+    numbers = line_numbers(line)
+    if len(numbers) != len(names) + 1:
+        raise InputError(f"line {line[0]}: the row has {len(numbers)} numbers, not {len(names) + 1}; correct it")
+    return constraint(numbers[:-1], "=" if kind == "equations" else "<=", -numbers[-1], Layout.plain(len(names)))
+
+
+def _written_row(line: Line, names: dict[str, int]) -> Constraint:
+    check_deadline("reading the inequalities")
+    with naming(f"line {line[0]}"):
+        parts = _RELATION.split(line[1].replace("−", "-"))
+        if len(parts) != 3:
+            raise InputError("the row needs exactly one of <=, >= and ==; write it like `x1 - 2x2 <= 3`")
+        left, right = _linear_form(parts[0], names), _linear_form(parts[2], names)
+    *coefficients, constant = (a - b for a, b in zip(left, right, strict=True))
+    return constraint(coefficients, parts[1], -constant, Layout.plain(len(names)))
+
+
+def _linear_form(text: str, names: dict[str, int]) -> list[Fraction]:
+    """The coefficients, and then the constant."""
+    form, position = [Fraction(0)] * (len(names) + 1), 0
+    while position == 0 or position < len(text):
+        term = _TERM.match(text, position)
+        assert term  # every part of the pattern is optional
+        sign, number, name = term.groups()
+        if not (number or name) or (position and not sign):
+            raise InputError(f"cannot read {brief(text[position:].strip())}; write the row like `x1 - 2x2 <= 3`")
+        if name and name not in names:
+            raise InputError(f"the variable {brief(name)} is unknown; check DIM, or the list below `Names:`")
+        form[names[name] if name else -1] += rational(sign + (number or "1"))
+        position = term.end()
+    return form

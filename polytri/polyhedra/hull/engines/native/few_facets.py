@@ -1,0 +1,104 @@
+"""The other way round, for a cone with many rays and few facets (after Bremner, Fukuda and Marzetta, 1998).
+
+The cones on the way to such a one can have hundreds of thousands of facets, in any simple order of its rays. So we
+collect its facets one at a time, and keep the extreme rays of the cone that they bound. If one of those is not among
+the given rays, a linear program finds a further facet that cuts it off. If all are, the two cones are equal.
+"""
+
+from functools import cache
+
+import numpy as np
+from flint import fmpq, fmpz_mat
+
+from polytri.exact import sifting, simplex
+from polytri.exact.basis import Program
+from polytri.exact.enclosure import FloatVectors
+from polytri.exact.linalg import ONE, Vector
+from polytri.polyhedra.affine import primitive
+from polytri.polyhedra.hull.engines.native.cone import Cone
+from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
+from polytri.polyhedra.hull.memory import Budget
+from polytri.polyhedra.hull.rows import IntegerRow, Matrix
+from polytri.progress import task
+
+_RAYS_PER_FACET = 5
+"""With fewer rays than this for each facet, the facets are not few."""
+
+_MOST_FACETS = 500
+_MOST_SIMPLICES = 20
+"""Facets with no more rays than they need. A cone that has these tends to have a great many."""
+
+_GROWTH = 30
+"""The attempt ends if the cone of the facets so far has this many times as many extreme rays as were given."""
+
+
+def few_facets(rays: Matrix, threads: int, budget: Budget) -> PackedRows | None:
+    """The facets in lexicographic order, or None if they are not few. The first rays are a basis."""
+    size, given = len(rays[0]), set(map(tuple, rays))
+    finder = _Finder(rays)
+    facets: Matrix = []
+    bounded: Cone | None = None  # its "rays" are our facets, and its "facets" are extreme rays
+    with task("looking for few facets") as work:
+        while len(facets) < min(len(rays) // _RAYS_PER_FACET, _MOST_FACETS) and finder.simplices < _MOST_SIMPLICES:
+            if bounded is None:
+                facet = finder.independent_of(facets)
+            elif len(bounded.rows) > _GROWTH * len(rays):
+                break
+            elif stranger := _first_stranger(bounded.rows, given):
+                facet = finder.against(stranger)
+            else:
+                found = PackedRows.of(facets)
+                found.sort(threads)
+                return found
+            if facet is None:
+                break
+            facets.append(facet)
+            work.note = f"{len(facets)} so far"
+            if bounded:
+                bounded.insert(threads, budget)
+            elif len(facets) == size:
+                bounded = Cone.simplicial(facets)
+                bounded.knows_all_rays = False
+    return None
+
+
+def _first_stranger(rows: PackedRows, given: set[IntegerRow]) -> IntegerRow | None:
+    return next((row for row in rows if row not in given), None)
+
+
+class _Finder:
+    """min σ subject to Σ β_r·r − σ·c = x and β, σ ≥ 0, for a c inside the cone. The duals are a facet."""
+
+    def __init__(self, rays: Matrix) -> None:
+        self._basis, self._packed = rays[: len(rays[0])], PackedRows.of(rays)
+        columns = list(map(_column, rays))
+        floats = cache(lambda: FloatVectors.of([list(column.items()) for column in columns]))
+        self._pool = sifting.Pool(len(rays), columns.__getitem__, floats)
+        self.simplices = 0
+
+    def independent_of(self, facets: Matrix) -> list[int] | None:
+        """Take a vector on which all these facets are 0. The cone is pointed, so it misses that or its negative."""
+        kernel, _ = fmpz_mat(facets or [[0] * len(self._basis)]).nullspace()
+        vector = list(map(int, kernel.transpose().tolist()[0]))
+        return self.against(vector) or self.against([-value for value in vector])
+
+    def against(self, vector: IntegerRow | list[int]) -> list[int] | None:
+        """A facet that cuts the vector off. It is None if there is none, or if a degenerate basis gives none."""
+        largest = max(map(abs, vector))
+        program = Program([fmpq(value, largest) for value in vector])
+        program.add_column(_column([-sum(entries) for entries in zip(*self._basis, strict=True)]), cost=ONE)
+        for ray in self._basis:
+            program.add_column(_column(ray))
+        optimum = sifting.solve(program, self._pool).basis
+        if optimum.objective == 0:
+            return None
+        facet = primitive([-value for value in simplex.without_artificials(optimum).duals])
+        signs = self._packed.sides(facet)
+        self.simplices += int(np.count_nonzero(signs == 0) < len(facet))
+        return facet if signs.min() == 0 else None
+
+
+def _column(ray: list[int]) -> Vector:
+    """The ray, scaled so that floats can hold it."""
+    largest = max(map(abs, ray))
+    return {row: fmpq(value, largest) for row, value in enumerate(ray) if value}
