@@ -25,6 +25,7 @@ SCRIPTS = (
     Script("growth_long", is_long=True),
     Script("facet_record", is_long=True, is_sweep=False),
     Script("growth_table"),  # after growth_long, whose rows it draws
+    Script("core_facets", is_long=True),
     Script("ray_growth"),
     Script("float_errors"),
     Script("table1"),

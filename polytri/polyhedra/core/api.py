@@ -36,6 +36,7 @@ def core_facets(
     The facets are chosen for Gaussian objectives, or for your `objectives`: rows of one number per λ, which are
     *maximised*. The result's `share` is measured on objectives that play no part in the choice. Those are `held_out`
     if you give them, or else further Gaussian ones, or else a quarter of yours if you give at least 20.
+    With so many, the list goes on for Gaussian objectives once yours have no gap left.
 
     The vertices are listed, up to `limit`. Raises `TimeLimitReached` after `time_limit` seconds.
 

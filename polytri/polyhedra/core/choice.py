@@ -1,6 +1,6 @@
 """Choosing facets one at a time, each for the gap that it promises to close."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
@@ -40,13 +40,16 @@ class Choice(NamedTuple):
 class Chooser:
     """Keeps a pool of candidates that were made against the objectives' optima, and takes the best each time."""
 
-    def __init__(self, polytope: Listed, objectives: Iterator[Floats], rng: np.random.Generator) -> None:
+    def __init__(
+        self, polytope: Listed, objectives: Iterator[Floats], rng: np.random.Generator, known: Sequence[Choice]
+    ) -> None:
         self._polytope = polytope
         self._objectives, self._rng = objectives, rng
         self._gaps = Gaps(polytope, np.array(list(islice(objectives, _OPEN_OBJECTIVES))))
         self._candidates = Candidates(self._polytope, rng)
         self._pool: list[Candidate] = []
-        self._chosen: set[Constraint] = set()
+        self._chosen = {choice.facet for choice in known}
+        self._gaps.add([choice.row for choice in known])
 
     def choices(self) -> Iterator[Choice]:
         """The facets, until the objectives have no gap left."""
@@ -90,14 +93,14 @@ class Chooser:
         return choice
 
     def _promises(self) -> Floats:
-        """Per candidate, what the objectives would lose if their optima moved towards the centroid to meet it."""
-        gaps = self._gaps
-        rays = gaps.optima - self._polytope.centroid
+        """Per candidate, the gaps of the optima that it cuts off, each weighted by how deeply it does so.
+
+        The depth is the share of the way to the centroid, and the deepest candidate for an optimum has the weight 1.
+        """
         normals = np.array([candidate.normal for candidate in self._pool]).reshape(-1, self._polytope.size)
-        reach = normals @ rays.T
-        pull = 1 - 1 / np.where(reach > 1 + 10 * VIOLATION, reach, 1.0)
-        losses = pull * np.einsum("ij,ij->i", gaps.objectives, rays)
-        promises: Floats = np.minimum(losses, gaps.left).sum(axis=1)
+        reach = normals @ (self._gaps.optima - self._polytope.centroid).T
+        depths = 1 - 1 / np.where(reach > 1 + 10 * VIOLATION, reach, 1.0)
+        promises: Floats = depths / depths.max(axis=0, initial=VIOLATION) @ self._gaps.left
         return promises
 
     def _confirmed(self, rough: Floats, candidate: Candidate | None = None) -> Choice | None:

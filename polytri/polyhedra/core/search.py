@@ -19,13 +19,15 @@ from polytri.progress import task
 from polytri.threads import in_own_thread
 
 _SAMPLE = 500
-_FEWEST_TO_SPLIT = 20
+_FEWEST_IN_A_SAMPLE = 20
+"""So many objectives stand for others like them. Fewer are taken to be all that matter."""
 
 
 class Samples(NamedTuple):
     """Objectives for three purposes. Those that are held out serve no other."""
 
-    choosing: Iterator[Floats]
+    choosing: list[Iterator[Floats]]
+    """Each kind is used when the one before has no gap left."""
     stopping: Floats
     """They tell when the wanted share is reached."""
     held_out: Floats
@@ -34,14 +36,16 @@ class Samples(NamedTuple):
     def of(cls, given: list[list[float]] | None, held_out: list[list[float]] | None, size: int, seed: int) -> "Samples":
         """See `core_facets`."""
         rng = np.random.default_rng([seed, 0])
+        gaussian = (rng.standard_normal(size) for _ in forever())
+        choosing: list[Iterator[Floats]] = [gaussian]
         if given is None:
             stopping, spare = rng.standard_normal((2, _SAMPLE, size))
-            choosing: Iterator[Floats] = (rng.standard_normal(size) for _ in forever())
         else:
             shuffled = rng.permutation(np.array(given))
-            split = len(given) // 4 if held_out is None and len(given) >= _FEWEST_TO_SPLIT else 0
+            is_a_sample = len(given) >= _FEWEST_IN_A_SAMPLE
+            split = len(given) // 4 if is_a_sample and held_out is None else 0
             spare, stopping = shuffled[:split], shuffled[split:]
-            choosing = iter(stopping)
+            choosing = [iter(stopping), gaussian] if is_a_sample else [iter(stopping)]
         return cls(choosing, stopping, spare if held_out is None else np.array(held_out))
 
 
@@ -52,8 +56,8 @@ def search(
     chosen: list[Choice] = []
     with task("choosing facets", count, "facets") as work:
         polytope = Listed(vertices)
-        chooser = Chooser(polytope, samples.choosing, np.random.default_rng([seed, 1]))
-        choices = chooser.choices()
+        rng = np.random.default_rng([seed, 1])
+        choices = (choice for kind in samples.choosing for choice in Chooser(polytope, kind, rng, chosen).choices())
         held_out = Gaps(polytope, samples.held_out)
         stopping = Gaps(polytope, samples.stopping[: 0 if share is None else None])
         shares = [held_out.share]

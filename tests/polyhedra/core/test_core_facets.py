@@ -74,7 +74,8 @@ def test_a_few_objectives_of_ones_own_get_their_whole_gap_closed():
     core = polytri.core_facets(PIPES, objectives=objectives)
     assert (core.share, core.held_out) == (None, 0)
     assert summed_gap(PIPES, core.facets, 1e9 * objectives) < 1e-5 < summed_gap(PIPES, [], 1e9 * objectives)
-    assert polytri.core_facets(PIPES, 1, objectives=gaussian(24)).held_out == 6
+    sampled = polytri.core_facets(PIPES, 30, objectives=gaussian(24))
+    assert (sampled.held_out, len(set(sampled.facets))) == (6, 30)
 
 
 @pytest.mark.parametrize("fault", ["none", "wrong"])
