@@ -46,7 +46,7 @@ def test_keys_that_leave_doubt():
     own = Scip(18)
     w = own.variables
     for variables, message in [
-        ({"in1": w[:9], "out": w[9:]}, "one per segment: in1, out1"),
+        ({"in1": w[:9], "out": w[9:]}, "the segments' names: in1, out1"),
         ({(j // 9, j // 3 % 3, j % 3): w[j] for j in SHUFFLED}, "do not rise"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -1,20 +1,28 @@
 """`add_junction`, which checks its arguments and hands the rows to the model's own library."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from numbers import Real
 from types import ModuleType
 from typing import Any
 
-from polytri.errors import InputError, brief, unknown
+from polytri.errors import InputError, brief, naming, unknown
+from polytri.exact.numbers import real_number
 from polytri.mip.embedding import rows as linear
+from polytri.mip.embedding.core_rows import add_core, objectives_over
 from polytri.mip.embedding.hull_rows import add_hull
+from polytri.mip.embedding.set_condition import add_set_conditions
 from polytri.mip.embedding.variables import one_per_lambda
-from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.core.api import core_facets
+from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import METHODS, Separator, checked_tolerance
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
 
-FORMULATIONS = ("hull", "binary", "cuts")
+FORMULATIONS = ("hull", "binary", "log", "cuts", "core")
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,45 +31,63 @@ class Embedding:
 
     formulation: str
     variables: list[Any]
-    """The new ones, in the model's own types."""
+    """The new ones other than the λ, in the model's own types."""
     constraints: list[Any]
     cuts: list[RoundedCut] = field(default_factory=list)
     """For the formulation `cuts`, those added so far. The list grows while the model is solved."""
+    weights: dict[str, list[Any]] = field(default_factory=dict)
+    """By segment, the variables of its λ. Another call takes this, or a part of it, as its `variables`."""
+    notes: list[str] = field(default_factory=list)
+    """Sentences on the segments that did not get the usual binaries."""
+
+    @property
+    def lambdas(self) -> list[Any]:
+        """One variable per λ."""
+        return [variable for segment in self.weights.values() for variable in segment]
 
     def __repr__(self) -> str:
-        cuts = f", {len(self.cuts):,} cuts so far" if self.formulation == "cuts" else ""
+        cuts = f", {len(self.cuts):,} cuts so far" if "cuts" in self.formulation else ""
         size = f"{len(self.variables):,} new variables, {len(self.constraints):,} constraints"
-        return f"<Embedding by {self.formulation}: {size}{cuts}>"
+        return f"<Embedding by {self.formulation}: {'; '.join([size + cuts, *self.notes])}>"
 
 
 def add_junction(
     model: Any,
-    junction: Junction,
-    variables: Any,
-    formulation: str = "hull",
+    junction: System,
+    variables: Any = None,
+    formulation: str | Sequence[str] = "hull",
     *,
+    tie: Mapping[str, Any] | None = None,
     method: str = "deepest",
     tolerance: Any = 1e-4,
+    count: int | None = None,
+    core: CoreFacets | None = None,
     limit: int = VERTEX_LIMIT,
 ) -> Embedding:
-    """Tie some variables of your own PySCIPOpt model or Pyomo block to a junction.
+    """Add a junction or a system to your own PySCIPOpt model or Pyomo block.
 
-    `variables` holds one variable per λ: in one list or indexed variable, or in one per segment. Every
-    formulation adds P's equations and λ ≥ 0, and several may be combined.
+    `tie` binds quantities, such as `"f.x"`, to your variables or expressions. The λ are made for you, unless
+    `variables` holds one variable per λ: in one list or indexed variable, in one per segment, or in a dict for
+    some of the segments. Every formulation adds P's equations and λ ≥ 0, and a list of several adds them all.
 
-    - `hull`: conv(P) as linear rows. With the flow row it lists the vertices, up to `limit`.
     - `binary`: P itself, with a binary variable per cell.
-    - `cuts`: a separator for SCIP, which calls `separate` with this `method` and `tolerance`. It tightens the LP
-      of a model that enforces the set condition in its own way, and does not enforce it.
+    - `log`: P itself, with logarithmically many binaries.
+    - `hull`: conv(P) as linear rows with further variables. It may have to list the vertices, up to `limit`.
+    - `core`: `count` facets of conv(P) from `core_facets`, by default 100, or your own `core`, as plain rows.
+      With `tie` and no `variables`, they are chosen for objectives in the tied quantities.
+    - `cuts`: a separator for SCIP, which calls `separate` with this `method` and `tolerance`.
+
+    The last three tighten the LP, and do not enforce the set condition.
 
     >>> from pyscipopt import Model
     >>> from polytri import example
     >>> model = Model()
     >>> add_junction(model, example("pipes"), [model.addVar() for _ in range(18)], "binary")
     <Embedding by binary: 16 new variables, 23 constraints>
+    >>> add_junction(model, example("reactor"), formulation="log", tie={"reactor.heat": model.addVar()})
+    <Embedding by log: 7 new variables, 19 constraints>
     """
-    if formulation not in FORMULATIONS:
-        raise unknown("formulation", formulation, FORMULATIONS)
+    formulations = _checked_formulations(formulation, count, core)
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     separator = Separator(junction, limit=limit)
@@ -69,20 +95,66 @@ def add_junction(
     if not allowed:
         raise InputError(f"tolerance is {brief(tolerance)}; give a positive one, as a solver's points are floats")
     library = _library_of(model)
-    lambdas = one_per_lambda(variables, junction.layout, library)
-    library.check(model, lambdas, formulation)
+    given, ties = one_per_lambda(variables, junction.layout, library), _checked_ties(tie, library)
+    own = {f"λ number {j}": [variable] for j, variable in enumerate(given) if variable is not None}
+    own |= {f"tie[{name!r}]": library.variables_in(target) or [] for name, target in ties.items()}
+    library.check(model, own, formulations)
 
-    rows = linear.LinearModel(junction.size)
+    # Whatever may be refused comes before the model is touched.
+    rows, notes = linear.LinearModel(junction.size), []
     linear.add_equations(rows, junction)
-    cuts: list[RoundedCut] = []
-    if formulation == "hull":
+    for name, target in ties.items():
+        with naming(f"tie[{name!r}]"):
+            linear.add_tie(rows, junction.form(name), target)
+    if "binary" in formulations or "log" in formulations:
+        is_enforced = partial(library.is_enforced, model)
+        notes = add_set_conditions(rows, junction, given, is_enforced, is_logarithmic="log" in formulations)
+    if "hull" in formulations:
         add_hull(rows, junction, limit)
-    elif formulation == "binary":
-        linear.add_binaries(rows, junction)
-    else:
-        library.add_separator(model, separator, lambdas, method, allowed, cuts)
-    new_variables, constraints = library.add_rows(model, rows, lambdas)
-    return Embedding(formulation, new_variables, constraints, cuts)
+    if "core" in formulations:
+        if core is None:
+            objectives = objectives_over(junction, ties) if ties and variables is None else None
+            core = core_facets(junction, count, objectives=objectives, limit=limit)
+        add_core(rows, core, separator)
+    if "cuts" in formulations:
+        separator.separate([0] * junction.size, method, tolerance=allowed)  # this lists whatever must be listed
+
+    added = library.add_rows(model, rows, given)
+    cuts: list[RoundedCut] = []
+    if "cuts" in formulations:
+        library.add_separator(model, separator, added.lambdas, method, allowed, cuts)
+    blocks = zip(junction.layout.names, junction.blocks, strict=True)
+    weights = {name: added.lambdas[block.start : block.stop] for name, block in blocks}
+    return Embedding(" + ".join(formulations), added.variables, added.constraints, cuts, weights, notes)
+
+
+def _checked_formulations(given: Any, count: Any, core: Any) -> list[str]:
+    names = list(given) if isinstance(given, list | tuple) and given else [given]
+    for name in names:
+        if name not in FORMULATIONS:
+            raise unknown("formulation", name, FORMULATIONS)
+    if "binary" in names and "log" in names:
+        raise InputError("binary and log say the same; give one of them")
+    if (count is not None or core is not None) and "core" not in names:
+        raise InputError("count and core are for the formulation core; add that, or leave them out")
+    if core is not None and (count is not None or not isinstance(core, CoreFacets)):
+        raise InputError("give either count, or as core the result of core_facets")
+    return list(dict.fromkeys(names))
+
+
+def _checked_ties(tie: Any, library: ModuleType) -> dict[str, Any]:
+    """Each target is a variable, an expression or a float."""
+    if not isinstance(tie, Mapping | None):
+        raise InputError(f'tie is {brief(tie)}; give a dict such as {{"f.x": x}}')
+    ties = {}
+    for name, target in (tie or {}).items():
+        if isinstance(target, Real):
+            ties[name] = real_number(target, f"tie[{name!r}]")
+        elif library.variables_in(target) is None:
+            raise InputError(f"tie[{name!r}] is {brief(target)}; give one variable or expression of this model")
+        else:
+            ties[name] = target
+    return ties
 
 
 def _library_of(model: Any) -> ModuleType:

@@ -7,6 +7,8 @@ from itertools import combinations
 
 from polytri.mip.embedding.rows import LinearModel
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.special_case import as_plain_junction
+from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import enumerate_vertices
 from polytri.polyhedra.vertices.levels import Levels, Piece
 from polytri.progress import task, tracked
@@ -18,20 +20,20 @@ _BOX_POINTS = 6
 """From this many points on, a cell with two pressures is smaller as a whole than as its pairs."""
 
 
-def add_hull(rows: LinearModel, junction: Junction, limit: int) -> None:
+def add_hull(rows: LinearModel, system: System, limit: int) -> None:
     """Each λ is the sum of what the new variables contribute to it. `limit` bounds a list of vertices."""
     shares: Shares = defaultdict(dict)
-    if junction.flow_balance:
-        _add_vertices(rows, junction, shares, limit)
-    else:
+    if junction := as_plain_junction(system):
         _ByLevels(rows, junction, shares).add()
-    for j in range(junction.size):
+    else:
+        _add_vertices(rows, system, shares, limit)
+    for j in range(system.size):
         rows.add({**shares[j], j: -1}, 0)
 
 
-def _add_vertices(rows: LinearModel, junction: Junction, shares: Shares, limit: int) -> None:
+def _add_vertices(rows: LinearModel, system: System, shares: Shares, limit: int) -> None:
     """A weight per vertex. The weights sum to 1 because each segment's λ do."""
-    for vertex in enumerate_vertices(junction, limit=limit).entries:
+    for vertex in enumerate_vertices(system, limit=limit).entries:
         weight = rows.new_variable()
         for j, share in vertex:
             shares[j][weight] = share

@@ -1,15 +1,17 @@
 """Rows in a Pyomo model. Each call adds one block, named junction_1, junction_2 and so on."""
 
 import itertools
-from collections.abc import Sequence
+import operator
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.base.var import VarData
+from pyomo.core.expr import NumericValue, identify_variables
 
 from polytri.errors import InputError
-from polytri.mip.embedding.rows import LinearModel
+from polytri.mip.embedding.rows import Added, Cells, LinearModel
 from polytri.progress import task, tracked
 
 _ABSTRACT = "the model is abstract; add the junction in a BuildAction, or to the result of create_instance()"
@@ -31,11 +33,18 @@ def as_container(thing: Any) -> Any:
     return thing
 
 
-def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:
-    """Raise `InputError` unless this formulation can be added on these variables."""
-    if formulation == "cuts":
+def variables_in(thing: Any) -> list[Any] | None:
+    """The variables of a single variable or an expression; None for anything else."""
+    if not isinstance(thing, NumericValue) or thing.is_indexed():
+        return None
+    return list(identify_variables(thing))
+
+
+def check(model: Any, variables: Mapping[str, Sequence[Any]], formulations: Sequence[str]) -> None:
+    """Raise `InputError` unless the formulations can be added. `variables` holds the user's, by what they are for."""
+    if "cuts" in formulations:
         raise InputError(
-            "the formulation cuts needs a PySCIPOpt model; with Pyomo use the formulation hull, or call "
+            "the formulation cuts needs a PySCIPOpt model; with Pyomo use the formulation hull or core, or call "
             "Separator.separate in a loop around your solver, as docs/own-model.md shows"
         )
     if model.is_indexed():
@@ -43,14 +52,27 @@ def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:
     # While a model is being built, it does not count as constructed, but its first components do.
     if not any(part.is_constructed() for part in (model, *model.component_map().values())):
         raise InputError(_ABSTRACT)
-    for j, variable in enumerate(lambdas):
-        if model.model() is not None and variable.model() is not model.model():
-            raise InputError(f"the variable for λ number {j} belongs to another model; give this model's variables")
+    for item, group in variables.items():
+        if model.model() is not None and any(variable.model() is not model.model() for variable in group):
+            raise InputError(f"the variable for {item} belongs to another model; give this model's variables")
 
 
-def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
-    """The new variables and constraints."""
+def is_enforced(model: Any, lambdas: Sequence[Any], cells: Cells) -> bool:
+    """Whether an active block of ours holds binaries for this set condition. One in another disjunct does not count."""
+    roots = [model] if model.model() is None else [model, model.model()]
+    return any(
+        known_cells == cells and all(map(operator.is_, known, lambdas))
+        for root in roots
+        for block in root.block_data_objects(active=True)
+        for known, known_cells in vars(block).get("_polytri_enforced", ())
+    )
+
+
+def add_rows(model: Any, rows: LinearModel, given: Sequence[Any]) -> Added:
+    """Add the rows, and a variable for each λ that is given as None."""
     block = pyo.Block(concrete=True)
+    block.weights = pyo.Var([j for j, variable in enumerate(given) if variable is None], domain=pyo.UnitInterval)
+    lambdas = [block.weights[j] if variable is None else variable for j, variable in enumerate(given)]
     block.extra = pyo.Var(range(len(rows.is_binary)), domain=pyo.UnitInterval)
     for variable in itertools.compress(block.extra.values(), rows.is_binary):
         variable.domain = pyo.Binary
@@ -63,10 +85,11 @@ def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[lis
     with task("adding a junction", unit="rows") as work:
         for row in tracked(rows.rows, work):
             form = sum(coefficient * variables[j] for j, coefficient in row.coefficients.items())
-            if row.coefficients:
+            if row.coefficients or not isinstance(row.rhs, float):
                 block.rows.add(form == row.rhs if row.is_equation else form <= row.rhs)
-            elif row.rhs:  # 0 = rhs has no solution; Pyomo wants a variable in the row to say so
+            elif row.rhs < 0 or (row.rhs and row.is_equation):  # Pyomo wants a variable even in a row that cannot hold
                 block.rows.add(lambdas[0] <= -1)
+    vars(block)["_polytri_enforced"] = [([lambdas[j] for j in points], cells) for points, cells in rows.enforced]
     names = (f"junction_{number}" for number in itertools.count(1))
     model.add_component(next(name for name in names if not hasattr(model, name)), block)
-    return new, list(block.rows.values())
+    return Added(lambdas, new, list(block.rows.values()))

@@ -1,12 +1,20 @@
 """P as linear rows in floats, independent of any modelling library."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from polytri.deadline import check_deadline
 from polytri.errors import InputError
-from polytri.polyhedra.junction import Junction
+from polytri.exact.numerals import decimal
+from polytri.polyhedra.system import System
+
+Cells = frozenset[frozenset[int]]
+
+_INFINITE = 1e20
+"""Solvers take a number of this size for infinity."""
 
 _ROW_SIZE = 100
 """The largest coefficient of an equation between segments. Solvers' tolerances are absolute, and suit this size."""
@@ -17,8 +25,17 @@ class LinearRow:
     """Σ coefficients[j]·x_j = rhs, or ≤ rhs."""
 
     coefficients: dict[int, float]
-    rhs: float
+    rhs: Any
+    """A float, or an expression in the user's own variables."""
     is_equation: bool
+
+
+class Added(NamedTuple):
+    """What a library made of a `LinearModel`, in its own types."""
+
+    lambdas: list[Any]
+    variables: list[Any]
+    constraints: list[Any]
 
 
 @dataclass
@@ -31,6 +48,8 @@ class LinearModel:
     is_binary: list[bool] = field(default_factory=list)
     """One entry per new variable."""
     rows: list[LinearRow] = field(default_factory=list)
+    enforced: list[tuple[range, Cells]] = field(default_factory=list)
+    """The λ and the cells of each segment whose set condition these rows enforce."""
 
     def new_variable(self, *, binary: bool = False) -> int:
         """Add a variable and return its index."""
@@ -45,33 +64,27 @@ class LinearModel:
         self.rows.append(LinearRow({j: float(a) for j, a in coefficients.items() if a}, float(rhs), is_equation))
 
 
-def add_equations(rows: LinearModel, junction: Junction) -> None:
+def add_equations(rows: LinearModel, system: System) -> None:
     """A λ = b, written so that neither the unit nor the origin of a quantity makes a difference to the solver."""
-    for block in junction.blocks:
+    for block in system.blocks:
         rows.add(dict.fromkeys(block, 1), 1)
-    for row in junction.rows()[len(junction.blocks) :]:
+    for row in system.rows()[len(system.blocks) :]:
         coefficients, rhs = dict(row.coefficients), row.rhs
-        for block in junction.blocks:
+        for block in system.blocks:
             if block.start in coefficients:  # a segment's λ sum to 1, so a constant can move to the right side
                 origin = min((coefficients[j] for j in block), key=abs)
                 coefficients.update((j, coefficients[j] - origin) for j in block)
                 rhs -= origin
         unit = max(map(abs, coefficients.values()), default=0) or abs(rhs) or 1
         scaled = {j: Fraction(_ROW_SIZE * a, unit) for j, a in coefficients.items()}
-        out_of_reach = Fraction(_ROW_SIZE * (len(junction.blocks) + 1))  # no λ meet this right side, or a larger one
+        out_of_reach = Fraction(_ROW_SIZE * (len(system.blocks) + 1))  # no λ meet this right side, or a larger one
         rows.add(scaled, max(-out_of_reach, min(Fraction(_ROW_SIZE * rhs, unit), out_of_reach)))
 
 
-def add_binaries(rows: LinearModel, junction: Junction) -> None:
-    """The set condition. Per segment, a binary y_c for each cell, with Σ y_c = 1 and λ_j ≤ Σ y_c over j's cells."""
-    for segment, block in zip(junction.segments, junction.blocks, strict=True):
-        if len(segment.cells) == 1:
-            continue
-        chosen = [rows.new_variable(binary=True) for _ in segment.cells]
-        rows.add(dict.fromkeys(chosen, 1), 1)
-        upper_bounds = [{j: 1} for j in block]
-        for cell, binary in zip(segment.cells, chosen, strict=True):
-            for point in cell:
-                upper_bounds[point][binary] = -1
-        for row in upper_bounds:
-            rows.add(row, 0, is_equation=False)
+def add_tie(rows: LinearModel, form: Mapping[int, Fraction], target: Any) -> None:
+    """Σ form[j]·λ_j = target, which is the user's. Far from 1, the values and the target's factor meet halfway."""
+    largest = max(map(abs, form.values())) or Fraction(1)
+    if not 1 / _INFINITE < largest < _INFINITE:
+        raise InputError(f"its values reach {decimal(largest, 2)}, which no float solver takes; change their unit")
+    factor = 2.0 ** -int(math.log2(largest / _ROW_SIZE) / 2)
+    rows.rows.append(LinearRow({j: factor * float(a) for j, a in form.items() if a}, factor * target, is_equation=True))

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,13 +15,10 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from pyscipopt.scip import Term
 
 from polytri.errors import DataWarning, InputError
-from polytri.mip.embedding.rows import LinearModel
+from polytri.mip.embedding.rows import Added, Cells, LinearModel
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.progress import task, tracked
-
-_NUMBERS: WeakKeyDictionary[Any, Iterator[int]] = WeakKeyDictionary()
-"""For each model, the numbers that are still free for our names."""
 
 _NODE_ROUNDS = 1
 """Rounds of cuts at a node below the root."""
@@ -30,8 +28,28 @@ _NOISE = 1e-5
 
 _NOT_ENFORCED = (
     "SCIP accepted a solution outside conv(P): the formulation cuts only tightens a model that enforces the set "
-    "condition, and SCIP asks for no cut where the solution meets all constraints. Add the formulation binary, or hull"
+    "condition, and SCIP asks for no cut where the solution meets all constraints. Add the formulation binary or log"
 )
+
+
+@dataclass
+class _Record:
+    """What we have added to one model."""
+
+    numbers: Iterator[int]
+    """Those that are still free for our names."""
+    enforced: dict[tuple[tuple[int, ...], Cells], list[Any]] = field(default_factory=dict)
+    """By a segment's variables and cells, the rows among which its set condition stands."""
+
+
+_RECORDS: WeakKeyDictionary[Any, _Record] = WeakKeyDictionary()
+
+
+def _record(model: Any) -> _Record:
+    if model not in _RECORDS:  # it may have been read from a file that holds our names
+        matches = (re.match(r"junction(\d+)_", item.name) for item in (*model.getVars(), *model.getConss()))
+        _RECORDS[model] = _Record(itertools.count(1 + max((int(match[1]) for match in matches if match), default=0)))
+    return _RECORDS[model]
 
 
 def is_variable(thing: Any) -> bool:
@@ -44,19 +62,31 @@ def as_container(thing: Any) -> Any:
     return thing
 
 
-def check(model: Any, lambdas: Sequence[Any], formulation: str) -> None:  # noqa: ARG001 (SCIP takes all three)
-    """Raise `InputError` unless rows on these variables can be added."""
+def variables_in(thing: Any) -> list[Any] | None:
+    """The variables of a single variable or a polynomial; None for anything else."""
+    return [variable for term in thing.terms for variable in term] if isinstance(thing, pyscipopt.Expr) else None
+
+
+def check(model: Any, variables: Mapping[str, Sequence[Any]], _formulations: Sequence[str]) -> None:
+    """Raise `InputError` unless rows can be added. `variables` holds the user's, by what they are for."""
     if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
         raise InputError("the model has been solved or presolved; call its freeTransform() before adding a junction")
     own = {variable.ptr() for variable in model.getVars()}
-    for j, variable in enumerate(lambdas):
-        if variable.ptr() not in own:
-            raise InputError(f"the variable for λ number {j} belongs to another model; give this model's variables")
+    for item, group in variables.items():
+        if any(variable.ptr() not in own for variable in group):
+            raise InputError(f"the variable for {item} belongs to another model; give this model's variables")
 
 
-def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
-    """The new variables and constraints."""
+def is_enforced(model: Any, lambdas: Sequence[Any], cells: Cells) -> bool:
+    """Whether an earlier call added binaries for this set condition, and its rows have not been deleted."""
+    rows = _record(model).enforced.get((tuple(variable.ptr() for variable in lambdas), cells), ())
+    return bool(rows) and all(row.ptr() for row in rows)
+
+
+def add_rows(model: Any, rows: LinearModel, given: Sequence[Any]) -> Added:
+    """Add the rows, and a variable for each λ that is given as None."""
     prefix = _new_prefix(model)
+    lambdas = [model.addVar(f"{prefix}_w{j}", ub=1.0) if old is None else old for j, old in enumerate(given)]
     constraints: list[Any] = []
 
     def add(relation: Any) -> None:
@@ -75,15 +105,14 @@ def add_rows(model: Any, rows: LinearModel, lambdas: Sequence[Any]) -> tuple[lis
                 coefficients[terms[j]] += coefficient  # one variable may stand for several λ
             form = pyscipopt.Expr(dict(coefficients))
             add(form == row.rhs if row.is_equation else form <= row.rhs)
-    return new, constraints
+    for points, cells in rows.enforced:
+        _record(model).enforced[tuple(lambdas[j].ptr() for j in points), cells] = constraints
+    return Added(lambdas, new, constraints.copy())
 
 
 def _new_prefix(model: Any) -> str:
     """A start for names that none in the model has. SCIP's own names may be taken, which a file would then merge."""
-    if model not in _NUMBERS:
-        matches = (re.match(r"junction(\d+)_", item.name) for item in (*model.getVars(), *model.getConss()))
-        _NUMBERS[model] = itertools.count(1 + max((int(match[1]) for match in matches if match), default=0))
-    return f"junction{next(_NUMBERS[model])}"
+    return f"junction{next(_record(model).numbers)}"
 
 
 def add_cut(plugin: Any, variables: Sequence[Any], coefficients: Mapping[int, float], rhs: float) -> bool:
@@ -106,8 +135,6 @@ def add_separator(
     model: Any, separator: Separator, lambdas: Sequence[Any], method: str, tolerance: Fraction, cuts: list[RoundedCut]
 ) -> None:
     """Have SCIP separate this junction, and append each cut to `cuts`."""
-    # Whatever must be listed is listed now, so that a refusal reaches the caller and not a callback.
-    separator.separate([0] * len(lambdas), method, tolerance=tolerance)
     name = _new_prefix(model)
     plugin = _Cuts(separator, lambdas, method, tolerance, cuts)
     model.includeSepa(plugin, name, "exact junction cuts", priority=1000, freq=1, maxbounddist=1.0)

@@ -14,8 +14,10 @@ from polytri.polyhedra.notation import Layout
 
 
 def one_per_lambda(variables: Any, layout: Layout, library: ModuleType) -> list[Any]:
-    """The variables in the order of the λ."""
+    """The variables in the order of the λ, with None for each that is yet to be made."""
     reader = _Reader(layout, library)
+    if variables is None or (isinstance(variables, Mapping) and set(variables) <= set(layout.names)):
+        return reader.by_name(variables or {})
     groups = reader.groups(variables, "variables")
     sizes, lengths = list(layout.sizes), list(map(len, groups))
     expected = f"{layout.size} λ ({' + '.join(map(str, sizes))})"
@@ -30,6 +32,16 @@ def one_per_lambda(variables: Any, layout: Layout, library: ModuleType) -> list[
 class _Reader:
     def __init__(self, layout: Layout, library: ModuleType) -> None:
         self._layout, self._library = layout, library
+
+    def by_name(self, given: Mapping[str, Any]) -> list[Any]:
+        """Those of the named segments, and None for the others' λ."""
+        found: list[Any] = []
+        for name, size in zip(self._layout.names, self._layout.sizes, strict=True):
+            part = self._flat(given[name], f"variables[{name!r}]") if name in given else [None] * size
+            if len(part) != size:
+                raise InputError(f"variables[{name!r}] has length {len(part)} but {name} has {size} λ; give one per λ")
+            found += part
+        return found
 
     def groups(self, given: Any, item: str) -> list[list[Any]]:
         """The variables in each entry of a container."""
@@ -60,7 +72,7 @@ class _Reader:
                 return list(spelling)
         names = ", ".join(self._layout.names)
         if any(key in self._layout.names for key in keys):
-            raise InputError(f"{item} has the keys {brief(keys, 80)}; give one per segment: {names}")
+            raise InputError(f"{item} has the keys {brief(keys, 80)}; use only the segments' names: {names}")
         if all(map(_is_numbered, keys)):
             if keys != sorted(keys, key=_natural):
                 raise InputError(f"the keys of {item} do not rise, so their order is in doubt; give a list")
