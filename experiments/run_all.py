@@ -31,6 +31,7 @@ SCRIPTS = (
     Script("table1"),
     Script("cut_verdict"),
     Script("cut_comparison"),
+    Script("linking", is_long=True),
     Script("ray_speed", reads_gaslib=True),
     Script("ray_meshes"),
     Script("tie_check"),
@@ -38,6 +39,7 @@ SCRIPTS = (
     Script("gaslib_junctions", reads_gaslib=True),
     Script("gaslib_large", is_long=True, reads_gaslib=True),
     Script("benchmark", is_sweep=False),
+    Script("system_speed", is_sweep=False),
     Script("facet_benchmark", is_long=True, is_sweep=False),
 )
 
