@@ -103,7 +103,7 @@ def share_of_hall(polytope: Listed, sample: Floats, junction: polytri.Junction) 
     gaps, pairs, known = Gaps(polytope, sample), families.comparisons(junction), set()
     while True:
         points = gaps.optima[gaps.left > 0].tolist()
-        violated = (terms for point in points for pair in pairs for terms in pair.violated(point, VIOLATION))
+        violated = (pair.hall(*found[1:]) for x in points for pair in pairs for found in pair.violated(x, VIOLATION))
         fresh = [
             row for row in dict.fromkeys(families.spelling(terms, junction) for terms in violated) if row not in known
         ]

@@ -6,18 +6,14 @@ Each hull is computed twice, from the lowest pressure up and from the highest do
 import hashlib
 import random
 import time
-from collections.abc import Sequence
-from fractions import Fraction
-
-from flint import fmpq, fmpq_mat
 
 import polytri
-from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.hull import engines
 from polytri.studies.growth import counts
 from polytri.studies.table import Column, Table
 
 from support import growth, sweep
+from support.facet_checks import FacetChecks
 from support.run import Record, Run, launch, parser
 from support.timing import in_fresh_process, peak_megabytes
 
@@ -25,24 +21,6 @@ CASES = ((4, 4, 2), (3, 5, 2), (5, 4, 2), (3, 6, 0), (6, 4, 2), (3, 6, 2), (7, 4
 """Grid lines for the inlet pressure and for the flow, and the pressures' decimals."""
 
 SAMPLE = 200
-
-
-def rank(points: Sequence[Sequence[Fraction]]) -> int:
-    """One more than the dimension of the points' affine hull."""
-    return int(fmpq_mat([[1, *(fmpq(x.numerator, x.denominator) for x in point)] for point in points]).rank())
-
-
-def check_facets(facets: Sequence[Constraint], vertices: polytri.Vertices) -> None:
-    """Each inequality holds at every vertex, and its tight vertices span a hyperplane. No engine takes part."""
-    dense = [tuple(vertex) for vertex in vertices]
-    full_rank = rank(dense)
-    for facet in facets:
-        values = [sum(facet.coefficients[j] * x for j, x in entries) for entries in vertices.entries]
-        if max(values) != facet.rhs:
-            raise AssertionError(f"{facet} is not valid, or nowhere tight")
-        tight = [vertex for vertex, value in zip(dense, values, strict=True) if value == facet.rhs]
-        if rank(tight) != full_rank - 1:
-            raise AssertionError(f"{facet} is no facet")
 
 
 def one_order(rows: int, columns: int, decimals: int, seed: int, is_reversed: bool) -> Record:
@@ -53,11 +31,13 @@ def one_order(rows: int, columns: int, decimals: int, seed: int, is_reversed: bo
     started = time.perf_counter()
     hull = polytri.convex_hull(vertices[::-1] if is_reversed else vertices, engine="native")
     found = counts(junction, hull)
-    seconds = time.perf_counter() - started
+    seconds, megabytes = time.perf_counter() - started, peak_megabytes()  # before reading facets unpacks them all
     sample = [hull.facet(index) for index in random.Random(seed).sample(range(hull.count), min(SAMPLE, hull.count))]
-    check_facets(sample, vertices)
+    checks = FacetChecks(vertices)
+    for facet in sample:
+        checks.check_facet(facet)
     found |= {"facets checked": len(sample), "sample digest": hashlib.sha256(repr(sample).encode()).hexdigest()[:16]}
-    return {"answer": found, "seconds": seconds, "MB": peak_megabytes()}
+    return {"answer": found, "seconds": seconds, "MB": megabytes}
 
 
 def long_hull(rows: int, columns: int, decimals: int, seed: int, is_reversed: bool) -> Record:
@@ -114,7 +94,7 @@ def main() -> None:
     notes = [
         growth.PIPES_NOTE,
         "The native engine ran on all cores, with numba already loaded. The time includes sorting the facets and "
-        "finding the maximal coefficient, which the CSV file has in full. Memory is the whole process's peak.",
+        "finding the maximal coefficient, which the CSV file has in full. Memory is the process's peak until then.",
         f"Each row was checked in two ways. A seeded sample of up to {SAMPLE} facets is valid at every vertex and has "
         "tight vertices of full rank, in rational arithmetic outside the engine. Inserting the vertices in reverse "
         "order gave the same count, the same maximal coefficient and the same sample.",

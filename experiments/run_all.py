@@ -40,6 +40,7 @@ SCRIPTS = (
     Script("gaslib_large", is_long=True, reads_gaslib=True),
     Script("benchmark", is_sweep=False),
     Script("system_speed", is_sweep=False),
+    Script("facet_start_up", is_sweep=False),
     Script("facet_benchmark", is_long=True, is_sweep=False),
 )
 

@@ -1,6 +1,10 @@
 """Well-known polytopes, as inputs for the facet engines."""
 
-import itertools
+import random
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import combinations, product
+from typing import Any
 
 import polytri
 
@@ -8,10 +12,61 @@ import polytri
 def no_signalling(inputs: tuple[int, int], outputs: int) -> polytri.Vertices:
     """The extreme P(a, b | x, y) among those in which neither party's marginals depend on the other's input."""
     first, second, results = range(inputs[0]), range(inputs[1]), range(outputs)
-    places = list(itertools.product(first, second, results, results))
+    places = list(product(first, second, results, results))
     rows = [[(x, y) == place[:2] for place in places] + [1] for x in first for y in second]
-    for x, y, a in itertools.product(first, second[1:], results):
+    for x, y, a in product(first, second[1:], results):
         rows.append([(place[:3] == (x, y, a)) - (place[:3] == (x, 0, a)) for place in places] + [0])
-    for x, y, b in itertools.product(first[1:], second, results):
+    for x, y, b in product(first[1:], second, results):
         rows.append([(place[1::2] == (y, b)) * ((place[0] == x) - (place[0] == 0)) for place in places] + [0])
     return polytri.vertices_of([], equations=[list(map(int, row)) for row in rows], nonnegative=True)
+
+
+def pipes(rows: int, columns: int, **options: Any) -> polytri.Vertices:
+    """The vertices of a junction of pipes."""
+    return polytri.enumerate_vertices(polytri.pipe_junction(rows, columns, **options))
+
+
+def cuts(nodes: int) -> list[list[int]]:
+    """The vertices of the cut polytope of the complete graph."""
+    sides = ((0, *rest) for rest in product((0, 1), repeat=nodes - 1))
+    return [[a ^ b for a, b in combinations(side, 2)] for side in sides]
+
+
+def paraboloid(count: int, dimension: int) -> list[list[int]]:
+    """Random points in convex position."""
+    rng = random.Random(0)
+    ground = ([rng.randint(-(10**6), 10**6) for _ in range(dimension - 1)] for _ in range(count))
+    return [[*point, sum(x * x for x in point)] for point in ground]
+
+
+def random_points(count: int, dimension: int) -> list[list[int]]:
+    """Points with coordinates up to 100."""
+    rng = random.Random(0)
+    return [[rng.randint(-100, 100) for _ in range(dimension)] for _ in range(count)]
+
+
+def cross_polytope(dimension: int) -> list[list[int]]:
+    """The unit vectors and their negatives."""
+    return [[sign * (j == k) for j in range(dimension)] for k in range(dimension) for sign in (1, -1)]
+
+
+POINTS: dict[str, Callable[[], Iterable[Iterable[Any]]]] = {
+    "pipes 2×3": partial(pipes, 2, 3),
+    "pipes 3×4": partial(pipes, 3, 4),
+    "pipes 4×4": partial(pipes, 4, 4),
+    "pipes 3×5": partial(pipes, 3, 5),
+    "pipes 5×4": partial(pipes, 5, 4),
+    "pipes 3×6, whole bar": partial(pipes, 3, 6, decimals=0),
+    "fourth stand-in": lambda: polytri.enumerate_vertices(polytri.example("stand-in-4")),
+    "cut polytope, 7 nodes": partial(cuts, 7),
+    "cyclic, 30 points in 10-D": lambda: [[t**power for power in range(1, 11)] for t in range(30)],
+    "cube in 10-D": lambda: list(product((0, 1), repeat=10)),
+    "3,000 points in 2-D": partial(paraboloid, 3000, 2),
+    "3,000 points in 3-D": partial(paraboloid, 3000, 3),
+    "cross-polytope in 14-D": partial(cross_polytope, 14),
+    "20 random points in 10-D": partial(random_points, 20, 10),
+    "26 random points in 10-D": partial(random_points, 26, 10),
+    "10,000 random points in 3-D": partial(random_points, 10_000, 3),
+    "no-signalling, 3 inputs": partial(no_signalling, (3, 3), 2),
+    "no-signalling, 3 outputs": partial(no_signalling, (2, 2), 3),
+}

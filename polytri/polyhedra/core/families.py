@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 from polytri.errors import InputError, brief, unknown
 from polytri.exact.numbers import coprime, scale_to_integers
@@ -20,6 +21,15 @@ from polytri.progress import task, tracked
 
 Terms = dict[int, int]
 """The inequality Σ terms[j]·λ_j ≤ 0."""
+
+
+class Violation(NamedTuple):
+    """A violated member of Hall's family, whose terms `Comparison.hall` writes out."""
+
+    size: float
+    """The violation, in units of the largest coefficient of the points."""
+    points: list[int]
+    threshold: int
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class Comparison:
     @cached_property
     def top(self) -> int:
         """The largest value that the other segment attains."""
-        return max(self.values[k] for k in self.other)
+        return self.values[self._top_point]
 
     @cached_property
     def thresholds(self) -> list[int]:
@@ -65,32 +75,36 @@ class Comparison:
         own = {j: values[j] - threshold for j in (*chosen, *lower)}
         return own | {k: threshold - values[k] for k in self.other if values[k] > threshold}
 
-    def violated(self, point: Sequence[float], noise: float, only_range: bool = False) -> Iterator[Terms]:
+    def violated(self, point: Sequence[float], noise: float) -> Iterator[Violation]:
         """For each threshold that matters, the most violated of Hall's inequalities. A λ below `noise` counts as 0.
 
         The violation is piecewise linear in the threshold, with kinks at the values of the positive λ alone.
         """
-        share = self._shares
-        own, other = ([j for j in block if point[j] > noise] for block in (self.own, self.other))
-        kinks = () if only_range else (self.values[j] for j in (*own, *other) if self.values[j] < self.top)
-        for threshold in {self.top, *kinks}:
-            excess = {j: (share[self.values[j]] - share[threshold]) * point[j] for j in (*own, *other)}
-            gains = {j: excess[j] for j in own if excess[j] > 0}
-            allowed = sum(excess[k] for k in other if excess[k] > 0) + noise
-            if sum(gains.values()) > allowed:
-                weight, chosen = heaviest_closure(gains, {k: -excess[k] for k in own if excess[k] < 0}, self.mates)
-                if weight > allowed:
-                    yield self.hall(chosen, threshold)
+        place = self._places
+        own, other = ([(j, place[j], point[j]) for j in block if point[j] > noise] for block in (self.own, self.other))
+        kinks = {self.values[j]: t for j, t, _ in (*own, *other) if self.values[j] < self.top}
+        for threshold, t in (*kinks.items(), (self.top, place[self._top_point])):
+            gains = {j: (value - t) * weight for j, value, weight in own if value > t}
+            allowed = sum((value - t) * weight for _, value, weight in other if value > t)
+            if sum(gains.values()) > allowed + noise:
+                costs = {k: (t - value) * weight for k, value, weight in own if value < t}
+                surplus, chosen = heaviest_closure(gains, costs, self.mates)
+                if surplus > allowed + noise:
+                    yield Violation((surplus - allowed) / max(place[j] - t for j in chosen), chosen, threshold)
+
+    @cached_property
+    def _top_point(self) -> int:
+        return max(self.other, key=self.values.__getitem__)
 
     @cached_property
     def _lowest_mate(self) -> dict[int, int]:
         return {j: min(self.values[k] for k in self.mates[j]) for j in self.own}
 
     @cached_property
-    def _shares(self) -> dict[int, float]:
-        """Each value's place between the least and the greatest, from 0 to 1."""
+    def _places(self) -> dict[int, float]:
+        """Per λ, its value's place between the least and the greatest, from 0 to 1."""
         least, greatest = min(self.values.values()), max(self.values.values())
-        return {value: (value - least) / (greatest - least or 1) for value in self.values.values()}
+        return {j: (value - least) / (greatest - least or 1) for j, value in self.values.items()}
 
 
 def comparisons(system: System) -> list[Comparison]:

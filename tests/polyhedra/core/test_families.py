@@ -75,6 +75,5 @@ def test_separation_finds_the_most_violated_member(seed):
             if t >= min(least, pair.top)
             for chosen in subsets(pair.above(t))
         )
-        assert max(map(violation, pair.violated(point, 1e-9)), default=0) == pytest.approx(
-            max(0, *map(violation, members))
-        )
+        found = (pair.hall(chosen, t) for _, chosen, t in pair.violated(point, 1e-9))
+        assert max(map(violation, found), default=0) == pytest.approx(max(0, *map(violation, members)))

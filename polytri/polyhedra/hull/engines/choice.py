@@ -1,5 +1,6 @@
 """Which engine computes a hull, and whether in this process."""
 
+import importlib
 import math
 import os
 from contextlib import suppress
@@ -22,7 +23,7 @@ _SHORT_BITS = 1000
 _FEW_POINTS = 200
 """The native engine has a fixed cost for each point. For so few, that is less than starting a child process."""
 
-_LOADING_HEAD_START, _COMPILING_HEAD_START = 0.3, 15.0
+_LOADING_HEAD_START, _COMPILING_HEAD_START = 0.6, 15.0
 """Seconds for which the library runs alone, so that a short job is spared loading or compiling the native engine."""
 
 _MANY_FACETS = 30_000
@@ -73,6 +74,9 @@ def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
         with suppress(_Overtaken):
             after_step(0)
             check_deadline("computing facets")
+            with suppress(ImportError):  # half of the loading, after which the library may have finished
+                importlib.import_module("numba")
+            after_step(0)
             if engines.first_installed("native") == "native":
                 after_step(0)
                 found: FacetRows = engines.load("native")(rays, settings.threads, after_step=after_step)
