@@ -4,8 +4,8 @@ from collections import defaultdict
 from statistics import median_low
 
 import polytri
-from polytri.mip.settings import JUNCTION_KINDS
 from polytri.piecewise.junctions import junction_kind
+from polytri.settings import JUNCTION_KINDS
 from polytri.studies.table import Column, Table
 
 from support import gaslib, sweep

@@ -1,23 +1,24 @@
 """The large networks: GasLib-135, GasLib-582, GasLib-4197 and a chain of 5,000 pipes. It takes about 40 minutes."""
 
 import random
-import re
 import time
 import warnings
 from pathlib import Path
 
 import polytri
+from polytri.clock import Clock
+from polytri.gas.arcs import Arc, ControlValve, Loss, Pipe, Station, Valve
 from polytri.gas.blocks import components
-from polytri.gas.bounds import file_bounds, tighten
-from polytri.gas.circulation import without_circulation
+from polytri.gas.bounds import file_bounds
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import Arc, ControlValve, Gas, Loss, Network, Node, Pipe, Station, Valve
+from polytri.gas.network import Network, Node
+from polytri.gas.physics import Gas
+from polytri.gas.reduction.circulation import without_circulation
 from polytri.gas.reduction.rules import reduce_network
-from polytri.mip.clock import Clock
-from polytri.mip.settings import Settings
+from polytri.gas.tightening import tighten
 from polytri.piecewise.partition import Partition
 from polytri.solving.lp_bounds import bounds_for_optimum, tighten_with_lps
-from polytri.solving.refining.hull_program import HullProgram
+from polytri.solving.refining.hull_bounds import HullBounds
 from polytri.studies.table import Column, Table
 
 from support import gaslib, sweep
@@ -59,8 +60,8 @@ RUN_COLUMNS = (
 RUN_NOTES = (
     f"Refined is --physics true. Both ways have the same reductions, --gap {GAP} and one core. "
     f"The time leaves out reading the files. {READING}",
-    "The gap is (best − bound)/best. The early power and the time to a wide gap come from the same run's progress "
-    "reports, which are at least 3 s apart. The best state is checked on the whole network; the CSV has its errors. "
+    "The gap is (best − bound)/best. The early power and the time to a wide gap come from the same run's history. "
+    "The best state is checked on the whole network; the CSV has its errors. "
     "The chain has a station at its head, slopes, and a demand at every node.",
 )
 SIZE_COLUMNS = (
@@ -118,9 +119,9 @@ def prepared(folder: str, label: str, seed: int) -> Record:
     started = time.perf_counter()
     network = read(folder, label, seed)
     has_read = time.perf_counter()
-    parts = components(reduce_network(network).network())
+    parts = components(reduce_network(network).network)
     has_reduced = time.perf_counter()
-    tightened = [(part, bounds_for_optimum(part, Clock(Settings()))) for part in parts]
+    tightened = [(part, bounds_for_optimum(part, Clock())) for part in parts]
     has_tightened = time.perf_counter()
     modes = [len(bounds.possible(arc)) for part, bounds in tightened for arc in part.arcs.values()]
     return {
@@ -140,19 +141,11 @@ def relative_gap(best: float, bound: float) -> float:
 
 
 def solved(folder: str, label: str, seed: int, way: str, limit: int) -> Record:
-    """One solve, with what its progress reports said on the way."""
+    """One solve, with what its history says of the way."""
     network = read(folder, label, seed)
-    history: list[tuple[float, float, float]] = []
-    started = time.perf_counter()
-
-    def listen(line: str) -> None:
-        if label in (FREEZING, COLD) and (found := re.search(r"best ([\d.]+), bound ([\d.]+) MW", line)):
-            history.append((time.perf_counter() - started, float(found[1]), float(found[2])))
-
-    solution = polytri.solve(network, time_limit=limit, gap=GAP, progress=listen, **WAYS[way])
+    solution = polytri.solve(network, time_limit=limit, gap=GAP, **WAYS[way])
     best, bound, check = solution.true_objective, solution.bound, solution.check
-    if best is not None and bound is not None:
-        history.append((solution.seconds, best, bound))
+    history = [(seconds, power, least) for seconds, power, least in solution.history if power is not None]
     return {
         "network": label,
         "solve": way,
@@ -175,17 +168,17 @@ def solved(folder: str, label: str, seed: int, way: str, limit: int) -> Record:
 
 def with_fixed_states(folder: str, label: str, fixed: str, state: dict[str, str], best: float) -> Record:
     """The linear relaxation's value when the arcs of some kinds have the given states."""
-    network = reduce_network(read(folder, label)).network()
-    bounds = tighten_with_lps(network, tighten(network, file_bounds(network)), Clock(Settings()))
+    network = reduce_network(read(folder, label)).network
+    bounds = tighten_with_lps(network, tighten(network, file_bounds(network)), Clock())
     for name, arc in network.arcs.items():
         if isinstance(arc, FIXED_KINDS[fixed]):
             bounds.modes[name] = [mode for mode in bounds.possible(arc) if mode.state == state[name]]
     bounds = without_circulation(network, tighten(network, bounds))
     values = []
     for _ in range(4):
-        program = HullProgram(Partition(network, tighten(network, bounds)))
-        values.append(max(program.least_power(), 0.0))
-        bounds, _ = program.tighten(1.001 * best, TIME_LIMIT)
+        program = HullBounds(Partition(network, tighten(network, bounds)))
+        values.append(max(program.least_power, 0.0))
+        bounds, _ = program.tightened(1.001 * best, TIME_LIMIT)
     return {"network": label, "fixed": fixed, "bound": values[0], "tightened bound": values[-1], "MW": best}
 
 

@@ -41,14 +41,14 @@ from polytri.progress import show_progress
 from polytri.studies.examples import example
 
 if TYPE_CHECKING:
+    from polytri.formats.gaslib.reader import read_network
     from polytri.gas.check import check_state
-    from polytri.gas.gaslib.reader import read_network
     from polytri.gas.network import Network
-    from polytri.gas.stand_in import stand_in_network
     from polytri.mip.embedding.api import add_junction
     from polytri.solving.api import solve
     from polytri.solving.extraction import export_model, extract_junction, extract_junctions
     from polytri.solving.solution import Solution
+    from polytri.stand_in import stand_in_network
     from polytri.studies.growth import growth_table
     from polytri.studies.table_one import table_one
 
@@ -115,9 +115,9 @@ __all__ = [
 # The gas side loads SCIP and numpy, which would triple the start-up of every other command.
 _ON_DEMAND = {
     "check_state": "gas.check",
-    "read_network": "gas.gaslib.reader",
+    "read_network": "formats.gaslib.reader",
     "Network": "gas.network",
-    "stand_in_network": "gas.stand_in",
+    "stand_in_network": "stand_in",
     "Solution": "solving.solution",
     "solve": "solving.api",
     "growth_table": "studies.growth",

@@ -12,29 +12,46 @@ from contextvars import ContextVar
 
 from polytri.errors import TimeLimitReached
 
-_END: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+class Deadline:
+    """A moment, which holds together with the deadline around it."""
+
+    def __init__(self, moment: float, outer: "Deadline | None" = None) -> None:
+        self._moment, self._outer = moment, outer
+
+    @property
+    def moment(self) -> float:
+        """The first of the two, on the monotonic clock."""
+        return min(self._moment, self._outer.moment) if self._outer else self._moment
+
+    def expire(self) -> None:
+        """Let it pass now. Any thread may call this."""
+        self._moment = -math.inf
+
+
+_END: ContextVar[Deadline] = ContextVar("deadline", default=Deadline(math.inf))  # noqa: B039 (it never expires)
 
 
 @contextmanager
-def deadline(seconds: float | None) -> Iterator[None]:
+def deadline(seconds: float | None) -> Iterator[Deadline]:
     """Allow the block this many seconds, or what is left of an enclosing deadline if that is less.
 
     The deadline holds in the current thread. Another thread sees it if it runs in `contextvars.copy_context()`.
     """
-    own_end = math.inf if seconds is None else time.monotonic() + seconds
-    token = _END.set(min(own_end, _END.get()))
+    own = Deadline(math.inf if seconds is None else time.monotonic() + seconds, _END.get())
+    token = _END.set(own)
     try:
-        yield
+        yield own
     finally:
         _END.reset(token)
 
 
 def seconds_left() -> float:
     """The time until the deadline: 0 once it has passed, and infinite if there is none."""
-    return max(_END.get() - time.monotonic(), 0.0)
+    return max(_END.get().moment - time.monotonic(), 0.0)
 
 
 def check_deadline(activity: str) -> None:
     """Raise `TimeLimitReached` if the deadline has passed. `activity` is a phrase such as "listing vertices"."""
-    if time.monotonic() >= _END.get():
+    if time.monotonic() >= _END.get().moment:
         raise TimeLimitReached(f"the time limit was reached while {activity}")

@@ -88,6 +88,12 @@ def grouped_text_table(header: Sequence[str], groups: Sequence[Group], numeric: 
     return "\n".join(lines)
 
 
+def listed(clauses: Sequence[str]) -> str:
+    """The clauses in one sentence: "a, b and c"."""
+    *first, last = clauses
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def wrapped(paragraph: str) -> str:
     """A paragraph in lines that fit a terminal."""
     return textwrap.fill(paragraph, 100)

@@ -11,12 +11,15 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import ParamSpec, TypeVar
+
+from polytri.deadline import deadline
 
 _MOST_THREADS = 32
 _NAME = "polytri-solver"
 
 T = TypeVar("T")
+P = ParamSpec("P")
 
 Job = Callable[[], None]
 
@@ -73,7 +76,7 @@ def in_background(job: Job) -> threading.Event:
 
 
 def in_own_thread(function: Callable[[], T]) -> T:
-    """Call the function in one of our threads, and wait for it. Ctrl-C takes effect when it has ended."""
+    """Call the function in one of our threads, and wait for it. Ctrl-C makes its deadline pass, and is then raised."""
     if threading.current_thread().name == _NAME:
         return function()
     outcome: Future[T] = Future()
@@ -84,9 +87,21 @@ def in_own_thread(function: Callable[[], T]) -> T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    done = in_background(job)
-    try:
-        done.wait()
-    finally:
-        done.wait()  # after an interrupt too, as the function still works on the caller's objects
+    with deadline(None) as own:
+        done = in_background(job)
+        try:
+            done.wait()
+        finally:
+            own.expire()
+            done.wait()  # after an interrupt too, as the function still works on the caller's objects
     return outcome.result()
+
+
+def runs_in_own_thread(function: Callable[P, T]) -> Callable[P, T]:
+    """For a function that solves many small LPs, which then need not change threads one by one."""
+
+    @functools.wraps(function)
+    def wrapper(*arguments: P.args, **keywords: P.kwargs) -> T:
+        return in_own_thread(lambda: function(*arguments, **keywords))
+
+    return wrapper

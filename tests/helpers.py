@@ -24,8 +24,8 @@ def case(name):
     return polytri.read_junction(CASES / f"{name}.json")
 
 
-def gaslib(name, load=1.0):
-    return library.read(library.FOLDER, name, load)
+def gaslib(name, load=1.0, **options):
+    return library.read(library.FOLDER, name, load, **options)
 
 
 @st.composite

@@ -2,20 +2,10 @@
 
 import random
 
+from polytri.gas.arcs import AnyPressureArc, ControlValve, Loss, Pipe, Resistor, ShortPipe, Station, Valve
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import (
-    AnyPressureArc,
-    ControlValve,
-    Gas,
-    Loss,
-    Network,
-    Node,
-    Pipe,
-    Resistor,
-    ShortPipe,
-    Station,
-    Valve,
-)
+from polytri.gas.network import Network, Node
+from polytri.gas.physics import Gas
 
 GAS = Gas(283.15, 18, 0.8, 46, 190)
 WIDE = Interval(-500, 500)

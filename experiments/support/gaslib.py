@@ -4,6 +4,7 @@ import argparse
 import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 import polytri
 
@@ -35,10 +36,10 @@ def files(folder: Path, name: str) -> tuple[Path, Path]:
     return found[0][0], found[1][0]
 
 
-def read(folder: str, name: str, load: float = 1.0) -> polytri.Network:
+def read(folder: str, name: str, load: float = 1.0, **options: Any) -> polytri.Network:
     """A GasLib network or, for the name `stand-in N`, that variant. The files' known quirks raise no warning."""
     if name.startswith("stand-in"):
         return polytri.stand_in_network(int(name.split()[1]), load=load)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", polytri.DataWarning)
-        return polytri.read_network(*files(Path(folder), name), load=load)
+        return polytri.read_network(*files(Path(folder), name), load=load, **options)

@@ -4,8 +4,9 @@ import random
 from dataclasses import replace
 
 import polytri
+from polytri.gas.arcs import Arc, ControlValve, Loss, Pipe, Resistor, ShortPipe, Station, Valve
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import Arc, ControlValve, Loss, Node, Pipe, Resistor, ShortPipe, Station, Valve
+from polytri.gas.network import Node
 
 _FLOW = Interval(-500.0, 500.0)
 

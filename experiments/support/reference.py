@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import pyscipopt
 
-from polytri.gas.network import ControlValve, Loss, Network, Pipe, Regulated, Resistor, ShortPipe, Station, Valve
+from polytri.gas.arcs import ControlValve, Loss, Pipe, Resistor, ShortPipe, Station, Valve
+from polytri.gas.arcs.regulated import Regulated
+from polytri.gas.network import Network
 
 _BIG = 200.0
 """More bar than any two pressures differ by."""

@@ -5,9 +5,10 @@ import random
 from dataclasses import dataclass, field, replace
 
 import polytri
-from polytri.gas import physics
+from polytri.gas.arcs import Arc, ControlValve, Loss, Pipe, Resistor, ShortPipe, Station, Valve
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import Arc, ControlValve, Gas, Loss, Network, Node, Pipe, Resistor, ShortPipe, Station, Valve
+from polytri.gas.network import Network, Node
+from polytri.gas.physics import Gas
 
 _GAS = Gas(288.15, 18.0, 0.785, 46.0, 190.0)
 _UNIT = _GAS.norm_density / 3.6
@@ -156,9 +157,9 @@ def _pressures(sketch: _Sketch) -> dict[str, float]:
         arc, q = sketch.arcs[name], sketch.flow[name]
         before = pressure[arc.start]
         if isinstance(arc, Pipe):
-            pressure[node] = max(physics.pipe_law(network, arc).end_squared(before, q), 1.0) ** 0.5
+            pressure[node] = max(arc.end_pressure(network, before, q), 1.0)
         elif isinstance(arc, Resistor):
-            pressure[node] = physics.downstream(_GAS, arc.loss, before, q)
+            pressure[node] = arc.loss.downstream(_GAS, before, q)
         else:
             pressure[node] = before - arc.reduction.low if isinstance(arc, ControlValve) else before
     return pressure

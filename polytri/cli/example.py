@@ -43,7 +43,7 @@ def example(options: Options) -> None:
 
 def _save_network(output: str | None) -> None:
     """Write the stand-in network, and its nomination beside it."""
-    from polytri.gas.stand_in import FILES
+    from polytri.stand_in import FILES
 
     if not output:
         raise InputError("a network comes as two files, N.net and N.scn; give -o N.net")

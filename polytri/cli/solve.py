@@ -17,9 +17,9 @@ from polytri.cli.network import chosen_network, on_network
 from polytri.deadline import deadline
 from polytri.errors import TimeLimitReached
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
-from polytri.mip.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, PHYSICS, Settings
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
+from polytri.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, PHYSICS, Settings
 
 _GRID_OPTIONS = ("pipe_grid", "rays", "compressor_grid", "diagonal", "tighten")
 _SEARCH_OPTIONS = (
@@ -101,7 +101,7 @@ def _stdout_to_stderr() -> Iterator[None]:
 
 def solve(options: Options) -> None:
     """Minimise a network's compressor power, and check the answer against the true physics."""
-    from polytri.formats.solution_file import solution_json
+    from polytri.solving.solution_file import solution_json
 
     outputs = {path: checked_suffix(path, (".json", ".csv", *PICTURES)) for path in options.output}
     if options.node_csv:
@@ -146,7 +146,7 @@ def _read_and_solve(options: Options, settings: dict[str, Any]) -> "polytri.Solu
 
 def _save(solution: "polytri.Solution", path: str, form: str) -> str:
     """Write one output, and return what to tell the user."""
-    from polytri.formats.solution_file import solution_csv, solution_json
+    from polytri.solving.solution_file import solution_csv, solution_json
 
     if form == ".json":
         write_atomically(path, json.dumps(solution_json(solution), indent=1) + "\n")

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import networkx as nx
 
+from polytri.gas.arcs import Arc
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import Arc, Network, Node, Station
+from polytri.gas.network import Network, Node
 
 
 def components(network: Network) -> list[Network]:
@@ -40,7 +41,7 @@ def between_stations(network: Network) -> set[str]:
     """The arcs of the blocks that have a station or lie between two. The others hang on them at single nodes."""
     tree = _block_tree(network)
     blocks = enumerate(network.blocks)
-    central: set[int | str] = {index for index, block in blocks if any(isinstance(arc, Station) for arc in block)}
+    central: set[int | str] = {index for index, block in blocks if any(arc.takes_power for arc in block)}
     for members in nx.connected_components(tree):
         if root := central & members:
             for parent, child in reversed(list(nx.bfs_edges(tree, min(root)))):

@@ -1,32 +1,17 @@
-"""Checking a state of the network against the nonlinear laws. It shares no code with the models but the physics."""
+"""Checking a state of the network against the nonlinear laws, which `true_laws` restates for that purpose."""
 
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.gas import physics
-from polytri.gas.interval import BACKWARD, FORWARD, ZERO, Interval
-from polytri.gas.network import (
-    AnyPressureArc,
-    Arc,
-    ControlValve,
-    Network,
-    Pipe,
-    Regulated,
-    Resistor,
-    ShortPipe,
-    Station,
-    Valve,
-    inflow_sign,
-)
+from polytri.gas.arcs import Arc, check_kind
+from polytri.gas.network import Network, inflow_sign
 from polytri.gas.tolerances import FLOW_SLACK, LOWEST_PRESSURE, SLACK
+from polytri.gas.true_laws import LAWS, Miss, Misses
 
 _LARGEST = 1e100
 """Larger values would overflow in the laws, and give NaN."""
-
-_DIRECTIONS = {"active": FORWARD, "forward": FORWARD, "backward": BACKWARD, "still": ZERO}
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,11 +107,10 @@ def check_state(
     flow_excess, bar_error, flow_error, power = {}, {}, {}, {}
     for name, arc in network.arcs.items():
         start, end = max(pressure[arc.start], LOWEST_PRESSURE / 2), max(pressure[arc.end], LOWEST_PRESSURE / 2)
-        options = _states_to_try(arc, state.get(name))
-        miss = min((_miss(network, arc, option, start, end, flow[name]) for option in options), key=_Miss.rank)
-        flow_excess[name], bar_error[name] = miss.flow, miss.pressure
-        flow_error[name] = _flow_error(network, arc, start, end, flow[name])
-        if isinstance(arc, Station):
+        check_kind(arc)
+        miss = _judged(arc, LAWS[arc.kind](network, arc, start, end, flow[name]), state.get(name))
+        flow_excess[name], bar_error[name], flow_error[name], _ = miss
+        if arc.takes_power:
             power[name] = miss.power
     return Check(imbalance, pressure_excess, flow_excess, bar_error, power, flow_error)
 
@@ -146,98 +130,11 @@ def _finite(quantity: str, names: Collection[str], values: Mapping[str, float]) 
     return found
 
 
-def _states_to_try(arc: Arc, given: str | None) -> list[str]:
-    """The given state, if the arc has it; without one, all that it has."""
-    if isinstance(arc, ControlValve | Station):
-        legal = ["closed", "bypassed", "active"] if arc.has_bypass else ["closed", "active"]
-    elif isinstance(arc, Valve):
-        legal = ["open", "closed"]
-    elif isinstance(arc, Resistor) and arc.loss.fixed:
-        legal = ["forward", "backward", "still"]
-    elif isinstance(arc, Pipe | ShortPipe | Resistor | AnyPressureArc):
-        legal = ["open"]
-    else:
-        raise InputError(f"the arc {arc.name} is of the unknown kind {type(arc).__name__}, so it cannot be checked")
+def _judged(arc: Arc, misses: Misses, given: str | None) -> Miss:
+    """The miss of the given state. Without one, states that hold come first, and among them the cheapest."""
     if not given:
-        return legal
-    if given not in legal:
+        return min(misses.values(), key=lambda miss: (max(miss.flow_excess, miss.pressure, SLACK), miss.power, miss))
+    if given not in misses:
         with naming(f"{arc.kind} {arc.name}"):
-            raise unknown("state", given, legal)
-    return [given]
-
-
-class _Miss(NamedTuple):
-    """By how many kg/s and bar an arc misses one of its states, and the power that it takes there."""
-
-    flow: float
-    pressure: float
-    power: float
-
-    def rank(self) -> tuple[float, float, float]:
-        """States that hold come first, and among them the cheapest."""
-        worst = max(self.flow, self.pressure)
-        return max(worst, SLACK), self.power, worst
-
-
-def _miss(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> _Miss:
-    power = true_power(network, arc, start, end, q) if isinstance(arc, Station) and mode == "active" else 0.0
-    return _Miss(_flow_excess(arc, mode, q), pressure_error(network, arc, mode, start, end, q), power)
-
-
-def pressure_error(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> float:
-    """How far, in bar, these end pressures miss the arc's law and limits in one of its states."""
-    if isinstance(arc, Regulated) and mode == "active":
-        return _active_error(network, arc, start, end, q)
-    return _passive_error(network, arc, mode, start, end, q)
-
-
-def _flow_excess(arc: Arc, mode: str, q: float) -> float:
-    if mode == "closed":
-        return abs(q)
-    return arc.flow.meet(_DIRECTIONS.get(mode, arc.flow)).distance(q)
-
-
-def _flow_error(network: Network, arc: Arc, start: float, end: float, q: float) -> float:
-    if isinstance(arc, Pipe):
-        return abs(q - physics.pipe_law(network, arc).flow(start, end))
-    if isinstance(arc, Resistor) and arc.loss.drag:
-        return abs(q - physics.drag_flow(network.gas, arc.loss, start, end))
-    return 0.0
-
-
-def _inside(network: Network, arc: Regulated, start: float, end: float, q: float) -> tuple[float, float]:
-    """The pressures at the machine's own inlet and outlet, inside the losses."""
-    inlet = physics.downstream(network.gas, arc.inlet_loss, start, q)
-    outlet = physics.upstream(network.gas, arc.outlet_loss, end, q)
-    return inlet, outlet
-
-
-def _active_error(network: Network, arc: Regulated, start: float, end: float, q: float) -> float:
-    inlet, outlet = _inside(network, arc, start, end, q)
-    allowed_drop = arc.reduction if isinstance(arc, ControlValve) else BACKWARD
-    min_inlet, max_outlet = arc.inner_limits
-    return max(min_inlet - inlet, outlet - max_outlet, allowed_drop.distance(inlet - outlet))
-
-
-def true_power(network: Network, station: Station, start: float, end: float, q: float) -> float:
-    """The MW that an active station takes at these end pressures and this flow."""
-    inlet, outlet = _inside(network, station, start, end, q)
-    if not outlet > inlet > 0:
-        return 0.0
-    return float(physics.compression_power(network.gas, station, inlet, outlet / inlet, max(q, 0.0)))
-
-
-def _passive_error(network: Network, arc: Arc, mode: str, start: float, end: float, q: float) -> float:
-    if isinstance(arc, Pipe):
-        exact = physics.signed_root(physics.pipe_law(network, arc).end_squared(start, q))
-        return max(abs(end - exact), max(start, end) - arc.max_pressure)
-    if isinstance(arc, Resistor):
-        if mode == "still":
-            return Interval(-arc.loss.fixed, arc.loss.fixed).distance(start - end)
-        high, low = (end, start) if mode == "backward" or (mode == "open" and q < 0) else (start, end)
-        return abs(physics.downstream(network.gas, arc.loss, high, q) - low)
-    if isinstance(arc, AnyPressureArc):
-        return 0.0
-    if mode == "closed":
-        return max(abs(start - end) - arc.max_difference, 0.0) if isinstance(arc, Valve) else 0.0
-    return abs(start - end)
+            raise unknown("state", given, misses)
+    return misses[given]

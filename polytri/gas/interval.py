@@ -95,6 +95,10 @@ class Interval(NamedTuple):
         """The nearest point of the interval."""
         return min(max(value, self.low), self.high)
 
+    def nearest(self, other: "Interval") -> "Interval":
+        """The points nearest to those of the other interval: the intersection, or else one end."""
+        return Interval(self.clamp(other.low), self.clamp(other.high))
+
     def distance(self, value: float) -> float:
         """How far the value lies outside."""
         return max(self.low - value, value - self.high, 0.0)

@@ -1,31 +1,20 @@
 """A gas network with its nomination."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
+from polytri.gas.arcs import Arc
 from polytri.gas.interval import ZERO, Interval
+from polytri.gas.physics import Gas
 from polytri.markup import html_table
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True)
-class Gas:
-    """One gas for the whole network."""
-
-    temperature: float
-    molar_mass: float  # kg/kmol
-    norm_density: float  # kg/m³
-    critical_pressure: float
-    critical_temperature: float
-    isentropic_exponent: float = 1.296
 
 
 @dataclass(frozen=True)
@@ -38,127 +27,6 @@ class Node:
     supply: Interval = ZERO
     height: float = 0.0
     position: tuple[float, float] = (0.0, 0.0)
-
-
-@dataclass(frozen=True)
-class Loss:
-    """A pressure loss: `fixed` bar, or by a drag factor over a diameter."""
-
-    fixed: float = 0.0
-    drag: float = 0.0
-    diameter: float = 1.0
-
-
-@dataclass(frozen=True)
-class Arc:
-    """A connection. Flow is positive from `start` to `end`."""
-
-    kind: ClassVar[str]
-    name: str
-    start: str
-    end: str
-    flow: Interval
-
-
-@dataclass(frozen=True)
-class Pipe(Arc):
-    """Loses pressure by friction."""
-
-    kind = "pipe"
-    length: float
-    diameter: float
-    roughness: float
-    max_pressure: float = math.inf
-
-
-@dataclass(frozen=True, kw_only=True)
-class EquivalentPipe(Pipe):
-    """A pipe that is given by its law, p_end² = gain·p_start² − resistance·q|q|, and not by its dimensions.
-
-    It stands for one or more pipes in a network that was derived from another.
-    """
-
-    gain: float
-    resistance: float
-    length: float = math.nan
-    diameter: float = math.nan
-    roughness: float = math.nan
-
-
-@dataclass(frozen=True)
-class AnyPressureArc(Arc):
-    """Carries gas within its flow bounds, whatever the pressures at its ends."""
-
-    kind = "anyPressureArc"
-
-
-@dataclass(frozen=True)
-class ShortPipe(Arc):
-    """Joins two nodes at equal pressure."""
-
-    kind = "shortPipe"
-
-
-@dataclass(frozen=True)
-class Resistor(Arc):
-    """Loses pressure in the direction of flow."""
-
-    kind = "resistor"
-    loss: Loss
-
-
-@dataclass(frozen=True)
-class Valve(Arc):
-    """Open or closed."""
-
-    kind = "valve"
-    max_difference: float = math.inf
-
-
-@dataclass(frozen=True)
-class Regulated(Arc):
-    """Active, bypassed or closed. The losses and limits apply only while it is active."""
-
-    inlet_loss: Loss
-    outlet_loss: Loss
-    min_inlet: float
-    max_outlet: float
-    has_bypass: bool
-
-    @property
-    def inner_limits(self) -> tuple[float, float]:
-        """The least inlet and the greatest outlet pressure of the active machine, inside the losses."""
-        return self.min_inlet, self.max_outlet
-
-
-@dataclass(frozen=True)
-class ControlValve(Regulated):
-    """Lowers the pressure by an amount in `reduction`."""
-
-    kind = "controlValve"
-    reduction: Interval
-    limits_at: str = "inside"
-    """Where `min_inlet` and `max_outlet` hold: `inside` the losses, or at the `nodes`."""
-
-    @property
-    def inner_limits(self) -> tuple[float, float]:
-        if self.limits_at == "inside":
-            return self.min_inlet, self.max_outlet
-        return self.min_inlet - self.inlet_loss.fixed, self.max_outlet + self.outlet_loss.fixed
-
-    @property
-    def depends_on_reading(self) -> bool:
-        """Whether it matters where the limits hold."""
-        inlet_matters = self.inlet_loss.fixed > 0 and self.min_inlet > 0
-        return inlet_matters or (self.outlet_loss.fixed > 0 and self.max_outlet < math.inf)
-
-
-@dataclass(frozen=True)
-class Station(Regulated):
-    """Raises the pressure, at a cost in power."""
-
-    kind = "compressorStation"
-    efficiency: float = 0.8
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,6 +68,11 @@ class Network:
         return trees
 
     @cached_property
+    def arcs_along_trees(self) -> list[Arc]:
+        """The arcs in the order of the `forest`, in which one sweep carries a bound from end to end."""
+        return list({arc.name: arc for tree in self.forest for node in tree for arc in self.incident[node]}.values())
+
+    @cached_property
     def blocks(self) -> list[list[Arc]]:
         """The arcs of each biconnected component. Blocks meet at articulation points, and every cycle lies in one."""
         graph = nx.Graph()
@@ -219,8 +92,7 @@ class Network:
     @cached_property
     def valve_limits(self) -> str | None:
         """Where the control valves' limits hold, `inside` or `nodes`; None if that makes no difference."""
-        valves = (arc for arc in self.arcs.values() if isinstance(arc, ControlValve))
-        return next((valve.limits_at for valve in valves if valve.depends_on_reading), None)
+        return next((arc.reading for arc in self.arcs.values() if arc.reading), None)
 
     @property
     def throughput(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from polytri.errors import InputError
 from polytri.gas.interval import Interval
-from polytri.gas.network import Gas
+from polytri.gas.physics import Gas
 
 _KELVIN = Interval(150.0, 450.0)
 _METRES_ACROSS = Interval(0.005, 10.0)

@@ -3,26 +3,23 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
-from pyscipopt import Expr, quicksum
-from pyscipopt.scip import Term
+from pyscipopt import quicksum
 
 from polytri.deadline import check_deadline
 from polytri.gas.bounds import Bounds
-from polytri.gas.network import Network, Station, inflow_sign
+from polytri.gas.network import Network
+from polytri.gas.patches import Patch
+from polytri.gas.problem import Problem
 from polytri.mip.scip import Run
+from polytri.mip.statement import Variable as Variable
+from polytri.mip.statement import linear, load
 from polytri.piecewise import dichotomies
-from polytri.piecewise.tables import Patch, Table
+from polytri.piecewise.tables import Table
 from polytri.progress import task, tracked
 
-Variable = Any
 T = TypeVar("T")
 
 _MOST_BOX_BINARIES = 100
-
-
-def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
-    """Σ a·x for distinct variables; several times quicker than adding up products."""
-    return Expr({Term(x): a for a, x in zip(coefficients, variables, strict=True) if a})
 
 
 def _in_time(items: Iterable[T]) -> Iterator[T]:
@@ -33,36 +30,21 @@ def _in_time(items: Iterable[T]) -> Iterator[T]:
 
 
 class NetworkModel:
-    """Flows that balance at every node, and the objective: the stations' power in MW.
+    """A network's problem in SCIP."""
 
-    Variables are named by position, as users' names need not be legal in an MPS or LP file.
-    """
-
-    def __init__(self, run: Run, network: Network, bounds: Bounds) -> None:
-        self.run, self.scip, self.network, self.bounds = run, run.scip, network, bounds
-        self.pressure = self._variables("p", {name: bounds.pressure[name] for name in network.nodes})
-        self.flow = self._variables("q", {name: bounds.flow[name] for name in network.arcs})
-        self.power = {
-            name: self.scip.addVar(f"power_{index}", obj=1.0)
-            for index, (name, arc) in enumerate(network.arcs.items())
-            if isinstance(arc, Station)
-        }
-        for index, (node, arcs) in enumerate(network.incident.items()):
-            supply = bounds.supply[node]
-            inflow = linear((inflow_sign(arc, node) for arc in arcs), (self.flow[arc.name] for arc in arcs))
-            entering = self.scip.addVar(f"supply_{index}", lb=supply.low, ub=supply.high)
-            self.scip.addCons(inflow + entering == 0)
-
-    def _variables(self, letter: str, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Variable]:
-        return {
-            name: self.scip.addVar(f"{letter}_{index}", lb=low, ub=high)
-            for index, (name, (low, high)) in enumerate(ranges.items())
-        }
+    def __init__(self, run: Run, problem: Problem) -> None:
+        self.run, self.scip, self.problem = run, run.scip, problem
+        self.network, self.bounds = problem.network, problem.bounds
+        self.variables = load(self.scip, problem)
+        self.pressure, self.flow, self.power = (
+            {name: self.variables[index] for name, index in found.items()}
+            for found in (problem.pressures, problem.flow, problem.power)
+        )
 
     def values(self, variables: Iterable[Variable]) -> list[float]:
         """The variables in the best solution."""
         best = self.scip.getBestSol()
-        return [self.scip.getSolVal(best, variable) for variable in variables]
+        return [best[variable] for variable in variables]
 
     def pressures(self) -> list[float]:
         """The nodes' pressures in the best solution."""
@@ -81,7 +63,7 @@ class PiecewiseModel(NetworkModel):
     """
 
     def __init__(self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table]) -> None:
-        super().__init__(run, network, bounds)
+        super().__init__(run, Problem(network, bounds))
         self.tables = tables
         self.weights: dict[str, list[Variable]] = {}
         self.triangulated = [table for table in tables.values() if table.is_triangulated and len(table.cells) > 1]

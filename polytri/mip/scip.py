@@ -8,9 +8,9 @@ from typing import Any, TypeVar, cast
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
+from polytri.clock import Clock
 from polytri.errors import InputError, TimeLimitReached
-from polytri.mip.clock import Clock
-from polytri.mip.settings import Settings
+from polytri.settings import Settings
 from polytri.threads import in_background
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -76,7 +76,7 @@ class _Progress(pyscipopt.Eventhdlr):
 
     @guarded()
     def eventexec(self, _: Any) -> None:
-        self.run.clock.report(self.run.describe)
+        self.run.report()
 
 
 class Run:
@@ -87,8 +87,8 @@ class Run:
         self.user_cuts = self.cut_nonzeros = 0
         self.cuts: list[Any] = []
         """Records of the junction cuts that were added, for `Solution.cuts`."""
-        self.describe: Callable[[], str] = self._describe_tree
-        """Composes a report of progress."""
+        self.report: Callable[[], None] = self._report_tree
+        """Tells the clock how the search stands."""
         self._error: BaseException | None = None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
@@ -110,9 +110,9 @@ class Run:
         with suppress(Exception):  # SCIP refuses in a few brief stages; `optimise` asks again
             self.scip.interruptSolve()
 
-    def _describe_tree(self) -> str:
-        best = f"{self.scip.getPrimalbound():.4f}" if self.scip.getNSols() else "none yet"
-        return f"{self.scip.getNTotalNodes():,} nodes, best {best}, bound {max(self.scip.getDualbound(), 0):.4f} MW"
+    def _report_tree(self) -> None:
+        best = self.scip.getPrimalbound() if self.scip.getNSols() else None
+        self.clock.report_search(f"{self.scip.getNTotalNodes():,} nodes", best, max(self.scip.getDualbound(), 0.0))
 
     def optimise(self) -> str:
         """Solve, and return our name for the status."""

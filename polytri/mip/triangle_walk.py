@@ -7,9 +7,9 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT
 
+from polytri.gas.patches import Patch
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.scip import guarded
-from polytri.piecewise.tables import Patch
 
 _FIRST_NODE = 20
 """Small trees find their solutions unaided. After this node, the pauses between attempts grow with the tree."""
@@ -45,39 +45,46 @@ class TriangleWalk(pyscipopt.Heur):
             scip.endDive()
         return {"result": SCIP_RESULT.FOUNDSOL if found else SCIP_RESULT.DIDNOTFIND}
 
-    def _solved(self) -> bool:
-        error, _ = self.model.solveDiveLP()
-        return not error and self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
-
     def _walk(self, pipes: list[list[Variable]]) -> bool:
-        scip, tables = self.model, self._model.triangulated
-        values = [[weight.getLPSol() for weight in weights] for weights in pipes]
-        columns = [(column.getVar(), column.getPrimsol()) for column in scip.getLPColsData()]
-        for variable, value in columns:  # the tree's branches are undone, but for the binaries
-            low, high = (
-                (round(value),) * 2
-                if variable.vtype() == "BINARY"
-                else (variable.getLbGlobal(), variable.getUbGlobal())
-            )
-            scip.chgVarLbDive(variable, min(low, variable.getLbLocal()))
-            scip.chgVarUbDive(variable, high)
-            scip.chgVarLbDive(variable, low)
+        """True if the walk ends at a solution that SCIP accepts. `pipes` has each pipe's λ."""
+        cells = self._cells_at(pipes)
+        self._undo_set_branches()
         for weight in (weight for weights in pipes for weight in weights if weight.isInLP()):
-            scip.chgVarUbDive(weight, weight.getLbGlobal())
+            self.model.chgVarUbDive(weight, weight.getLbGlobal())
         for _ in range(_STEPS):
-            cells = (_cell_at(table.patches[0], current) for table, current in zip(tables, values, strict=True))
-            free = [weights[j] for weights, cell in zip(pipes, cells, strict=True) for j in cell if weights[j].isInLP()]
-            for reach in _REACHES:
-                self._bound(free, -reach, 1 + 2 * reach)
-                if self._solved():
-                    break
-            else:
+            reach = next((reach for reach in _REACHES if self._is_solved_within(cells, reach)), None)
+            if reach is None:
                 return False
             if reach == 0:
-                return bool(scip.trySol(scip.createSol(self, initlp=True), printreason=False))
-            values = [[weight.getLPSol() for weight in weights] for weights in pipes]
-            self._bound(free, 0, 0)
+                return bool(self.model.trySol(self.model.createSol(self, initlp=True), printreason=False))
+            left, cells = cells, self._cells_at(pipes)
+            self._bound(left, 0, 0)
         return False
+
+    def _cells_at(self, pipes: list[list[Variable]]) -> list[Variable]:
+        """The λ of the cells in which the pipes' present points lie."""
+        found = []
+        for table, weights in zip(self._model.triangulated, pipes, strict=True):
+            cell = _cell_at(table.patches[0], [weight.getLPSol() for weight in weights])
+            found += [weights[j] for j in cell if weights[j].isInLP()]
+        return found
+
+    def _undo_set_branches(self) -> None:
+        """Fix the binaries at their present values, and give all other variables the root's bounds."""
+        scip = self.model
+        for variable, value in [(column.getVar(), column.getPrimsol()) for column in scip.getLPColsData()]:
+            low, high = variable.getLbGlobal(), variable.getUbGlobal()
+            if variable.vtype() == "BINARY":
+                low = high = round(value)
+            scip.chgVarLbDive(variable, min(low, variable.getLbLocal()))  # so that the bounds never cross
+            scip.chgVarUbDive(variable, high)
+            scip.chgVarLbDive(variable, low)
+
+    def _is_solved_within(self, cells: list[Variable], reach: float) -> bool:
+        """Whether the LP has a solution if these λ may go so far below 0."""
+        self._bound(cells, -reach, 1 + 2 * reach)
+        error, _ = self.model.solveDiveLP()
+        return not error and self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
 
     def _bound(self, variables: list[Variable], low: float, high: float) -> None:
         for variable in variables:

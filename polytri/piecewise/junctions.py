@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from polytri.gas.interval import Interval
-from polytri.gas.network import Network, Pipe, Station
+from polytri.gas.network import Network
 from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
@@ -15,9 +15,9 @@ def junction_kind(network: Network, node: str) -> str:
     arcs = network.incident[node]
     if len(arcs) > 2:
         return "multiway"
-    if any(isinstance(arc, Station) for arc in arcs):
+    if any(arc.takes_power for arc in arcs):
         return "compressor"
-    return "pipe-pipe" if all(isinstance(arc, Pipe) for arc in arcs) else "other"
+    return "pipe-pipe" if all(arc.is_cone for arc in arcs) else "other"
 
 
 def segment(table: Table, node: str) -> Segment:

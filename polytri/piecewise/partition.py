@@ -1,4 +1,4 @@
-"""Every arc's states, divided into cells that each have a proven band: a relaxation of the true physics."""
+"""Every arc's states, divided into cells that each have a band: a relaxation of the true physics."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -6,25 +6,17 @@ from typing import NamedTuple
 
 from polytri.deadline import check_deadline
 from polytri.gas.bounds import Bounds
+from polytri.gas.cells import Cell, Split
 from polytri.gas.interval import Interval
+from polytri.gas.modes import GridPoint, corners
 from polytri.gas.network import Network
 from polytri.gas.tolerances import BAND_STEP
-from polytri.piecewise.bands import band_of
-from polytri.piecewise.bands.cell import Cell, Split
-from polytri.piecewise.points import GridPoint, corners
 
 _EDGE_SHARE = 0.1
 """A cut keeps this share of a cell's width away from its edges, so that both parts shrink."""
 
 _NARROWEST = 1e-6
 """A range that is narrower than this share of its values is not cut."""
-
-
-class Row(NamedTuple):
-    """One of an arc's pressures or its flow, plus Σ coefficients·λ, must lie in `allowed`."""
-
-    coefficients: list[float]
-    allowed: Interval
 
 
 class Piece(NamedTuple):
@@ -40,9 +32,8 @@ class Partition:
     def __init__(self, network: Network, bounds: Bounds) -> None:
         self.network, self.bounds = network, bounds
         modes = {name: bounds.possible(arc) for name, arc in network.arcs.items()}
-        self._bands = {
-            name: band_of(network, arc) for name, arc in network.arcs.items() if any(m.nonlinear for m in modes[name])
-        }
+        curved = (arc for name, arc in network.arcs.items() if any(mode.nonlinear for mode in modes[name]))
+        self._bands = {arc.name: band for arc in curved if (band := arc.band(network))}
         self.pieces = {name: self._enclosed(name, map(Cell, modes[name])) for name in network.arcs}
 
     @property
@@ -55,26 +46,11 @@ class Partition:
         check_deadline("enclosing the laws")
         pieces = []
         for cell in cells:
-            if not cell.mode.nonlinear:
+            if not (cell.mode.nonlinear and name in self._bands):
                 pieces.append(Piece(cell, _rounded(corners(cell.mode))))
             elif narrowed := self._bands[name].narrowed(cell):
                 pieces.append(Piece(narrowed, _rounded(self._bands[name].points(narrowed))))
         return pieces
-
-    def rows(self, name: str) -> list[Row]:
-        """For p_start, p_end and q: the row that ties it to the λ of all the arc's points.
-
-        As the λ sum to 1, the points can be measured from the first, which keeps narrow cells well scaled.
-        """
-        starts, ends, flows, _ = zip(*(point for piece in self.pieces[name] for point in piece.points), strict=True)
-        return [
-            Row([values[0] - value for value in values], Interval(values[0] - BAND_STEP, values[0] + BAND_STEP))
-            for values in (starts, ends, flows)
-        ]
-
-    def powers(self, name: str) -> list[float]:
-        """The power at each of the arc's points."""
-        return [point.power for piece in self.pieces[name] for point in piece.points]
 
     def restrict(self, bounds: Bounds) -> None:
         """Cut every cell down to narrower bounds."""
@@ -110,8 +86,9 @@ class Partition:
 
     def refine(self, name: str, position: int, state: GridPoint) -> bool:
         """Narrow the band of one piece around a false state in it. False if floats allow no finer one."""
-        before = self.pieces[name][position]
-        band = self._bands[name]
+        before, band = self.pieces[name][position], self._bands.get(name)
+        if band is None:
+            return False
         cells = [replace(before.cell, tangents=(*before.cell.tangents, band.ray(state)))]
         for split in band.splits(before.cell, state):
             cells = [part for cell in cells for part in _cut(cell, split)]

@@ -4,59 +4,22 @@ Each state of an arc is a patch with points and cells of its own. So an arc's λ
 and give its pressures and flow, and junction cuts hold at valves and switched stations too.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise, product
+from itertools import accumulate, pairwise
 
-from polytri.gas.interval import Interval, dyadic
-from polytri.gas.network import Arc
-from polytri.gas.tolerances import FINEST_STEP
-from polytri.piecewise.points import GridPoint
-from polytri.polyhedra.grids import Cells, box_cells
+from polytri.errors import InputError
+from polytri.gas.arcs import Arc
+from polytri.gas.bounds import Bounds, Infeasible
+from polytri.gas.modes import GridPoint, Mode, corners
+from polytri.gas.network import Network
+from polytri.gas.patches import Axes, Layout, Patch
+from polytri.polyhedra.grids import Cells
+from polytri.progress import task, tracked
 
-Axes = tuple[tuple[float, ...], ...]
-"""The grid lines of each axis."""
-
-
-@dataclass(frozen=True)
-class Patch:
-    """The points of one state. If they lie on `axes`, a band repeats the grid: lower values, then upper ones."""
-
-    state: str
-    points: Sequence[GridPoint]
-    cells: Cells
-    axes: Axes = ()
-    limits: Sequence[Sequence[float]] = ()
-    """Rows a with a·λ ≥ 0."""
-    diagonal: str | None = None
-    """How the rectangles of a grid with two axes are cut into triangles; None if they are whole cells."""
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The number of grid lines per axis."""
-        return tuple(map(len, self.axes))
-
-    @cached_property
-    def coordinates(self) -> list[tuple[int, ...]]:
-        """Each point's grid line on each axis."""
-        return list(product(*map(range, self.shape))) * (len(self.points) // math.prod(self.shape))
-
-    @cached_property
-    def families(self) -> list[list[int]]:
-        """Per family of parallel lines, the line of each point: the axes, then any parallel diagonals."""
-        found = [list(places) for places in zip(*self.coordinates, strict=True)]
-        if self.diagonal == "main" and min(self.shape) > 1:
-            found.append([column - row + self.shape[0] - 1 for row, column in self.coordinates])
-        if self.diagonal == "anti" and min(self.shape) > 1:
-            found.append([column + row for row, column in self.coordinates])
-        return found
-
-    @property
-    def is_union_jack(self) -> bool:
-        """Whether the cells are triangles whose diagonals alternate."""
-        return self.diagonal == "union-jack" and min(self.shape) > 1
+MOST_POINTS = 400_000
+"""Over all arcs. A model of this size takes about a gigabyte."""
 
 
 @dataclass(frozen=True)
@@ -102,20 +65,31 @@ class Table:
         return len(self.axes) == 2
 
 
-def axis(interval: Interval, count: int) -> tuple[float, ...]:
-    """Up to `count` even steps; one for a fixed value. The law changes curvature at 0, so 0 is a grid line."""
-    if interval.width <= 0:
-        return (interval.low,)
-    count = max(2, min(count, int(interval.width / FINEST_STEP) + 1))
-    lines = [dyadic(interval.low + interval.width * step / (count - 1)) for step in range(count)]
-    if interval.low < 0 < interval.high:
-        if count > 2:
-            lines.remove(min(lines[1:-1], key=abs))
-        lines.append(0.0)
-    return tuple(sorted(lines))
+def build_tables(network: Network, bounds: Bounds, layout: Layout) -> dict[str, Table]:
+    """Interpolate the laws on grids over the bounds. Raises `Infeasible` if an arc has no state within them."""
+    modes = {name: bounds.possible(arc) for name, arc in network.arcs.items()}
+    total = sum(
+        arc.grid_size(mode, layout) if mode.nonlinear else len(corners(mode))
+        for name, arc in network.arcs.items()
+        for mode in modes[name]
+    )
+    if total > MOST_POINTS:
+        raise InputError(
+            f"the grids of {network.name} would have {total:,} points in all, and {MOST_POINTS:,} is the limit; "
+            "take coarser grids, rays, or --physics true"
+        )
+    tables = {}
+    with task("laying the grids", unit="arcs") as work:
+        for name, arc in tracked(network.arcs.items(), work):
+            patches = [patch for mode in modes[name] if (patch := _patch(network, arc, mode, layout))]
+            if not patches:
+                raise Infeasible(f"no state of {arc.kind} {name} fits the bounds on its flow and pressures")
+            tables[name] = Table(arc, patches)
+    return tables
 
 
-def boxes_within(axes: Axes, limits: Sequence[Sequence[float]]) -> Cells:
-    """The boxes that do not lie wholly beyond one limit. One is always kept, so that the patch stays well formed."""
-    boxes = box_cells([len(line) for line in axes])
-    return [box for box in boxes if all(max(row[j] for j in box) >= 0 for row in limits)] or boxes[:1]
+def _patch(network: Network, arc: Arc, mode: Mode, layout: Layout) -> Patch | None:
+    if mode.nonlinear:
+        return arc.grid(network, mode, layout)
+    points = corners(mode)
+    return Patch(mode.state, points, [tuple(range(len(points)))])

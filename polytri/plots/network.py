@@ -4,7 +4,7 @@ import textwrap
 
 from matplotlib.axes import Axes
 
-from polytri.gas.network import Network, Pipe, Regulated, Valve
+from polytri.gas.network import Network
 from polytri.plots import style
 from polytri.plots.network_map import Look, NetworkMap
 from polytri.solving.solution import Solution
@@ -35,10 +35,10 @@ def plot_network(result: Solution | Network, ax: Axes | None = None) -> Axes:
         if state == "closed":
             sheet.draw(arc, "closed arc", {"color": style.GREY, "linestyle": ":", "linewidth": 1}, state)
             continue
-        has_arrow = abs(flow) > _LEAST_FLOW and not isinstance(arc, Valve | Regulated)
+        has_arrow = abs(flow) > _LEAST_FLOW and not arc.is_switched
         look = {"color": _FLOW_COLOUR, "linewidth": 0.7 + 4 * abs(flow) / largest}
         sheet.draw(arc, "arc, as wide as its flow", look, state, has_arrow * (1 if flow > 0 else -1))
-        if isinstance(arc, Pipe):
+        if arc.is_cone:
             sheet.label(arc, f"{abs(flow):.0f}", "flow (kg/s)", style.BLUE)
     return sheet.finish(_title(result), result.pressure)
 
@@ -49,7 +49,7 @@ def _bare(network: Network, conflict: tuple[str, ...], ax: Axes | None) -> Netwo
         sheet.draw(arc, *(("arc of the conflict", _MARKED) if name in conflict else ("arc", _PLAIN)))
     for name in conflict:
         owner = name if name in network.nodes else network.arcs[name]
-        if not isinstance(owner, Pipe):
+        if isinstance(owner, str) or not owner.is_cone:
             sheet.ring(owner, "part of the conflict")
         if len(conflict) <= _MOST_NAMES:
             sheet.label(owner, name, "name in the conflict", style.RED, is_essential=True)
@@ -85,7 +85,7 @@ def plot_broken_pipes(solution: Solution, ax: Axes | None = None) -> Axes:
             sheet.draw(arc, "breaks the triangle condition", _MARKED)
             text = f"{name}: {100 * outside:.2g}%"
             sheet.label(arc, text, "weight outside the best triangle", style.RED, is_essential=True)
-        elif isinstance(arc, Pipe):
+        elif arc.is_cone:
             sheet.draw(arc, "obeys the triangle condition", {"color": style.BLUE, "linestyle": ":", "linewidth": 2})
             sheet.label(arc, name, "name of a pipe", style.BLUE)
         else:

@@ -21,7 +21,8 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D
 
-from polytri.gas.network import Arc, ControlValve, Network, Station, Valve
+from polytri.gas.arcs import Arc, ControlValve, Station, Valve
+from polytri.gas.network import Network
 from polytri.plots import style
 from polytri.plots.placement import Space, spread
 

@@ -61,9 +61,9 @@ def _true_optimum(solver: Solver) -> Solution:
     if result.check and leaves_gap(result, solver.gap):
         stations = len(result.check.power)
         with suppress(TimeLimitReached):
-            second = _whole(Solver(solver.network, solver.settings, solver.gap.share(stations)))
+            second = _whole(Solver(solver.network, solver.settings, solver.gap.share(stations), solver.clock))
             if second.check and second.check.is_true:
-                result = second
+                result = replace(second, history=(*result.history, *second.history[-1:]))
     return judged(result, solver.gap)
 
 

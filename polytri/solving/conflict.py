@@ -1,7 +1,7 @@
 """Explaining infeasibility: a small set of nodes and arcs whose bounds cannot hold together.
 
-The search starts from all of the network's demands and drops ever smaller runs of them, keeping a drop only if
-the rest is proven infeasible. So what it holds is a conflict at every moment, however early it must stop.
+The search starts from all of the network's requirements and drops ever smaller runs of them, keeping a drop only if
+the rest is still infeasible. So what it holds is a conflict at every moment, however early it must stop.
 """
 
 import math
@@ -9,16 +9,17 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from polytri.clock import Clock
 from polytri.deadline import check_deadline, deadline, seconds_left
 from polytri.errors import TimeLimitReached
-from polytri.gas.bounds import Infeasible, file_bounds, tighten
-from polytri.gas.demands import Demand, bounds_along, is_plain_law, laws_around, with_only
-from polytri.gas.network import ControlValve, Network
+from polytri.gas.bounds import Infeasible, file_bounds
+from polytri.gas.network import Network
 from polytri.gas.reduction.rules import reduce_network
+from polytri.gas.requirements import Requirement, bounds_along, is_plain_law, laws_around, with_only
 from polytri.gas.sentences import sentences
-from polytri.mip.clock import Clock
-from polytri.mip.settings import Settings
+from polytri.gas.tightening import tighten
 from polytri.progress import task
+from polytri.settings import Settings
 from polytri.solving.lp_bounds import bounds_for_optimum
 from polytri.solving.reduced import solve_reduced
 from polytri.solving.solution import Solution
@@ -59,10 +60,10 @@ def _with_conflict(result: Solution, search: "_Search") -> Solution:
         note = "no small set of conflicting nodes and arcs was found in time"
         return replace(result, notes=(*result.notes, note, *_valve_hint(network, network.arcs)))
 
-    found = sentences(network, search.demands, named)
+    found = sentences(network, search.requirements, named)
     names = tuple(name for name, _ in found)
     note = "the bounds that are listed as the conflict cannot hold together with the nomination"
-    if unnamed := {name for _, name in search.demands}.difference(names):
+    if unnamed := {name for _, name in search.requirements}.difference(names):
         note += f" and the laws of {len(unnamed):,} pipes and other passive arcs around them"
     if not search.is_finished:
         note += "; there was no time to look for a smaller set"
@@ -71,37 +72,36 @@ def _with_conflict(result: Solution, search: "_Search") -> Solution:
 
 
 def _valve_hint(network: Network, names: Iterable[str]) -> list[str]:
-    valves = [arc for name in names if isinstance(arc := network.arcs.get(name), ControlValve)]
-    is_suspect = network.valve_limits == "inside" and any(valve.depends_on_reading for valve in valves)
+    is_suspect = any(network.arcs[name].reading == "inside" for name in names if name in network.arcs)
     return [_VALVE_HINT] if is_suspect else []
 
 
 class _Search:
-    """`demands` is the smallest conflict so far, or empty before the start."""
+    """`requirements` is the smallest conflict so far, or empty before the start."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._proof: Callable[[Network], None] = _solve
-        self.demands: list[Demand] = []
+        self.requirements: list[Requirement] = []
         self.is_finished = False
 
-    def named(self) -> list[Demand]:
-        """The demands that a reader needs to see."""
+    def named(self) -> list[Requirement]:
+        """The requirements that a reader needs to see."""
         if self._needs_its_pipes():
-            return self.demands
-        return [demand for demand in self.demands if not is_plain_law(self._network, demand)]
+            return self.requirements
+        return [requirement for requirement in self.requirements if not is_plain_law(self._network, requirement)]
 
     def _needs_its_pipes(self) -> bool:
         """If no node asks for pressure, it is the pipes that fail: their losses would take it below 0."""
-        kinds = [demand.kind for demand in self.demands]
+        kinds = [requirement.kind for requirement in self.requirements]
         return kinds.count("law") <= _FEW_LAWS or "low" not in kinds
 
     def run(self) -> None:
         """Find the region, then the bounds and switched arcs in it, and last the pipes if they are to be named."""
         self._find_region(self._choose_proof())
-        self._thin_out(lambda demand: not is_plain_law(self._network, demand))
+        self._thin_out(lambda requirement: not is_plain_law(self._network, requirement))
         if self._needs_its_pipes():
-            self._thin_out(lambda demand: is_plain_law(self._network, demand))
+            self._thin_out(lambda requirement: is_plain_law(self._network, requirement))
         self.is_finished = True
 
     def _choose_proof(self) -> str | None:
@@ -115,43 +115,43 @@ class _Search:
     def _find_region(self, centre: str | None) -> None:
         """Keep few arcs, with all of their bounds."""
 
-        def with_bounds(laws: list[Demand]) -> list[Demand]:
+        def with_bounds(laws: list[Requirement]) -> list[Requirement]:
             return [*laws, *bounds_along(self._network, laws)]
 
         laws, count = laws_around(self._network, centre), 4
-        self.demands = with_bounds(laws)
+        self.requirements = with_bounds(laws)
         while count < len(laws) and not self._is_conflict(with_bounds(laws[:count])):  # small trials are quick
             count *= 2
         for fewer in _ever_fewer(laws[:count], lambda laws: self._is_conflict(with_bounds(laws)), _FEW_LAWS):
-            self.demands = with_bounds(fewer)
+            self.requirements = with_bounds(fewer)
 
-    def _thin_out(self, is_on_trial: Callable[[Demand], bool]) -> None:
-        on_trial = [demand for demand in self.demands if is_on_trial(demand)]
-        others = [demand for demand in self.demands if not is_on_trial(demand)]
+    def _thin_out(self, is_on_trial: Callable[[Requirement], bool]) -> None:
+        on_trial = [requirement for requirement in self.requirements if is_on_trial(requirement)]
+        others = [requirement for requirement in self.requirements if not is_on_trial(requirement)]
         for fewer in _ever_fewer(on_trial, lambda some: self._is_conflict([*some, *others])):
-            self.demands = [*fewer, *others]
+            self.requirements = [*fewer, *others]
 
-    def _is_conflict(self, demands: list[Demand]) -> bool:
+    def _is_conflict(self, requirements: list[Requirement]) -> bool:
         check_deadline("looking for a conflict")
-        return _clash(self._proof, with_only(self._network, demands)) is not None
+        return _clash(self._proof, with_only(self._network, requirements)) is not None
 
 
 def _ever_fewer(
-    demands: list[Demand], suffice: Callable[[list[Demand]], bool], most_runs: float = math.inf
-) -> Iterator[list[Demand]]:
-    """The demands, then ever shorter lists that still suffice. Late demands are dropped first.
+    requirements: list[Requirement], suffice: Callable[[list[Requirement]], bool], most_runs: float = math.inf
+) -> Iterator[list[Requirement]]:
+    """The requirements, then ever shorter lists that still suffice. Late requirements are dropped first.
 
-    It ends when no single demand can go, or when more than `most_runs` runs of them are all needed.
+    It ends when no single requirement can go, or when more than `most_runs` runs of them are all needed.
     """
-    yield demands
-    length = max(len(demands), 2)
-    while length > 1 and len(demands) <= most_runs * length:
+    yield requirements
+    length = max(len(requirements), 2)
+    while length > 1 and len(requirements) <= most_runs * length:
         length = (length + 1) // 2
-        for stop in range(len(demands), 0, -length):
-            rest = demands[: max(stop - length, 0)] + demands[stop:]
+        for stop in range(len(requirements), 0, -length):
+            rest = requirements[: max(stop - length, 0)] + requirements[stop:]
             if suffice(rest):
-                demands = rest
-                yield demands
+                requirements = rest
+                yield requirements
 
 
 def _clash(proof: Callable[[Network], None], network: Network) -> Infeasible | None:
@@ -168,7 +168,7 @@ def _propagate(network: Network) -> None:
 
 
 def _reduce_and_tighten(network: Network) -> None:
-    bounds_for_optimum(reduce_network(network).network(), Clock(Settings()))
+    bounds_for_optimum(reduce_network(network).network, Clock())
 
 
 def _solve(network: Network) -> None:

@@ -1,55 +1,90 @@
-"""Linear programs that are written down in plain lists and handed to HiGHS in one piece."""
+"""Linear programs for HiGHS: loaded in one piece, and kept warm while their objective changes."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
 
 import highspy
+import numpy as np
+from numpy.typing import NDArray
 
-from polytri.gas.interval import Interval
+from polytri.deadline import check_deadline
+from polytri.exact.highs import Highs
+from polytri.gas.propagation import Array
+from polytri.gas.statement import LinearRow, Terms
+
+Indices = NDArray[np.intp]
+
+WORTHWHILE = 0.02
+"""A bound is not tried if a known solution of the LP shows that it would move by less than this share of its range."""
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_ROW_WISE, _MINIMISE = 2, 1
 
 
-class Program:
-    """Columns and rows, numbered in the order in which they are added."""
+class Matrix(NamedTuple):
+    """Linear rows as arrays: the row, column and value of each entry, in the order of the rows; and the rows' sides."""
 
-    def __init__(self) -> None:
-        self._costs: list[float] = []
-        self._lowers: list[float] = []
-        self._uppers: list[float] = []
-        self._rows: list[tuple[float, float]] = []
-        self._starts = [0]
-        self._indices: list[int] = []
-        self._values: list[float] = []
+    rows: Indices
+    columns: Indices
+    values: Array
+    low: Array
+    high: Array
 
-    def add_column(self, allowed: Interval, cost: float = 0.0) -> int:
-        """A variable's number."""
-        self._lowers.append(allowed.low)
-        self._uppers.append(allowed.high)
-        self._costs.append(cost)
-        return len(self._costs) - 1
+    @classmethod
+    def of(cls, rows: Sequence[LinearRow]) -> "Matrix":
+        """These rows."""
+        numbers = np.repeat(np.arange(len(rows)), [len(row.variables) for row in rows])
+        columns = np.fromiter(chain.from_iterable(row.variables for row in rows), np.intp)
+        values = np.fromiter(chain.from_iterable(row.coefficients for row in rows), float)
+        sides = np.array([row.allowed for row in rows], float).reshape(-1, 2)
+        return cls(numbers, columns, values, sides[:, 0], sides[:, 1])
 
-    def add_columns(self, uppers: list[float], costs: list[float]) -> range:
-        """The numbers of variables that lie between 0 and `uppers`."""
-        self._lowers += [0.0] * len(uppers)
-        self._uppers += uppers
-        self._costs += costs
-        return range(len(self._costs) - len(costs), len(self._costs))
+    def row_sums(self, entries: Array) -> Array:
+        """Per row, the sum of these values of its entries."""
+        return np.bincount(self.rows, entries, len(self.low)).astype(float, copy=False)
 
-    def add_row(self, columns: Iterable[int], coefficients: Iterable[float], allowed: tuple[float, float]) -> int:
-        """A row's number. Its columns must be distinct."""
-        self._indices += columns
-        self._values += coefficients
-        self._starts.append(len(self._indices))
-        self._rows.append(allowed)
-        return len(self._rows) - 1
 
-    def load_into(self, highs: highspy.Highs) -> None:
-        """Replace the solver's model by this one."""
-        lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = len(self._costs), len(self._rows)
-        lp.col_cost_ = self._costs
-        lp.col_lower_, lp.col_upper_ = self._lowers, self._uppers
-        lp.row_lower_ = [low for low, _ in self._rows]
-        lp.row_upper_ = [high for _, high in self._rows]
-        matrix = lp.a_matrix_
-        matrix.format_ = highspy.MatrixFormat.kRowwise
-        matrix.start_, matrix.index_, matrix.value_ = self._starts, self._indices, self._values
-        highs.passModel(lp)
+class LinearProgram:
+    """Rows, and bounds on the variables. It is solved without presolving, so each solve starts from the last."""
+
+    def __init__(self, is_scaled: bool = False) -> None:
+        """If the program `is_scaled` already, HiGHS's tolerances hold in its units."""
+        self.highs = Highs()
+        self.highs.setOptionValue("presolve", "off")
+        if is_scaled:
+            self.highs.setOptionValue("simplex_scale_strategy", 0)
+        self._costs: Terms = {}
+
+    def load(self, matrix: Matrix, low: Array, high: Array, costs: Array | None = None) -> None:
+        """Replace the model."""
+        starts = np.searchsorted(matrix.rows, np.arange(len(matrix.low))).astype(np.int32)
+        sizes = len(low), len(matrix.low), len(matrix.values), _ROW_WISE, _MINIMISE, 0.0
+        bounds = np.zeros(len(low)) if costs is None else costs, low, high, matrix.low, matrix.high
+        entries = starts, matrix.columns.astype(np.int32), matrix.values, np.zeros(len(low), np.int32)
+        self.highs.passModel(*sizes, *bounds, *entries)
+        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self._costs = {}
+
+    def solve(self) -> float:
+        """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
+            return float(self.highs.getObjectiveValue())
+        check_deadline("solving a linear program")
+        return math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf
+
+    def least(self, costs: Terms) -> float:
+        """The minimum of another objective, as by `solve`."""
+        if self._costs:  # the last solution is still feasible, or nearly
+            self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if costs != self._costs else _DUAL_SIMPLEX)
+        for column in (*self._costs, *costs):
+            self.highs.changeColCost(column, costs.get(column, 0.0))
+        self._costs = costs
+        return self.solve()
+
+    def values(self) -> Array:
+        """The last solution."""
+        return np.array(self.highs.getSolution().col_value)

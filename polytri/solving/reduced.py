@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from polytri.clock import summed
 from polytri.deadline import deadline, seconds_left
 from polytri.errors import TimeLimitReached
 from polytri.gas.blocks import components
 from polytri.gas.check import check_state
-from polytri.gas.modes import modes
-from polytri.gas.network import Network, Station
-from polytri.gas.reduction.draft import Draft, State
+from polytri.gas.network import Network
+from polytri.gas.reduction.restoring import Reduction, State
 from polytri.gas.reduction.rules import reduce_network
 from polytri.gas.tolerances import SLACK
 from polytri.solving.lp_bounds import bounds_for_optimum
@@ -27,11 +27,11 @@ def solve_reduced(solver: Solver) -> Solution:
     """The answer for the solver's network, found on its reduction. Raises `Infeasible` if bounds conflict."""
     unmerged: set[str] = set()
     while True:
-        draft = reduce_network(solver.network, unmerged)
-        parts = components(draft.network())
-        result = _combined(solver, draft, _solve_parts(solver, parts))
+        reduction = reduce_network(solver.network, unmerged)
+        parts = components(reduction.network)
+        result = _combined(solver, reduction, _solve_parts(solver, parts))
         excess = result.check.flow_excess if result.check else {}
-        overloaded = {name for name in draft.merged if excess.get(name, 0.0) > SLACK}
+        overloaded = {name for name in reduction.merged if excess.get(name, 0.0) > SLACK}
         if not overloaded:
             return replace(result, notes=(*result.notes, _size_note(solver.network, parts)))
         unmerged |= overloaded
@@ -59,23 +59,23 @@ def _solve_parts(solver: Solver, parts: Sequence[Network]) -> list[Solution]:
 
 
 def _has_stations(part: Network) -> bool:
-    return any(isinstance(arc, Station) for arc in part.arcs.values())
+    return any(arc.takes_power for arc in part.arcs.values())
 
 
 def _solve_part(solver: Solver, part: Network) -> Solution:
-    own = Solver(part, solver.settings, solver.gap)
+    own = Solver(part, solver.settings, solver.gap, solver.clock)
     try:
         return search(own, bounds_for_optimum(part, own.clock))
     except TimeLimitReached:
         return own.finish(own.without_state("time_limit", 0.0))
 
 
-def _combined(solver: Solver, draft: Draft, results: Sequence[Solution]) -> Solution:
+def _combined(solver: Solver, reduction: Reduction, results: Sequence[Solution]) -> Solution:
     """The parts' answers as one, for the original network."""
     status = min((result.status for result in results), key=_WORST_FIRST.index, default="optimal")
     work: dict[str, Any] = {name: sum(getattr(result, name) for result in results) for name in _COUNTERS}
     notes = tuple(dict.fromkeys(note for result in results for note in result.notes))
-    whole = replace(solver.without_state(status), notes=notes, **work)
+    whole = replace(solver.without_state(status), notes=notes, history=summed([r.history for r in results]), **work)
     if status == "infeasible":
         return whole
     bound = sum((result.bound or 0.0 for result in results), 0.0)
@@ -83,15 +83,15 @@ def _combined(solver: Solver, draft: Draft, results: Sequence[Solution]) -> Solu
     if solver.settings.method == "minlp":
         whole = replace(whole, root_bound=sum(root_bounds, 0.0))
     solved = [result for result in results if result.objective is not None]
-    if sum(len(result.network.arcs) for result in solved) < len(draft.arcs):
+    if sum(len(result.network.arcs) for result in solved) < len(reduction.network.arcs):
         return replace(whole, bound=bound)
 
-    found = State()
+    found = State(solver.network)
     for result in solved:
         found.pressure.update(result.pressure)
         found.flow.update(result.flow)
         found.state.update(result.state)
-    draft.restore(found)
+    reduction.restore(found)
     objective = sum((result.objective or 0.0 for result in solved), 0.0)
     return _with_state(replace(whole, objective=objective, bound=min(bound, objective)), found)
 
@@ -101,7 +101,7 @@ def _with_state(result: Solution, found: State) -> Solution:
     network = result.network
     pressure = {name: found.pressure[name] for name in network.nodes}
     flow = {name: found.flow[name] + 0.0 for name in network.arcs}  # never −0
-    state = {name: found.state[name] for name, arc in network.arcs.items() if len(modes(arc)) > 1}
+    state = {name: found.state[name] for name, arc in network.arcs.items() if len(arc.modes) > 1}
     return replace(result, pressure=pressure, flow=flow, state=state, check=check_state(network, pressure, flow, state))
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from polytri.errors import TimeLimitReached
 from polytri.gas.bounds import Bounds
-from polytri.mip.cell_model import CellModel
+from polytri.mip.cells import CellModel
 from polytri.mip.scip import Run
-from polytri.mip.settings import RELAXATIONS
 from polytri.piecewise.partition import Partition
+from polytri.settings import RELAXATIONS
 from polytri.solving.refining.loop import refine
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver

@@ -4,20 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from polytri.clock import Milestone
 from polytri.errors import InputError, unknown
 from polytri.gas.bounds import file_bounds
 from polytri.gas.check import Check
 from polytri.gas.network import Network
 from polytri.markup import html_table, text_table
-from polytri.mip.settings import RELAXATIONS
 from polytri.piecewise.junctions import build_junction
 from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
+from polytri.settings import RELAXATIONS
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Row = dict[str, Any]
 
 _ARC_COLUMNS = (
     *("arc", "kind", "from", "to", "state", "flow", "pressure_from", "pressure_to"),
@@ -81,6 +80,8 @@ class Solution:
     conflict_reasons: tuple[str, ...] = ()
     """For each of those, a sentence that says what it demands."""
     notes: tuple[str, ...] = ()
+    history: tuple[Milestone, ...] = ()
+    """How the search went: (seconds, best, bound), whenever the best power fell or the bound rose notably."""
 
     @property
     def is_relaxation(self) -> bool:
@@ -149,7 +150,7 @@ class Solution:
                 "solve with a piecewise-linear method such as relaxed, on a grid"
             )
 
-    def records(self, table: str) -> list[Row]:
+    def records(self, table: str) -> list[dict[str, Any]]:
         """The rows of `to_pandas`, as dicts."""
         if table not in COLUMNS:
             raise unknown("table", table, COLUMNS)

@@ -1,39 +1,39 @@
 """Single solves of one network, with the work added up over all of them."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from polytri.clock import Clock, Milestone
 from polytri.errors import InputError, unknown
-from polytri.gas.bounds import Bounds, file_bounds, tighten
+from polytri.gas.bounds import Bounds, file_bounds
 from polytri.gas.check import check_state
-from polytri.gas.modes import modes
 from polytri.gas.network import Network
-from polytri.gas.stand_in import stand_in_network
+from polytri.gas.patches import Layout
+from polytri.gas.tightening import tighten
 from polytri.mip import methods
-from polytri.mip.cell_model import CellModel
-from polytri.mip.clock import Clock
-from polytri.mip.methods.minlp import NonlinearModel
 from polytri.mip.model import NetworkModel, PiecewiseModel
+from polytri.mip.nonlinear import NonlinearModel
 from polytri.mip.scip import Run
 from polytri.mip.set_branching import TOLERANCE
-from polytri.mip.settings import Settings
-from polytri.piecewise.layout import Layout, build_tables
-from polytri.piecewise.partition import Partition
-from polytri.piecewise.tables import Table
+from polytri.piecewise.tables import Table, build_tables
+from polytri.settings import Settings
 from polytri.solving.gap import Gap
 from polytri.solving.solution import Solution
+from polytri.stand_in import stand_in_network
 
 
 class Solver:
     """Builds and solves models of one network with one set of settings, and adds up their time and work."""
 
-    def __init__(self, network: Network, settings: Settings, gap: Gap | None = None) -> None:
+    def __init__(
+        self, network: Network, settings: Settings, gap: Gap | None = None, clock: Clock | None = None
+    ) -> None:
         if not network.nominated:
             raise InputError(f"the network {network.name} has no nomination; give its .scn file too")
-        self.network, self.settings, self.clock = network, settings, Clock(settings)
+        self.network, self.settings = network, settings
+        self.clock = clock or Clock(settings.time_limit, settings.progress)
         self.gap = gap or Gap(settings.true_gap)
         """In the true physics, the gap at which to stop."""
         self._work: Counter[str] = Counter()
@@ -59,15 +59,6 @@ class Solver:
         model = PiecewiseModel(Run(self.settings, self.clock), self.network, bounds, tables)
         methods.impose(method, model)
         return model
-
-    @contextmanager
-    def cells(self, partition: Partition) -> Iterator[CellModel]:
-        """The mixed-integer relaxation of a partition, ready for `optimise`. It is freed after the block."""
-        run = Run(self.settings, self.clock)
-        try:
-            yield CellModel(run, partition)
-        finally:
-            run.scip.free()
 
     def nonlinear(self, bounds: Bounds) -> NonlinearModel:
         """A model that is ready for `run`."""
@@ -102,7 +93,7 @@ class Solver:
     def _with_state(self, result: Solution, model: NetworkModel) -> Solution:
         pressure = dict(zip(self.network.nodes, model.pressures(), strict=True))
         flow = dict(zip(self.network.arcs, model.values(model.flow.values()), strict=True))
-        state = {name: found for name, found in model.states().items() if len(modes(self.network.arcs[name])) > 1}
+        state = {name: found for name, found in model.states().items() if len(self.network.arcs[name].modes) > 1}
         check = check_state(self.network, pressure, flow, state)
         objective = max(model.scip.getSolObjVal(model.scip.getBestSol()), 0.0)
         result = replace(result, objective=objective, pressure=pressure, flow=flow, state=state, check=check)
@@ -120,9 +111,10 @@ class Solver:
     def finish(self, result: Solution, *notes: str) -> Solution:
         """The result with the total work and these further notes."""
         work: dict[str, Any] = dict(self._work)
-        return replace(
-            result, seconds=self.clock.elapsed, cuts=tuple(self._cuts), notes=(*result.notes, *notes), **work
-        )
+        work |= {"seconds": self.clock.elapsed, "cuts": tuple(self._cuts)}
+        if result.bound is not None:
+            work["history"] = (*self.clock.history, Milestone(work["seconds"], result.objective, result.bound))
+        return replace(result, notes=(*result.notes, *notes), **work)
 
 
 def new_solver(network: Network | None, settings: dict[str, Any]) -> Solver:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from polytri.gas.bounds import file_bounds
 from polytri.solving.gap import Gap
-from polytri.solving.refining.local import LocalSolver
+from polytri.solving.local.solver import LocalSolver
 from polytri.solving.solution import Solution
 
 

@@ -45,7 +45,7 @@ def _reactor() -> System:
 
 
 def _network() -> Any:
-    from polytri.gas.stand_in import stand_in_network
+    from polytri.stand_in import stand_in_network
 
     return stand_in_network()
 

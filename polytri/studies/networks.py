@@ -10,9 +10,10 @@ from itertools import pairwise
 import networkx as nx
 
 from polytri.errors import unknown
+from polytri.gas.arcs import Arc, Pipe, Station
 from polytri.gas.interval import Interval
-from polytri.gas.network import Arc, Network, Node, Pipe, Station
-from polytri.gas.stand_in import stand_in_network
+from polytri.gas.network import Network, Node
+from polytri.stand_in import stand_in_network
 
 PATHS = {
     "chain": {"source - a - b > c - d - e - f > g - h - i - j > k - l - city": 0},

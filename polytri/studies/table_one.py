@@ -10,7 +10,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from polytri.exact.numbers import whole_number
-from polytri.mip.settings import RELAXATIONS
+from polytri.settings import RELAXATIONS
 from polytri.solving.api import solve
 from polytri.studies.cases import Runner, run_cases, shifted_geometric_mean
 from polytri.studies.networks import TOPOLOGIES, invented_network

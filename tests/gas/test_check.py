@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import pytest
 
 import polytri
+from polytri.gas.arcs import Arc, ShortPipe
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import Arc, Node, ShortPipe
+from polytri.gas.network import Node
 
 from random_networks import WIDE, network_of, station
 

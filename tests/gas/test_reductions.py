@@ -1,24 +1,21 @@
-"""The reductions, the caps on circulation and the search over boxes, against solves that use none of them."""
+"""The reductions and the caps on circulation, against solves that use none of them."""
 
-import math
+import pickle
 import random
 from dataclasses import replace
 
 import pytest
 
 import polytri
-from polytri.gas import bounds as propagation
+from polytri.gas import propagation
+from polytri.gas.arcs import ControlValve, Loss, Resistor, ShortPipe, Valve
 from polytri.gas.blocks import components
-from polytri.gas.bounds import file_bounds, tighten
-from polytri.gas.circulation import without_circulation
+from polytri.gas.bounds import file_bounds
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import ControlValve, Loss, Node, Resistor, ShortPipe, Valve
+from polytri.gas.network import Node
+from polytri.gas.reduction.circulation import without_circulation
 from polytri.gas.reduction.rules import reduce_network
-from polytri.solving.boxes.tree import BoxSearch
-from polytri.solving.gap import Gap
-from polytri.solving.refining.hull_program import HullProgram
-from polytri.solving.refining.local import LocalSolver
-from polytri.solving.refining.record import Record
+from polytri.gas.tightening import tighten
 
 from helpers import gaslib, needs_gaslib
 from random_networks import WIDE, network_of, pipe, random_network, station
@@ -75,7 +72,7 @@ def test_only_the_station_is_left(name):
     nodes, pipes, others = FOLDED[name]
     arcs = [pipe(ends, *ends, length=20_000 + 7000 * index) for index, ends in enumerate(pipes)]
     network = behind_a_station(nodes, [*arcs, *others])
-    assert list(reduce_network(network).arcs) == ["c"]
+    assert list(reduce_network(network).network.arcs) == ["c"]
     assert assert_agrees(network, {"physics": "true"}).objective > 0.5
 
 
@@ -83,8 +80,14 @@ def test_pipes_between_two_stations_become_one():
     nodes = [node("b", -20, height=200), node("d", 50, low=45), node("e", -30)]
     arcs = [pipe("ab", "a", "b"), pipe("db", "d", "b"), pipe("de", "d", "e"), station("k", "e", "z")]
     network = behind_a_station(nodes, arcs)
-    assert len(reduce_network(network).arcs) == 3
+    assert len(reduce_network(network).network.arcs) == 3
     assert_agrees(network, {"method": "minlp"})
+
+
+def test_a_reduction_is_plain_data():
+    nodes, pipes, _ = FOLDED["a mesh of level pipes"]
+    reduction = reduce_network(behind_a_station(nodes, [pipe(ends, *ends) for ends in pipes]))
+    assert len(reduction.steps) > 5 and pickle.loads(pickle.dumps(reduction)).steps[-1][:2] == reduction.steps[-1][:2]
 
 
 def test_a_node_whose_bound_may_bind_stays():
@@ -92,15 +95,15 @@ def test_a_node_whose_bound_may_bind_stays():
         arcs = [pipe("ab", "a", "b"), pipe("bz", "b", "z"), station("k", "a", "z")]
         return behind_a_station([node("b", high=high)], arcs)
 
-    assert "b" not in reduce_network(ring(80)).pressure
-    assert "b" in reduce_network(ring(60)).pressure
+    assert "b" not in reduce_network(ring(80)).network.nodes
+    assert "b" in reduce_network(ring(60)).network.nodes
 
 
 def test_a_control_valve_splits_the_network():
     valve = ControlValve("v", "z", "l", WIDE, Loss(), Loss(), 0, 100, False, Interval(0, 100))
     nodes = [node("l", 0, 10, 20), node("y", -10, 25, 30)]
     network = behind_a_station(nodes, [pipe("az", "a", "z"), valve, station("k", "l", "y")], demand=70)
-    assert len(components(reduce_network(network).network())) == 2
+    assert len(components(reduce_network(network).network)) == 2
     assert "2 independent parts" in assert_agrees(network, {"physics": "true"}).notes[-1]
 
 
@@ -143,11 +146,10 @@ def shuffled_chain(pipes):
 
 
 def test_tightening_a_long_chain_visits_each_pipe_a_few_times(monkeypatch):
-    visits, law_ranges = [], propagation.law_ranges
-    monkeypatch.setattr(propagation, "law_ranges", lambda *arguments: visits.append(1) or law_ranges(*arguments))
+    monkeypatch.setattr(propagation, "_interpreted_visits", 0)
     network = shuffled_chain(1500)
     bounds = tighten(network, file_bounds(network))
-    assert len(visits) < 6 * 1500
+    assert 0 < propagation._interpreted_visits < 6 * 4 * 1500  # a pipe brings a balance, two squares and its law
     state = polytri.solve(network, physics="true")
     assert state.max_pressure_error < 1e-6
     assert bounds.pressure["1500"].high < bounds.pressure["0"].high - 1
@@ -159,37 +161,8 @@ def test_the_time_limit_covers_the_reductions():
     assert (solution.status, solution.objective, solution.bound) == ("time_limit", None, 0)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
-def test_boxes_alone_reach_the_optimum(seed):
-    network, record = random_network(seed), Record(Gap(0.01))
-    reference, bounds = unreduced(network), file_bounds(network)
-    local = LocalSolver(network, bounds)
-
-    def look_near(state):
-        record.offer(local.solve(state.pressure, state.flow, state.modes))
-
-    BoxSearch(network, record).grow(bounds, 60, look_near)
-    assert record.is_settled
-    if reference.status == "infeasible":
-        assert record.bound == math.inf
-    else:
-        assert record.bound <= reference.objective + 1e-4
-        assert record.power == pytest.approx(reference.objective, rel=0.011, abs=2e-4)
-
-
 @needs_gaslib
 def test_gaslib_135_is_solved():
     solution = polytri.solve(gaslib("135"), physics="true")
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
     assert max(solution.max_pressure_error, solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
-
-
-def test_a_box_whose_lp_fails_is_still_split(monkeypatch):
-    network, record = recirculating(WIDE), Record(Gap(0.01))
-    failures, least_power = [-math.inf] * 2, HullProgram.least_power
-    monkeypatch.setattr(HullProgram, "least_power", lambda lp: failures.pop() if failures else least_power(lp))
-    bounds = file_bounds(network)
-    local = LocalSolver(network, bounds)
-    BoxSearch(network, record).grow(bounds, 60, lambda s: record.offer(local.solve(s.pressure, s.flow, s.modes)))
-    assert record.is_settled
-    assert record.power == pytest.approx(unreduced(network).objective, rel=0.011)

@@ -8,11 +8,12 @@ import highspy
 import pytest
 
 import polytri
+from polytri import clock
 from polytri.gas.interval import Interval
-from polytri.mip import clock, junction_cuts, set_branching
+from polytri.gas.modes import GridPoint
+from polytri.gas.patches import Patch, axis
+from polytri.mip import junction_cuts, set_branching
 from polytri.piecewise import dichotomies
-from polytri.piecewise.points import GridPoint
-from polytri.piecewise.tables import Patch, axis
 from polytri.polyhedra.grids import DIAGONALS, box_cells, triangle_cells
 
 from helpers import arc, node, write_network

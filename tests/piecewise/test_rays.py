@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polytri
-from polytri.gas import physics
 from polytri.polyhedra.rays import ray_segment
 
 from helpers import arc, node, write_network
@@ -110,8 +109,8 @@ def test_directions_slopes_and_low_pressures(tmp_path, tighten, ends, climb, flo
     parts = [node("s", 50, 50, "source"), node("t", 0, 70, "sink", climb), arc("pipe", "a", *ends)]
     network = polytri.read_network(*write_network(tmp_path, parts, {"s": (flow, flow + 1e-9), "t": -flow}))
     solution = polytri.solve(network, rays=np.int64(200), tighten=tighten)
-    law = physics.pipe_law(network, network.arcs["a"])
-    square = law.end_squared(50, flow) if ends == "st" else (50**2 - law.resistance * flow**2) / law.gain
+    law = network.arcs["a"].law(network)
+    square = law.gain * 50**2 - law.resistance * flow**2 if ends == "st" else (50**2 - law.resistance * flow**2) / law.gain
     assert solution.tables and solution.pressure["t"] == pytest.approx(math.sqrt(square), abs=0.02)
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 import polytri
-from polytri.formats.solution_file import solution_json
+from polytri.gas.arcs import AnyPressureArc
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import AnyPressureArc, Node, Pipe
-from polytri.gas.physics import with_fixed_law
+from polytri.gas.network import Node
 from polytri.solving import conflict
+from polytri.solving.solution_file import solution_json
 
 from helpers import gaslib, needs_gaslib
 from random_networks import network_of, pipe, random_network
@@ -53,7 +53,7 @@ def test_an_arcs_own_bound_is_blamed(change, words):
 def only_the_blamed(network, names):
     """The network without the bounds and laws of all others, written here without the search's own relaxation."""
     nodes = {n: v if n in names else replace(v, pressure=Interval(0, 250)) for n, v in network.nodes.items()}
-    arcs = {n: with_fixed_law(network, a) if isinstance(a, Pipe) else a for n, a in network.arcs.items()}
+    arcs = {n: a.detached(network, limit=True) for n, a in network.arcs.items()}
     free = {n: AnyPressureArc(n, a.start, a.end, Interval(-900, 900)) for n, a in arcs.items() if n not in names}
     return replace(network, nodes=nodes, arcs=arcs | free)
 

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import polytri
+from polytri import clock
 from polytri.cli import solve as solve_command
 from polytri.deadline import deadline
-from polytri.gas.stand_in import FILES
-from polytri.mip import clock
+from polytri.stand_in import FILES
 
 from helpers import ROOT
 

@@ -7,9 +7,9 @@ import pytest
 import polytri
 from polytri.errors import TimeLimitReached
 from polytri.gas.bounds import file_bounds
+from polytri.solving.local.mode_search import ModeSearch
+from polytri.solving.local.solver import Guess, LocalSolver
 from polytri.solving.refining import loop
-from polytri.solving.refining.local import LocalSolver
-from polytri.solving.refining.mode_search import ModeSearch
 
 from helpers import arc, node, write_network
 from support.meshes import meshed_network
@@ -71,7 +71,7 @@ def test_ctrl_c_keeps_the_true_state(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(loop.HullProgram, "tighten", interrupt)
+    monkeypatch.setattr(loop.HullBounds, "tightened", interrupt)
     solution = polytri.solve(physics="true")
     assert solution.status == "interrupted"
     assert solution.bound < solution.objective == pytest.approx(solution.true_objective)
@@ -93,10 +93,10 @@ def test_the_search_over_modes_leaves_a_false_and_a_dear_choice(tmp_path):
     local = LocalSolver(network, bounds)
     closed = {name: bounds.possible(found)[-1] for name, found in network.arcs.items()}
     start = dict.fromkeys(network.nodes, 50.0), dict.fromkeys(network.arcs, 0.0)
-    false = local.solve(*start, closed)
-    dear = local.solve(*start, closed | {"c": bounds.possible(network.arcs["c"])[0]})
+    false = local.solve(Guess(*start, closed))
+    dear = local.solve(Guess(*start, closed | {"c": bounds.possible(network.arcs["c"])[0]}))
     assert not false.check.is_true and dear.check.is_true and dear.check.true_objective > 1
     for first in (false, dear):
-        search = ModeSearch(network, bounds, local)
+        search = ModeSearch(local)
         search.suggest(first)
         assert min(found.check.true_objective for found in search.walk(20) if found.check.is_true) < 1e-6

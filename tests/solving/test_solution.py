@@ -5,9 +5,9 @@ import pytest
 
 import polytri
 from polytri import plots
-from polytri.formats.solution_file import solution_csv, solution_json
 from polytri.gas.interval import Interval, only
 from polytri.gas.network import Node
+from polytri.solving.solution_file import solution_csv, solution_json
 
 from helpers import gaslib, needs_gaslib
 from random_networks import network_of, pipe

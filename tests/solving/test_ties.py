@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 import polytri
+from polytri.gas.arcs import Valve
 from polytri.gas.interval import Interval, only
-from polytri.gas.network import Node, Valve
+from polytri.gas.network import Node
 from polytri.solving import api
 
 import tie_check

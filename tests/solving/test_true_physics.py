@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 import polytri
+from polytri.gas.arcs import Loss, Resistor
 from polytri.gas.interval import Interval
 from polytri.gas.modes import Mode
-from polytri.gas.network import Loss, Resistor
-from polytri.mip.settings import Settings
-from polytri.piecewise import surfaces
 from polytri.polyhedra.grids import triangle_cells
+from polytri.settings import Settings
 from polytri.solving.solver import Solver
 
 from helpers import gaslib, needs_gaslib
 from random_networks import random_network
+from support import instances
+from support.gaslib import FOLDER
 
 
 def on_gaslib(*cases):
@@ -59,12 +60,39 @@ def test_a_fixed_flow_collapses_its_axis():
 
 @needs_gaslib
 @pytest.mark.parametrize("name", ["24", "39", "40", "Integration"])
-@pytest.mark.parametrize("tolerance", [None, 0.01])
-def test_gaslib_reaches_a_checked_solution(name, tolerance):
-    solution = polytri.solve(gaslib(name), tolerance=tolerance, time_limit=30)
+@pytest.mark.parametrize("physics", ["grid", "true"])
+def test_gaslib_as_published_needs_no_power(name, physics):
+    solution = polytri.solve(gaslib(name), physics=physics, time_limit=30)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(0, abs=1e-4))
     assert max(solution.check.max_imbalance, solution.check.max_bound_violation) < 1e-4
-    assert tolerance is None or solution.max_pressure_error <= tolerance
+    assert physics == "grid" or solution.check.is_true
+
+
+KNOWN = {
+    "GasLib-11 at 1.7": 0.8206,
+    "GasLib-11 at 1.8": 2.0488,
+    "GasLib-134 at 1.25": 0.3218,
+    "GasLib-134 at 1.5": 1.6529,
+    "GasLib-39 set01 at 1.7": 2.1079,
+    "GasLib-39 set01 at 2": 14.234,
+    "GasLib-39 set03 at 1.7": 35.060,
+    "GasLib-39 set05 at 1.7": 4.6826,
+}
+"""MW, from the nonlinear model of the first release."""
+
+
+@needs_gaslib
+@pytest.mark.parametrize("label", KNOWN)
+def test_gaslib_under_load_takes_the_known_power(label):
+    solution = polytri.solve(instances.read(FOLDER, label), physics="true")
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(KNOWN[label], rel=2e-4))
+    assert 0.994 * KNOWN[label] < solution.bound < KNOWN[label]
+
+
+@needs_gaslib
+@pytest.mark.parametrize("label", ["GasLib-11 at 2", "GasLib-40 at 1.18"])
+def test_gaslib_under_too_much_load(label):
+    assert polytri.solve(instances.read(FOLDER, label), physics="true").status == "infeasible"
 
 
 @needs_gaslib
@@ -78,8 +106,7 @@ def test_infeasible_means_that_the_nonlinear_model_is(name, load):
 @needs_gaslib
 def test_gaslib_582_builds_and_stops_at_the_time_limit():
     solution = polytri.solve(gaslib("582", 0.5), tighten=False, time_limit=2)
-    assert solution.status == "time_limit"
-    assert solution.bound >= 0
+    assert (solution.status, solution.objective) == ("time_limit", None)
 
 
 @pytest.mark.parametrize("kind", ["pipe", "resistor"])
@@ -88,11 +115,11 @@ def test_a_band_on_rectangles_encloses_the_law(kind):
     arc = network.arcs["P4"]
     if kind == "resistor":
         arc = Resistor(arc.name, arc.start, arc.end, arc.flow, Loss(drag=60, diameter=0.6))
-    law, axes = surfaces.end_pressure(network, arc), ((10.0, 30.0, 70.0), (-300.0, -50.0, 0.0, 90.0, 400.0))
-    lower, upper = surfaces.band(network, arc, Mode("open", arc.flow, end=Interval(5.0, 200.0), nonlinear=True), axes)
+    axes = ((10.0, 30.0, 70.0), (-300.0, -50.0, 0.0, 90.0, 400.0))
+    lower, upper = arc.grid_band(network, Mode("open", arc.flow, end=Interval(5.0, 200.0), nonlinear=True), axes)
     points = np.array([(p, q) for p in axes[0] for q in axes[1]])
     for cell in map(list, triangle_cells(3, 5, "union-jack") * 200):
         weights = np.array([rng.random() ** 3 for _ in cell])
         weights /= weights.sum()
-        true = law(*(weights @ points[cell]))
+        true = arc.end_pressure(network, *(weights @ points[cell]))
         assert true < 5 or weights @ lower[cell] - 1e-6 <= true <= weights @ upper[cell] + 1e-6

@@ -1,23 +1,14 @@
-"""A network in the course of being reduced, and the way back from it."""
+"""A network in the course of being reduced."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection
+from dataclasses import replace
 
-from polytri.gas import physics
-from polytri.gas.bounds import Bounds, Infeasible, file_bounds
+from polytri.gas.arcs import Arc
+from polytri.gas.bounds import Bounds, common, file_bounds, modes_within
 from polytri.gas.interval import ANY, Interval, only
-from polytri.gas.modes import Mode, modes
-from polytri.gas.network import Arc, EquivalentPipe, Network, Pipe
-from polytri.gas.tolerances import SLACK
-
-
-@dataclass
-class State:
-    """Pressures by node, and flows and states by arc."""
-
-    pressure: dict[str, float] = field(default_factory=dict)
-    flow: dict[str, float] = field(default_factory=dict)
-    state: dict[str, str] = field(default_factory=dict)
+from polytri.gas.modes import Mode
+from polytri.gas.network import Network
+from polytri.gas.reduction.restoring import SettledArc, Step
 
 
 class Draft:
@@ -25,27 +16,24 @@ class Draft:
 
     `pressure` holds the bounds that a node must obey. The *ranges* are what is known of every feasible state,
     perhaps because of bounds elsewhere: a reduction that relies on a range first makes it a bound, with `require`.
-    Every pipe is an `EquivalentPipe`, whose pressure limit has been moved to its ends.
+    Every arc is `detached`: a pipe is an `EquivalentPipe`, whose pressure limit has been moved to its ends.
     """
 
     def __init__(self, network: Network) -> None:
         bounds = file_bounds(network)
-        self.original, self.gas = network, network.gas
+        self.original = network
         self.pressure, self.supply = bounds.pressure, bounds.supply
         self.arcs: dict[str, Arc] = {}
         self.bridges: set[str] = set()
-        self.merged: set[str] = set()
-        """The arcs whose ends were merged. Nothing holds their flows within their bounds any more."""
         self.touched = dict.fromkeys(network.nodes)
         """The nodes at which a reduction may have become possible."""
         self._arcs_at: dict[str, dict[str, Arc]] = {name: {} for name in network.nodes}
         self._pressure_ranges: dict[str, Interval] = {}
         self._flow_ranges: dict[str, Interval] = {}
-        self._steps: list[Callable[[State], None]] = []
+        self.steps: list[Step] = []
+        """Each will see a state of the draft as it was after its own edit."""
         for arc in network.arcs.values():
-            if isinstance(arc, Pipe):
-                arc = replace(physics.with_fixed_law(network, arc), max_pressure=ANY.high)
-            self.add_arc(arc)
+            self.add_arc(arc.detached(network))
 
     def network(self) -> Network:
         """The draft as it stands."""
@@ -71,7 +59,7 @@ class Draft:
     def possible_modes(self, arc: Arc) -> list[Mode]:
         """The arc's modes, cut down to the ranges."""
         ranges = self.pressure_range(arc.start), self.pressure_range(arc.end), self._flow_ranges.get(arc.name, ANY)
-        return modes_within(arc, *ranges)
+        return modes_within(arc, arc.modes, *ranges)
 
     def learn(self, network: Network, bounds: Bounds) -> None:
         """Take the ranges from tightened bounds of the draft's present `network()`."""
@@ -117,48 +105,4 @@ class Draft:
         """Remove an arc whose flow and state are settled, and leave its flow in the supplies at its ends."""
         self.remove_arc(arc)
         self.carry(arc, flow)
-
-        def restore(found: State) -> None:
-            found.flow[arc.name], found.state[arc.name] = flow, state
-
-        self.on_restore(restore)
-
-    def on_restore(self, step: Callable[[State], None]) -> None:
-        """Leave a step for `restore`. It will see a state of the draft as it is after the present edit."""
-        self._steps.append(step)
-
-    def restore(self, found: State) -> None:
-        """Extend a state of the draft, in place, to one of the original network."""
-        for name, bounds in self.pressure.items():
-            found.pressure[name] = nearly_within(bounds, found.pressure[name])
-        for step in reversed(self._steps):
-            step(found)
-
-
-def common(first: Interval, second: Interval, what: str) -> Interval:
-    """The intersection, forgiving `SLACK`. Raises `Infeasible` if there is none."""
-    found = first.cut_to(second)
-    if found is None:
-        raise Infeasible(f"the bounds on the {what} exclude each other")
-    return found
-
-
-def nearly_within(bounds: Interval, pressure: float) -> float:
-    """The pressure, moved only if it misses the bounds by much: in a short pipe the least move changes the flow."""
-    return bounds.widened(SLACK / 2).clamp(pressure)
-
-
-def modes_within(arc: Arc, start: Interval, end: Interval, flow: Interval) -> list[Mode]:
-    """The arc's modes, cut down to these ranges, forgiving `SLACK`. Raises `Infeasible` if there are none."""
-    found = [narrow for mode in modes(arc) if (narrow := mode.within(start, end, flow))]
-    if not found:
-        raise Infeasible(f"no state of {arc.kind} {arc.name} fits the bounds on its flow and pressures")
-    return found
-
-
-def leaving(pipe: EquivalentPipe, node: str) -> EquivalentPipe:
-    """The pipe as seen from one of its ends: turned round, if need be, so that it starts there."""
-    if pipe.start == node:
-        return pipe
-    law = {"gain": 1 / pipe.gain, "resistance": pipe.resistance / pipe.gain}
-    return EquivalentPipe(pipe.name, pipe.end, pipe.start, pipe.flow.times(-1), **law)
+        self.steps.append(SettledArc(arc.name, flow, state))

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
+from polytri.gas.arcs import Arc
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.modes import modes
-from polytri.gas.network import Arc, EquivalentPipe, inflow_sign, other_end
-from polytri.gas.reduction.draft import Draft, State
-
-_Signs = list[tuple[str, int]]
-"""Arcs at a node, each with the sign that makes its flow an inflow."""
+from polytri.gas.network import inflow_sign, other_end
+from polytri.gas.reduction.draft import Draft
+from polytri.gas.reduction.restoring import MergedEnds, Signs
 
 
 def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
@@ -17,7 +15,7 @@ def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
     The arc's flow bounds are lost by that. So it must be a bridge with a known flow, or allow all `usual_flows`.
     Only forced circulation can exceed those, which the check of the restored state would show.
     """
-    if isinstance(arc, EquivalentPipe):
+    if arc.has_friction:
         return False
     mode, *other_modes = draft.possible_modes(arc)
     if other_modes or mode.nonlinear or mode.drop != ZERO:
@@ -36,17 +34,16 @@ def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
     draft.require(kept, draft.pressure[gone])
     draft.require(kept, mode.start)
     draft.remove_arc(arc)
-    draft.merged.add(arc.name)
     _move_arcs(draft, arc, mode.state, gone, kept)
     return True
 
 
 def _idle_state(arc: Arc) -> str | None:
     """A state in which the arc carries nothing between any two equal pressures, if it has one."""
-    if isinstance(arc, EquivalentPipe) and arc.gain != 1:
-        return None
-    for mode in reversed(modes(arc)):
-        if mode.state != "active" and mode.flow.holds(ZERO) and mode.drop.holds(ZERO):
+    if arc.has_friction:
+        return "open" if arc.is_level and arc.flow.holds(ZERO) else None
+    for mode in reversed(arc.modes):
+        if mode.state != "active" and not mode.nonlinear and mode.flow.holds(ZERO) and mode.drop.holds(ZERO):
             return mode.state
     return None
 
@@ -60,21 +57,8 @@ def _move_arcs(draft: Draft, link: Arc, state: str, gone: str, kept: str) -> Non
         draft.add_arc(replace(arc, start=kept) if arc.start == gone else replace(arc, end=kept))
     draft.supply[kept] = kept_supply.plus(gone_supply)
     draft.remove_node(gone)
-
-    def restore(found: State) -> None:
-        gone_inflow, kept_inflow = _inflow(found, gone_arcs), _inflow(found, kept_arcs)
-        joint_supply = -gone_inflow - kept_inflow
-        own_supply = gone_supply.clamp(joint_supply - kept_supply.clamp(-kept_inflow))
-        found.flow[link.name] = inflow_sign(link, kept) * (gone_inflow + own_supply)
-        found.state[link.name] = state
-        found.pressure[gone] = found.pressure[kept]
-
-    draft.on_restore(restore)
+    draft.steps.append(MergedEnds(link, state, gone, gone_supply, kept_supply, gone_arcs, kept_arcs))
 
 
-def _signs(draft: Draft, node: str) -> _Signs:
+def _signs(draft: Draft, node: str) -> Signs:
     return [(arc.name, inflow_sign(arc, node)) for arc in draft.arcs_at(node)]
-
-
-def _inflow(found: State, arcs: _Signs) -> float:
-    return sum(sign * found.flow[name] for name, sign in arcs)

@@ -11,10 +11,11 @@ import networkx as nx
 import numpy as np
 
 from polytri.deadline import check_deadline
+from polytri.gas.arcs import EquivalentPipe
 from polytri.gas.blocks import meshes
+from polytri.gas.bounds import common
 from polytri.gas.interval import Interval, dyadic, only
-from polytri.gas.network import EquivalentPipe
-from polytri.gas.reduction.draft import Draft, common, leaving
+from polytri.gas.reduction.draft import Draft
 from polytri.gas.tolerances import FLOW_SLACK, SAME_GAIN, SLACK
 
 _MOST_NEWTON_STEPS = 100
@@ -40,7 +41,7 @@ def _open_mesh(draft: Draft, pipes: list[EquivalentPipe], supplies: Mapping[str,
     spanning = set()
     for parent, child in nx.bfs_edges(graph, pipes[0].start):
         pipe = graph[parent][child]["pipe"]
-        scale[child] = scale[parent] / leaving(pipe, parent).gain
+        scale[child] = scale[parent] / pipe.leaving(parent).gain
         spanning.add(pipe.name)
     if not all(math.isclose(scale[p.start], scale[p.end] * p.gain, rel_tol=SAME_GAIN) for p in pipes):
         return

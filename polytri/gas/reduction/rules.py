@@ -1,24 +1,24 @@
 """Applying all reductions for as long as any of them makes the network smaller."""
 
+import math
 from collections.abc import Collection
 
 from polytri.deadline import check_deadline
-from polytri.gas.bounds import Infeasible, file_bounds, tighten
+from polytri.gas.bounds import Infeasible, common, file_bounds
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Network
-from polytri.gas.reduction.draft import Draft, common
+from polytri.gas.reduction.draft import Draft
 from polytri.gas.reduction.merging import merge_ends
 from polytri.gas.reduction.meshes import open_meshes
 from polytri.gas.reduction.parallel import join_parallel
+from polytri.gas.reduction.restoring import Reduction
 from polytri.gas.reduction.serial import join_serial
 from polytri.gas.reduction.trees import cut_loose_arc, drop_lone_node, fold_leaf
+from polytri.gas.tightening import tighten
 from polytri.progress import task
 
-_MOST_PASSES = 8
-"""Each pass takes time about linear in what is left. GasLib's networks are done after four."""
 
-
-def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Draft:
+def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Reduction:
     """A smaller network with the same optimum. The arcs named in `unmerged` keep their two ends apart.
 
     Raises `Infeasible` if the bounds conflict on the way.
@@ -27,7 +27,8 @@ def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Draft:
         draft = Draft(network)
         _settle_supplies(draft, network)
         _apply_local_rules(draft, unmerged)
-        for _ in range(_MOST_PASSES):
+        size = math.inf
+        while len(draft.arcs) < size:
             size = len(draft.arcs)
             work.note = f"{size:,} arcs left"
             open_meshes(draft)
@@ -35,9 +36,7 @@ def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Draft:
             _settle_supplies(draft, current)
             draft.learn(current, tighten(current, file_bounds(current)))
             _apply_local_rules(draft, unmerged)
-            if len(draft.arcs) == size:
-                break
-    return draft
+    return Reduction(draft.network(), draft.steps)
 
 
 def _settle_supplies(draft: Draft, network: Network) -> None:

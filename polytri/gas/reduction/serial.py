@@ -1,11 +1,11 @@
 """Joining two pipes in series into one, where that is exact."""
 
-import math
-
+from polytri.gas.arcs import EquivalentPipe
+from polytri.gas.bounds import common
 from polytri.gas.interval import ZERO, Interval, only
-from polytri.gas.network import EquivalentPipe, inflow_sign, other_end
-from polytri.gas.reduction.draft import Draft, State, common, leaving, nearly_within
-from polytri.gas.reduction.trees import pressure_across
+from polytri.gas.network import inflow_sign, other_end
+from polytri.gas.reduction.draft import Draft
+from polytri.gas.reduction.restoring import NodeByLaw, SerialPipes
 from polytri.gas.tolerances import UNIT
 
 
@@ -25,15 +25,13 @@ def join_serial(draft: Draft, middle: str) -> bool:
 def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second: EquivalentPipe) -> bool:
     """The middle's squared pressure is a weighted mean of the ends'. Their ranges must keep it within its bounds."""
     start, end = other_end(first, middle), other_end(second, middle)
-    into, onward = leaving(first, start), leaving(second, middle)
+    into, onward = first.leaving(start), second.leaving(middle)
     resistance = onward.gain * into.resistance + onward.resistance
-
-    def between(start_pressure: float, end_pressure: float) -> float:
-        weighted = onward.resistance * into.gain * start_pressure**2 + into.resistance * end_pressure**2
-        return math.sqrt(weighted / resistance)
-
+    step = SerialPipes(
+        first, second, middle, (onward.resistance * into.gain / resistance, into.resistance / resistance)
+    )
     starts, ends = draft.pressure_range(start), draft.pressure_range(end)
-    reach = Interval(between(starts.low, ends.low), between(starts.high, ends.high))
+    reach = Interval(step.between(starts.low, ends.low), step.between(starts.high, ends.high))
     if not draft.pressure[middle].widened(UNIT).holds(reach):
         return False
     draft.require(start, starts)
@@ -43,14 +41,7 @@ def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second
     draft.remove_node(middle)
     flow = common(into.flow, onward.flow, f"flow through {middle}")
     draft.add_arc(EquivalentPipe(first.name, start, end, flow, gain=into.gain * onward.gain, resistance=resistance))
-
-    def restore(found: State) -> None:
-        through = found.flow[first.name]
-        found.flow[first.name] = inflow_sign(first, middle) * through
-        found.flow[second.name] = inflow_sign(second, end) * through
-        found.pressure[middle] = between(found.pressure[start], found.pressure[end])
-
-    draft.on_restore(restore)
+    draft.steps.append(step)
     return True
 
 
@@ -60,7 +51,7 @@ def _join_with_known_flows(
     """Each pipe takes a constant off the squared pressure, so the middle's bounds can move to the start."""
     (first_pipe, first_flow), (second_pipe, second_flow) = first, second
     start, end, bounds = other_end(first_pipe, middle), other_end(second_pipe, middle), draft.pressure[middle]
-    into, onward = leaving(first_pipe, start), leaving(second_pipe, middle)
+    into, onward = first_pipe.leaving(start), second_pipe.leaving(middle)
     inflow = inflow_sign(first_pipe, middle) * first_flow
     outflow = inflow_sign(second_pipe, end) * second_flow
     loss = onward.gain * into.resistance * inflow * abs(inflow) + onward.resistance * outflow * abs(outflow)
@@ -72,17 +63,12 @@ def _join_with_known_flows(
     resistance = abs(loss) / flow**2 if flow else into.resistance
     joint = EquivalentPipe(into.name, start, end, only(flow), gain=into.gain * onward.gain, resistance=resistance)
 
-    draft.require(start, pressure_across(draft, into, inflow, middle, bounds))
+    draft.require(start, into.across(draft.original, middle, bounds, inflow))
     draft.detach(first_pipe, first_flow)
     draft.detach(second_pipe, second_flow)
     draft.remove_node(middle)
     draft.add_arc(joint)
     draft.carry(joint, -flow)
     draft.learn_flow(joint, flow)
-
-    def restore(found: State) -> None:
-        pressure = pressure_across(draft, into, inflow, start, only(found.pressure[start]))
-        found.pressure[middle] = nearly_within(bounds, pressure.low)
-
-    draft.on_restore(restore)
+    draft.steps.append(NodeByLaw(middle, bounds, into, inflow))
     return True

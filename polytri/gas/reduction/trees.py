@@ -1,20 +1,21 @@
 """Reductions at arcs whose flow is known: pendant trees become pressure bounds, and loose arcs are cut."""
 
-from polytri.gas import physics
+from polytri.gas.arcs import Arc
+from polytri.gas.arcs.friction import FrictionArc
+from polytri.gas.bounds import common, modes_within
 from polytri.gas.interval import ZERO, Interval, only
-from polytri.gas.law_ranges import drag_ranges, pipe_ranges
 from polytri.gas.modes import Mode, hull
-from polytri.gas.network import Arc, EquivalentPipe, Resistor, inflow_sign, other_end
-from polytri.gas.reduction.draft import Draft, State, common, modes_within, nearly_within
+from polytri.gas.network import inflow_sign, other_end
+from polytri.gas.reduction.draft import Draft
+from polytri.gas.reduction.restoring import LoneNode, NodeByLaw, NodeByModes
 from polytri.gas.tolerances import UNIT
 
 
 def drop_lone_node(draft: Draft, node: str) -> None:
     """Remove a node without arcs. It gets the middle of its pressure bounds."""
     common(draft.supply[node], ZERO, f"supply at {node}")
-    pressure = draft.pressure[node].middle
+    draft.steps.append(LoneNode(node, draft.pressure[node].middle))
     draft.remove_node(node)
-    draft.on_restore(lambda found: found.pressure.update({node: pressure}))
 
 
 def fold_leaf(draft: Draft, leaf: str) -> bool:
@@ -25,42 +26,27 @@ def fold_leaf(draft: Draft, leaf: str) -> bool:
         flow = -inflow_sign(arc, leaf) * draft.supply[leaf].low
     if flow is None:
         return False
-    if isinstance(arc, EquivalentPipe) or (isinstance(arc, Resistor) and arc.loss.drag):
+    if isinstance(arc, FrictionArc) and arc.has_friction:
         _fold_by_law(draft, leaf, arc, flow)
         return True
     return _fold_by_modes(draft, leaf, arc, flow)
 
 
-def pressure_across(draft: Draft, arc: Arc, flow: float, node: str, pressure: Interval) -> Interval:
-    """The pressures at the far end of a pipe or drag resistor, given its flow and the pressures at `node`."""
-    if isinstance(arc, EquivalentPipe):
-        start, end, _ = pipe_ranges(physics.PipeLaw(arc.gain, arc.resistance), pressure, pressure, only(flow))
-    else:
-        assert isinstance(arc, Resistor)
-        start, end, _ = drag_ranges(draft.gas, arc.loss, pressure, pressure, only(flow))
-    return end if node == arc.start else start
-
-
-def _fold_by_law(draft: Draft, leaf: str, arc: Arc, flow: float) -> None:
+def _fold_by_law(draft: Draft, leaf: str, arc: FrictionArc, flow: float) -> None:
     """With the flow fixed, the two end pressures are increasing functions of each other."""
     parent, bounds = other_end(arc, leaf), draft.pressure[leaf]
     common(arc.flow, only(flow), f"flow on {arc.name}")
-    draft.require(parent, pressure_across(draft, arc, flow, leaf, bounds))
+    draft.require(parent, arc.across(draft.original, leaf, bounds, flow))
     draft.detach(arc, flow)
     draft.remove_node(leaf)
-
-    def restore(found: State) -> None:
-        pressure = pressure_across(draft, arc, flow, parent, only(found.pressure[parent]))
-        found.pressure[leaf] = nearly_within(bounds, pressure.low)
-
-    draft.on_restore(restore)
+    draft.steps.append(NodeByLaw(leaf, bounds, arc, flow))
 
 
 def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
     """Each mode suits an interval of the neighbour's pressures. Those that cost nothing must cover all others."""
     parent, bounds = other_end(arc, leaf), draft.pressure[leaf]
     ranges = {leaf: bounds, parent: draft.pressure_range(parent)}
-    possible = modes_within(arc, ranges[arc.start], ranges[arc.end], only(flow))
+    possible = modes_within(arc, arc.modes, ranges[arc.start], ranges[arc.end], only(flow))
     free = [mode for mode in possible if not mode.nonlinear]
 
     def at(node: str, mode: Mode) -> Interval:
@@ -70,15 +56,8 @@ def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
     if not _cover([at(parent, mode) for mode in free], needed):
         return False
 
-    def restore(found: State) -> None:
-        pressure = found.pressure[parent]
-        mode = min(reversed(free), key=lambda mode: at(parent, mode).distance(pressure))  # passive modes first
-        reach = only(pressure).plus(mode.drop.times(-inflow_sign(arc, leaf)))
-        found.pressure[leaf] = reach.clamp(at(leaf, mode).meet(reach).middle)
-        found.state[arc.name] = mode.state
-
     draft.require(parent, needed)
-    draft.on_restore(restore)
+    draft.steps.append(NodeByModes(leaf, arc, free))
     draft.detach(arc, flow)
     draft.remove_node(leaf)
     return True
@@ -102,7 +81,7 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     flow = draft.known_flow(arc)
     if flow is None:
         return False
-    if isinstance(arc, EquivalentPipe):
+    if isinstance(arc, FrictionArc) and arc.has_friction:
         return _cut_at_fixed_pressure(draft, arc, flow)
     possible = draft.possible_modes(arc)
     start, end, _ = hull(possible)
@@ -115,10 +94,11 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     return False
 
 
-def _cut_at_fixed_pressure(draft: Draft, pipe: EquivalentPipe, flow: float) -> bool:
-    for node in (pipe.start, pipe.end):
+def _cut_at_fixed_pressure(draft: Draft, arc: FrictionArc, flow: float) -> bool:
+    for node in (arc.start, arc.end):
         if draft.pressure[node].width == 0:
-            draft.require(other_end(pipe, node), pressure_across(draft, pipe, flow, node, draft.pressure[node]))
-            draft.detach(pipe, flow)
+            common(arc.flow, only(flow), f"flow on {arc.name}")
+            draft.require(other_end(arc, node), arc.across(draft.original, node, draft.pressure[node], flow))
+            draft.detach(arc, flow)
             return True
     return False

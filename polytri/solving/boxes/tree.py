@@ -1,111 +1,98 @@
-"""Best-first search over boxes. The least value of the open boxes bounds the power of all states."""
+"""Best-first search over the boxes of a statement. The least value of the open boxes bounds the objective."""
 
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Collection
+from contextlib import suppress
 from itertools import count
-from typing import NamedTuple
 
-from polytri.deadline import seconds_left
-from polytri.gas.bounds import Bounds, Infeasible, tighten
-from polytri.gas.circulation import without_circulation
-from polytri.gas.network import Network
-from polytri.piecewise.partition import Partition
-from polytri.piecewise.relaxed_state import RelaxedState
+import numpy as np
+
+from polytri.gas.interval import FORWARD
+from polytri.gas.propagation import Array
+from polytri.gas.statement import Statement
 from polytri.solving.boxes.branching import Brancher
-from polytri.solving.refining.hull_program import HullProgram
-from polytri.solving.refining.record import Record
+from polytri.solving.boxes.narrowing import Box, Empty, Narrower
+from polytri.threads import runs_in_own_thread
 
-_MOST_ARCS = 500
-"""A box takes an LP for each bound of each variable, so in a larger network a single one takes minutes."""
-
-
-class _Box(NamedTuple):
-    """Boxes are ordered by value, and among equals the newest comes first."""
-
-    value: float
-    """No state in the box takes less power."""
-    age: int
-    bounds: Bounds
+_GOOD_PASS = 0.1
+"""A box is tightened again for as long as each pass takes this share off its size or its gap."""
 
 
-class BoxSearch:
-    """A tree that can be grown a few boxes at a time. It raises the record's bound, and uses its cutoff."""
+class Tree:
+    """A search that advances one box at a time.
 
-    def __init__(self, network: Network, record: Record) -> None:
-        self._network, self._record = network, record
-        self._brancher: Brancher | None = None
-        self._open: list[_Box] = []
+    The constraints at the places in `minor` get attention last. Unless the objective has the variable `total`
+    already, the statement gains one.
+    """
+
+    def __init__(
+        self, statement: Statement, minor: Collection[int] = (), total: int | None = None, keeps_log: bool = False
+    ) -> None:
+        self.total = statement.sum(dict.fromkeys(statement.costs, 1.0), FORWARD) if total is None else total
+        self.narrower = Narrower(statement, self.total, keeps_log)
+        root = Box(np.array(statement.low), np.array(statement.high))
+        self.log = root.log
+        self._open: list[tuple[float, int, Box]] = []
         self._ages = count(0, -1)
         self._least_unsplit = math.inf
-        self.boxes = 0
-        """How many have been looked at."""
+        with suppress(Empty):
+            self.narrower.propagate(root)
+            self._brancher = Brancher(self.narrower, root, minor)
+            self._add(root)
 
-    def grow(self, root: Bounds, boxes: int, look_near: Callable[[RelaxedState], None]) -> None:
-        """Work through this many more boxes. The first call starts from `root`.
+    @property
+    def bound(self) -> float:
+        """No solution that is within the cutoffs so far has a lower value."""
+        return min(self._open[0][0] if self._open else math.inf, self._least_unsplit)
 
-        `look_near` gets the solution of each box's relaxation, and may offer the record a better state.
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether no box is left that could be split."""
+        return not self._open
+
+    @runs_in_own_thread
+    def advance(self, cutoff: float) -> tuple[Box, Array] | None:
+        """Replace the best box by those of its parts that may go below the cutoff.
+
+        Unless nothing was left of it, it is returned, tightened, with the solution of its LP.
         """
-        if len(self._network.arcs) > _MOST_ARCS:
-            return
-        if self._brancher is None:
-            self._brancher = Brancher(self._network, root)
-            self._add(self._record.bound, root)
-        for _ in range(boxes):
-            if not self._open or self._record.is_settled:
-                return
-            self._split(heapq.heappop(self._open), self._brancher, look_near)
-            self.boxes += 1
-            least_open = self._open[0].value if self._open else math.inf
-            self._record.raise_bound(min(least_open, self._least_unsplit))
-
-    def _add(self, value: float, bounds: Bounds) -> None:
-        if value < self._record.cutoff:
-            heapq.heappush(self._open, _Box(value, next(self._ages), bounds))
-
-    def _split(self, box: _Box, brancher: Brancher, look_near: Callable[[RelaxedState], None]) -> None:
-        """Replace the box by its parts, unless it holds no state below the cutoff."""
+        *_, box = entry = heapq.heappop(self._open)
         try:
-            bounds = self._tightened(box.bounds)
-            _, program, power = self._relaxed(bounds)
-        except Infeasible:
-            return
-        value = max(power, box.value)
-        if math.isfinite(power):
-            state = program.state()
-            look_near(state)
-        else:  # the LP solver has failed, as it may not on the box's parts
-            state = _centre(bounds)
-        parts = brancher.parts(bounds, state, value, self._record.cutoff)
-        if parts is None:
-            self._least_unsplit = min(self._least_unsplit, value)
-        for part_value, part in parts or ():
-            self._add(part_value, part)
+            point = self._tightened(box, cutoff)
+            split = self._brancher.best_split(box, point, cutoff)
+        except Empty:
+            return None
+        except BaseException:  # such as a time limit: the box stays open, as far as it got
+            heapq.heappush(self._open, entry)
+            raise
+        if split is None:
+            self._least_unsplit = min(self._least_unsplit, box.low[self.total])
+            return box, point
+        box.log.split, box.log.parts = split[:2], tuple(part.log for part in split.parts)
+        for part, work in zip(split.parts, split.work, strict=True):
+            if work:
+                self._add(part)
+        return box, point
 
-    def _relaxed(self, bounds: Bounds) -> tuple[Partition, HullProgram, float]:
-        """The box's linear relaxation and its value. Raises `Infeasible` if that is not below the cutoff."""
-        partition = Partition(self._network, bounds)
-        if not partition.is_empty:
-            program = HullProgram(partition)
-            if (power := program.least_power()) < self._record.cutoff:
-                return partition, program, power
-        raise Infeasible("the box holds no state below the cutoff")
+    def _add(self, box: Box) -> None:
+        """Among boxes of one value, the newest comes first."""
+        heapq.heappush(self._open, (float(box.low[self.total]), next(self._ages), box))
 
-    def _tightened(self, given: Bounds) -> Bounds:
-        """The box without what no state below the cutoff can use. Raises `Infeasible` if that is all of it."""
-        network = self._network
-        partition, program, power = self._relaxed(given)
-        if not math.isfinite(power):
-            return given
-        bounds, useless = program.tighten(self._record.cutoff, seconds_left() / 10)
-        partition.remove(useless)
-        for name in useless:
-            bounds.modes[name] = [piece.cell.mode for piece in partition.pieces[name]]
-        return tighten(network, without_circulation(network, tighten(network, bounds)))
-
-
-def _centre(box: Bounds) -> RelaxedState:
-    """The middle of the box, with no power. It serves only to choose a split."""
-    pressure = {name: extent.middle for name, extent in box.pressure.items()}
-    flow = {name: extent.middle for name, extent in box.flow.items()}
-    return RelaxedState(pressure, flow, dict.fromkeys(flow, 0.0), {}, {})
+    def _tightened(self, box: Box, cutoff: float) -> Array:
+        """Narrow the box in passes, and return the solution of its last LP."""
+        narrower, size = self.narrower, self._brancher.size
+        if box.low[self.total] > cutoff:
+            raise Empty
+        box.high[self.total] = min(box.high[self.total], cutoff)
+        narrower.propagate(box, [self.total])
+        before = math.inf, math.inf
+        while True:
+            narrower.probe(box)
+            program = narrower.relaxation(box)
+            point = (box.low + box.high) / 2 if program.point is None else program.point
+            now = size(box), box.high[self.total] - box.low[self.total]
+            if all(new >= (1 - _GOOD_PASS) * old for new, old in zip(now, before, strict=True)):
+                return point
+            before = now
+            narrower.tighten(box, program, self._brancher.worth_tightening(box, point))

@@ -2,7 +2,7 @@
 
 from polytri.gas.check import check_state
 from polytri.gas.network import Network
-from polytri.piecewise.relaxed_state import RelaxedState
+from polytri.piecewise.relaxation import RelaxedState
 
 _SHARES = {"bar": 0.1, "kg/s": 0.5, "MW": 0.1}
 """An arc is refined if its error in one of these units is at least this share of the worst."""

@@ -1,38 +1,39 @@
-"""Refinement: closing the gap between the best true state and a proven bound.
-
-A round tightens the bounds with the best power as a cutoff, solves the mixed-integer relaxation for the bound,
-cuts the cells in which its solution is false, and looks for a true state near that solution.
-"""
+"""Refinement: closing the gap between the best true state and a bound. docs/refinement.md describes its rounds."""
 
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from polytri.errors import TimeLimitReached
-from polytri.gas.bounds import Bounds, Infeasible, tighten
+from polytri.gas.bounds import Bounds, Infeasible
+from polytri.gas.modes import GridPoint
+from polytri.gas.tightening import Tightener
+from polytri.mip.cells import CellModel
+from polytri.mip.scip import Run
 from polytri.piecewise.partition import Partition
-from polytri.piecewise.relaxed_state import RelaxedState
-from polytri.solving.boxes.tree import BoxSearch
+from polytri.piecewise.relaxation import RelaxedState
+from polytri.solving.boxes.search import BoxSearch
+from polytri.solving.local.mode_search import ModeSearch, merit
+from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 from polytri.solving.refining.errors import inaccurate_arcs
-from polytri.solving.refining.hull_program import HullProgram
+from polytri.solving.refining.hull_bounds import HullBounds
 from polytri.solving.refining.record import Record
-from polytri.solving.refining.true_states import TrueStates
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
 
 _GOOD_PASS = 0.2
 """Tightening goes on for as long as each pass closes this share of the linear relaxation's gap."""
 
-_FIRST_NODE_LIMIT = 200
-"""A round's tree is cut short at this many nodes. The limit doubles whenever it is reached."""
+_NODE_LIMIT = 200
+"""A round's tree is cut short at this many nodes."""
 
 _ROUGHNESS = 0.1
 """A round's relaxation is solved only to this share of the gap that is left."""
 
-_MOVES_PER_NODE = 0.5
-_ARC_BOXES_PER_NODE = 5
-"""For each node of a tree that was cut short, the other two searches get this much: moves over modes, and boxes
-times the network's arcs, as a box takes LPs for every arc. Counts, unlike seconds, make runs repeat."""
+_SIDEWAYS = 1e-3
+"""A move over modes may raise the merit by this share. Many switches change nothing, but open the way for others."""
+
+_MOVES_PER_BOX = 2
 
 
 class _Tree(NamedTuple):
@@ -40,131 +41,159 @@ class _Tree(NamedTuple):
 
     status: str
     state: RelaxedState | None
-    nodes: int
+    is_cut_short: bool
+
+
+class _Stopped(Exception):
+    """SCIP has ended a round's tree for a reason that ends the whole search. The argument is the status."""
 
 
 def refine(solver: Solver, bounds: Bounds) -> Solution:
     """The best true state and the bound. A run that is stopped early has no state unless it found a true one."""
-    rounds = _Rounds(solver, bounds)
+    search, status = _Refinement(solver, bounds), "limit"
     try:
-        status = rounds.run()
+        search.run()
     except TimeLimitReached:
         status = "time_limit"
     except KeyboardInterrupt:
         status = "interrupted"
-    record = rounds.record
+    except _Stopped as reason:
+        (status,) = reason.args
+    record = search.record
     if record.is_settled and not record.best:
         return replace(solver.without_state("infeasible"), notes=("a relaxation of the true physics has no solution",))
-    notes = [f"{rounds.describe_work()}; the bound is that of a relaxation of the true physics"]
+    notes = [f"{search.work}; the bound is that of a relaxation of the true physics, computed in floats"]
     if not record.best:
         notes.append("no state that obeys the true laws was found")
     result = solver.without_state("optimal" if record.is_settled else status)
     return replace(record.fill(result), notes=tuple(notes))
 
 
-class _Rounds:
-    """The loop, and what it keeps from round to round."""
+class _Refinement:
+    """The loop. Only it changes the record and the partition: its helper searches are asked, and answer."""
 
     def __init__(self, solver: Solver, bounds: Bounds) -> None:
         self._solver, self._network = solver, solver.network
         self._partition = Partition(solver.network, bounds.loosened())
+        self._tightener: Tightener | None = None
+        self._local = LocalSolver(solver.network, bounds)
+        self._current: LocalState | None = None
+        """Where the search over modes stands: at a state about as good as any so far, which may still be false."""
         self.record = Record(solver.gap)
-        self._states = TrueStates(self._partition, bounds, self.record, self._report)
-        self._boxes = BoxSearch(self._network, self.record)
-        self._round = 1
-        self._roughness = _ROUGHNESS
-        self._node_limit = _FIRST_NODE_LIMIT
+        self._rounds = self._boxes = 0
 
-    def run(self) -> str:
-        """Go on until the record is settled or something else ends the search, and return the status."""
-        program, power = self._relax()
-        if program and math.isfinite(power):
-            self._states.look_near(program.state())
-        while not self.record.is_settled:
-            if status := self._one_round():
-                return status
-            if not self.record.is_settled:
-                self._round += 1
-        return "optimal"
+    @property
+    def work(self) -> str:
+        """The rounds and the boxes so far."""
+        rounds = "1 round" if self._rounds <= 1 else f"{self._rounds} rounds"
+        return f"{rounds} of refinement" + (f", with {self._boxes:,} boxes of bounds" if self._boxes else "")
 
-    def _one_round(self) -> str | None:
-        """The status, if the search has to end although the record may not be settled."""
-        record, power_before = self.record, self.record.power
-        if record.best or self._round > 1:
-            self._tighten()
-        if record.is_settled:
-            return None
-        tree = self._branch()
-        is_cut_short = tree.status == "limit" and tree.nodes >= self._node_limit
-        if record.is_settled or not (tree.status == "optimal" or is_cut_short):
-            return tree.status
+    def run(self) -> None:
+        """Take rounds for as long as they get anywhere, and hand what is left to the box search."""
+        if (hull := self._hull()) and math.isfinite(hull.least_power):
+            self._find_true_state(hull.state())
+        while not self.record.is_settled and self._round():
+            pass
+        if not self.record.is_settled:
+            self._search_boxes()
 
-        is_finer = False
-        if tree.state:
-            is_finer = self._cut_cells(tree.state)
-            self._states.look_near(tree.state)
-        if is_cut_short or record.best is None:
-            self._states.switch_modes(round(_MOVES_PER_NODE * tree.nodes))
-        if is_cut_short:
-            boxes = _ARC_BOXES_PER_NODE * tree.nodes // len(self._network.arcs)
-            self._boxes.grow(self._partition.bounds, boxes, self._states.look_near)
-            self._node_limit *= 2
-        elif not is_finer and record.power == power_before:
-            if not self._roughness:
-                return "limit"
-            self._roughness = 0.0  # only an exact solve can still raise the bound
-        return None
+    def _round(self) -> bool:
+        """The four steps. False if another round is of no use."""
+        self._rounds += 1
+        power_before = self.record.power
+        self._tighten()
+        tree = self._bound()
+        if tree.state is None or self.record.is_settled:
+            return False
+        is_finer = self._cut(tree.state)
+        self._find_true_state(tree.state)
+        return not tree.is_cut_short and (is_finer or self.record.power < power_before) and (bool(self.record.best) or self._rounds < 3)
 
-    def _relax(self) -> tuple[HullProgram | None, float]:
-        """The linear relaxation and its value, which raises the bound."""
-        program = None if self._partition.is_empty else HullProgram(self._partition)
-        power = program.least_power() if program else math.inf
-        self.record.raise_bound(power)
-        self._report()
-        return program, power
+    def _hull(self) -> HullBounds | None:
+        """The linear relaxation, whose value raises the bound; None if that settles the record."""
+        hull = None if self._partition.is_empty else HullBounds(self._partition)
+        self._raise_bound(hull.least_power if hull else math.inf)
+        return None if self.record.is_settled else hull
 
     def _tighten(self) -> None:
         """Drop from the partition, pass by pass, what no state below the cutoff can use."""
-        record, wanted = self.record, -math.inf
-        while True:
-            program, power = self._relax()
-            if not program or record.is_settled or power <= wanted:
-                return
-            wanted = power + _GOOD_PASS * (record.cutoff - power)
-            bounds, useless = program.tighten(record.cutoff, self._solver.clock.left / 10)
+        wanted = -math.inf if self.record.best or self._rounds > 1 else math.inf
+        while wanted < math.inf and (hull := self._hull()) and hull.least_power > wanted:
+            wanted = hull.least_power + _GOOD_PASS * (self.record.cutoff - hull.least_power)
+            bounds, useless = hull.tightened(self.record.cutoff, self._solver.clock.left / 10)
             self._partition.remove(useless)
             try:
-                self._partition.restrict(tighten(self._network, bounds))
+                self._tightener = self._tightener or Tightener(self._network, bounds)
+                self._partition.restrict(self._tightener.narrow(bounds))
             except Infeasible:
-                record.raise_bound(math.inf)
+                self._raise_bound(math.inf)
                 return
 
-    def _branch(self) -> _Tree:
+    def _bound(self) -> _Tree:
         """Solve the mixed-integer relaxation, which raises the bound."""
-        record = self.record
-        slack = self._roughness * (record.cutoff - record.bound) if record.best else 0.0
-        with self._solver.cells(self._partition) as model:
-            model.stop_at(self._solver.gap.relative / 5, slack, record.cutoff, self._node_limit)
-            model.run.describe = self._describe
-            status = self._solver.optimise(model)
-            record.raise_bound(math.inf if status == "infeasible" else model.scip.getDualbound())
-            return _Tree(status, model.relaxed_state(), model.scip.getNTotalNodes())
+        record, solver = self.record, self._solver
+        if record.is_settled:
+            return _Tree("optimal", None, False)
+        run = Run(solver.settings, solver.clock)
+        run.report, scip = self._report, run.scip
+        try:
+            model = CellModel(run, self._partition)
+            scip.setParams({"limits/gap": min(solver.gap.relative / 5, 1.0), "limits/nodes": _NODE_LIMIT})
+            if record.best:
+                scip.setParam("limits/absgap", _ROUGHNESS * (record.cutoff - record.bound))
+                scip.setObjlimit(record.cutoff)
+            status = solver.optimise(model)
+            self._raise_bound(math.inf if status == "infeasible" else scip.getDualbound())
+            is_cut_short = status == "limit" and "limits/nodes" not in solver.settings.scip_parameters
+            if not (status in ("optimal", "infeasible") or is_cut_short):
+                raise _Stopped(status)
+            return _Tree(status, model.relaxed_state() if scip.getNSols() else None, is_cut_short)
+        finally:
+            scip.free()
 
-    def _cut_cells(self, state: RelaxedState) -> bool:
-        """Refine where the state is false. False if no band got finer."""
-        arcs = self._network.arcs
-        names = inaccurate_arcs(self._network, state)
-        changes = [self._partition.refine(name, state.position[name], state.of(arcs[name])) for name in names]
-        return any(changes)
+    def _cut(self, state: RelaxedState) -> bool:
+        """Refine the cells in which the state is most false. False if no band got finer."""
+        arcs = (self._network.arcs[name] for name in inaccurate_arcs(self._network, state))
+        return any([self._partition.refine(arc.name, state.position[arc.name], state.of(arc)) for arc in arcs])  # noqa: C419
 
-    def describe_work(self) -> str:
-        """The rounds and the boxes so far."""
-        rounds = "1 round" if self._round == 1 else f"{self._round} rounds"
-        boxes = f", with {self._boxes.boxes:,} boxes of bounds" if self._boxes.boxes else ""
-        return f"{rounds} of refinement{boxes}"
+    def _find_true_state(self, state: RelaxedState) -> None:
+        """Solve locally from a relaxed state. The bands then touch the laws at a new best state."""
+        found = self._local.solve(self._local.with_room(Guess(state.pressure, state.flow, state.modes)))
+        self._offer(found)
+        if (best := self.record.best) is found and not self.record.is_settled:
+            for name, arc in self._network.arcs.items():
+                self._partition.touch(
+                    name, GridPoint(best.pressure[arc.start], best.pressure[arc.end], best.flow[name])
+                )
 
-    def _describe(self) -> str:
-        return f"round {self._round}: {self.record.describe()}"
+    def _search_boxes(self) -> None:
+        """Branch on boxes and switch modes in turn, until that settles the record or no box can be split."""
+        record, bounds = self.record, self._partition.bounds
+        try:
+            boxes, modes = BoxSearch(self._network, bounds), ModeSearch(self._local, bounds)
+        except Infeasible:
+            self._raise_bound(math.inf)
+            return
+        while not record.is_settled and not boxes.tree.is_exhausted:
+            for _ in range(_MOVES_PER_BOX * (1 if self._boxes else 10)):
+                if self._current and not record.is_settled and (found := modes.neighbour(self._current, record.cutoff)):
+                    self._offer(found)
+            guess = None if record.is_settled else boxes.advance(record.cutoff)
+            self._boxes += 1
+            self._raise_bound(boxes.tree.bound)
+            if guess and not record.is_settled:
+                self._offer(self._local.solve(self._local.with_room(guess)))
+        self._raise_bound(boxes.tree.bound)
+
+    def _offer(self, found: LocalState) -> None:
+        if self._current is None or merit(found) <= merit(self._current) + _SIDEWAYS * max(merit(found), 1.0):
+            self._current = found
+        self.record.offer(found)
+        self._report()
+
+    def _raise_bound(self, value: float) -> None:
+        self.record.raise_bound(value)
+        self._report()
 
     def _report(self) -> None:
-        self._solver.clock.report(self._describe)
+        self._solver.clock.report_search(self.work, self.record.power if self.record.best else None, self.record.bound)

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from polytri.solving.gap import Gap
-from polytri.solving.refining.local import LocalState
+from polytri.solving.local.solver import LocalState
 from polytri.solving.solution import Solution
 
 
@@ -28,7 +28,7 @@ class Record:
 
     @property
     def is_settled(self) -> bool:
-        """Whether the gap is closed, or the network is proven infeasible."""
+        """Whether the gap is closed, or the network is found infeasible."""
         return self.bound >= self.cutoff
 
     def offer(self, found: LocalState) -> bool:
@@ -39,13 +39,8 @@ class Record:
         return is_better
 
     def raise_bound(self, value: float) -> None:
-        """Take the value of a relaxation. That may have dropped the states above the cutoff, so it proves no more."""
+        """Take the value of a relaxation. That may have dropped the states above the cutoff, so it shows no more."""
         self.bound = max(self.bound, min(value, self.cutoff))
-
-    def describe(self) -> str:
-        """Both ends, for the progress bar."""
-        best = f"{self.power:.4f}" if self.best else "none yet"
-        return f"best {best}, bound {self.bound:.4f} MW"
 
     def fill(self, result: Solution) -> Solution:
         """The result with the bound and, if there is one, the best true state.

@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from polytri.compiling import OPTIONS, compiled
 from polytri.deadline import check_deadline, deadline, seconds_left
 from polytri.errors import InputError
 
@@ -15,9 +16,6 @@ if numba.config.DISABLE_JIT:
     raise InputError("the engine native cannot run while NUMBA_DISABLE_JIT is set; unset it, or choose another engine")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# The loops allocate nothing, so they need no reference counts, over which threads would otherwise compete.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _ACTIVITY = "compiling the facet engine, which is needed once"
 _MARGIN_SECONDS = 1.0
@@ -31,36 +29,21 @@ def kernel(signature: Any) -> Callable[[Function], Function]:
     other files, except for the instructions below.
     """
 
-    def compiled(function: Function) -> Function:
+    def decorate(function: Function) -> Function:
         check_deadline(_ACTIVITY)
-        try:
-            result = _cached(function, signature)
-        except (RuntimeError, OSError):  # there is no folder to which the cache can be written
-            result = numba.njit(signature, **_OPTIONS)(function)
+        result = compiled(function, signature)
         if not any(result.stats.cache_hits.values()):
             # The next kernel is not cached either, and must not start at the last moment.
             with deadline(seconds_left() - _MARGIN_SECONDS):
                 check_deadline(_ACTIVITY)
         return cast(Function, result)
 
-    return compiled
-
-
-def _cached(function: Callable[..., Any], signature: Any) -> Any:
-    """The kernel from the cache, or else compiled and saved there. A damaged entry is replaced."""
-    result = numba.njit(cache=True, **_OPTIONS)(function)
-    try:
-        result.compile(signature)
-    except Exception:  # unpickling a damaged file can raise anything
-        result.recompile()  # which empties this function's cache
-        result.compile(signature)
-    result.disable_compile()
-    return result
+    return decorate
 
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
 
 
 def _bit_count(_context: Any, _word: Any) -> Any:

@@ -1,0 +1,39 @@
+"""Compiling loops with numba, through a cache that may be damaged or out of reach. It is slow to import."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+"""Our loops allocate nothing, so they need no reference counts, over which threads would otherwise compete."""
+
+
+def compiled(function: Callable[..., Any], signature: Any) -> Any:
+    """The function from numba's cache, or else compiled and saved there. A damaged entry is replaced.
+
+    The cache notices changes to the function's own file only.
+    """
+    try:
+        result = numba.njit(cache=True, **OPTIONS)(function)
+        try:
+            result.compile(signature)
+        except Exception:  # unpickling a damaged file can raise anything
+            result.recompile()  # which empties this function's cache
+            result.compile(signature)
+    except (RuntimeError, OSError):  # there is no folder to which the cache can be written
+        result = numba.njit(signature, **OPTIONS)(function)
+    result.disable_compile()
+    return result
+
+
+def compiled_like(function: Function, helpers: Iterable[Callable[..., Any]], arguments: Iterable[Any]) -> Function:
+    """A plain function and those that it calls, compiled for arguments of these types, unless numba is switched off."""
+    if numba.config.DISABLE_JIT:
+        return function
+    for helper in helpers:
+        register_jitable(forceinline=True, **OPTIONS)(helper)
+    return cast(Function, compiled(function, tuple(map(numba.typeof, arguments))))

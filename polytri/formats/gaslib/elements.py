@@ -1,0 +1,162 @@
+"""GasLib's XML: safe parsing, and numbers with units."""
+
+import math
+import re
+import warnings
+from collections.abc import Collection
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from polytri.errors import DataWarning, InputError, brief, naming, unknown
+from polytri.files import FilePath, decode, read_bytes
+from polytri.formats.gaslib.units import Quantity
+
+_SPEED = "remove it to solve without that limit, and check the speeds afterwards"
+_LEFT_OUT = {
+    "speedLimit": _SPEED,
+    "networkPipeSpeedLimit": _SPEED,
+    "operatingVolumeFlowMin": "remove it, or put a bound on the normal volume into <flowMin>",
+    "operatingVolumeFlowMax": "remove it, or put a bound on the normal volume into <flowMax>",
+    "pressureSet": "remove it, and give the control valve a range of pressure differences and a <pressureOutMax>",
+    "splitPipe": "choose a diameter, and make it a <pipe>",
+}
+"""Valid GasLib that could change the answer and that the model has no place for, each with a remedy."""
+
+_LARGEST = 1e12
+
+
+def warn(path: FilePath, message: str) -> None:
+    """Issue a `DataWarning` about this file."""
+    warnings.warn(f"{path}: {message}", DataWarning, stacklevel=2)
+
+
+def some(names: Collection[str]) -> str:
+    """The first few names, for a message."""
+    return ", ".join(list(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def parse(path: FilePath, root_tag: str) -> Element:
+    """The document's root, with namespaces dropped from all tags."""
+    data = read_bytes(path)
+    if data.startswith(b"PK"):
+        raise InputError("this is a zip archive; unpack it, and give the .net and .scn files inside")
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data)
+    encoding = declared[1].decode() if declared else "utf-8"
+    try:
+        # A declaration that is legible as ASCII is wrong if it claims UTF-16.
+        root: Element = fromstring(decode(data, "utf-8" if encoding.lower().startswith("utf") else encoding).lstrip())
+    except DefusedXmlException:
+        raise InputError("XML entities are refused, as they can expand without end; remove the DOCTYPE") from None
+    except InputError:
+        raise
+    except (ParseError, ValueError) as error:  # a ValueError comes from text that no encoding can hold
+        raise InputError(f"{error}; correct the XML there") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag != root_tag:
+        raise InputError(f"the root element is <{root.tag}>, not <{root_tag}>; give the .net first, then the .scn")
+    return root
+
+
+def attribute(element: Element, name: str) -> str:
+    """A required attribute."""
+    if not (value := element.get(name, "").strip()):
+        raise InputError(f"<{element.tag}> has no attribute {name!r}; add it")
+    return value
+
+
+def flag(element: Element, name: str, default: bool) -> bool:
+    """An optional attribute that is true or false."""
+    text = element.get(name, str(default)).strip().lower()
+    if text not in ("0", "1", "false", "true"):
+        raise unknown(name, text, "01")
+    return text in ("1", "true")
+
+
+def left_out(what: str, remedy: str) -> InputError:
+    """The error for something that is no mistake in the file."""
+    return InputError(f"{what} is valid GasLib, but polytri's model leaves it out; {remedy}")
+
+
+def check_tag(element: Element, known: Collection[str]) -> None:
+    """Refuse an element that we would otherwise drop without a word."""
+    if element.tag in _LEFT_OUT:
+        raise left_out(f"<{element.tag}>", _LEFT_OUT[element.tag])
+    if element.tag not in known:
+        raise unknown("element", element.tag, known)
+
+
+def check_children(element: Element, known: Collection[str]) -> None:
+    """Apply `check_tag` to each child."""
+    for child in element:
+        check_tag(child, known)
+
+
+def has_unit(element: Element) -> bool:
+    """Whether the file names the element's unit."""
+    return bool(element.get("unit", "").strip())
+
+
+def number(element: Element, quantity: Quantity) -> float:
+    """The element's value in our unit."""
+    text = attribute(element, "value")
+    with naming(element.tag):
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not abs(value) <= _LARGEST:
+            raise InputError(f"the value {brief(text)} is not a usable number; write one such as 12.5, below 1e12")
+        unit = element.get("unit", "").strip() or quantity.default
+        if unit not in quantity.units:
+            raise unknown("unit", unit, quantity.units)
+    factor, offset = quantity.units[unit]
+    return value * factor + offset
+
+
+class Fields:
+    """The numbers under one node or arc. It notes which children were asked for, and which of them had no unit."""
+
+    def __init__(self, element: Element) -> None:
+        self.element = element
+        self.without_unit: dict[str, Quantity] = {}
+        self._known: list[str] = []
+        for child in element:
+            if child.tag in _LEFT_OUT:  # said first, as it may stand in the place of a required child
+                check_tag(child, ())
+
+    def has(self, tag: str) -> bool:
+        """Whether the child is there."""
+        self._known.append(tag)
+        return self.element.find(tag) is not None
+
+    def get(self, tag: str, quantity: Quantity, default: float | None = None) -> float:
+        """The child's number. The child is required unless there is a `default`."""
+        if not self.has(tag):
+            if default is None:
+                raise InputError(f"<{tag}> is missing; add it")
+            return default
+        child, *others = self.element.findall(tag)
+        if others:
+            raise InputError(f"<{tag}> appears more than once; keep one")
+        if quantity.default and not has_unit(child):
+            self.without_unit[tag] = quantity
+        return number(child, quantity)
+
+    def positive(self, tag: str, quantity: Quantity, default: float | None = None) -> float:
+        """A number above 0."""
+        if (value := self.get(tag, quantity, default)) < 1 / _LARGEST:
+            raise InputError(f"<{tag}> is {value:g}; give a positive value")
+        return value
+
+    def nonnegative(self, tag: str, quantity: Quantity, default: float = 0.0) -> float:
+        """An optional number, 0 or above."""
+        if (value := self.get(tag, quantity, default)) < 0:
+            raise InputError(f"<{tag}> is {value:g}; give 0 or more")
+        return value
+
+    def finish(self, harmless: Collection[str]) -> None:
+        """Refuse any child that was neither asked for nor is `harmless`."""
+        check_children(self.element, dict.fromkeys([*self._known, *harmless]))

@@ -1,0 +1,173 @@
+"""The .net file. Flows are still normal volumes in m³/s here: the gas is known only with the scenario."""
+
+import math
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from polytri.errors import InputError, brief, naming
+from polytri.files import FilePath
+from polytri.formats.gaslib import elements as xml
+from polytri.formats.gaslib.elements import Fields
+from polytri.formats.gaslib.sources import GAS_EXTRAS, Source, read_source
+from polytri.formats.gaslib.units import DIFFERENCE, LENGTH, NETWORK_FLOW, PLAIN, PRESSURE, Quantity
+from polytri.gas.arcs import KINDS, Arc, Loss, Pipe
+from polytri.gas.interval import ZERO, Interval
+from polytri.gas.network import Node
+from polytri.gas.plausibility import check_diameter
+from polytri.progress import task, tracked
+
+_NODE_KINDS: tuple[str, ...] = ("source", "sink", "innode")
+_COORDINATES = (("x", "y"), ("geoWGS84Long", "geoWGS84Lat"), ("geoGKRight", "geoGKUp"))
+_HARMLESS = (*GAS_EXTRAS, "heatTransferCoefficient", "increasedOutputTemperature", "cooledOutputTemperature", "path")
+"""Data that cannot change the answer of an isothermal model with one gas."""
+
+
+@dataclass
+class NetFile:
+    """What a .net file says, perhaps amended by a scenario. Until then a node's `supply` is its technical range."""
+
+    title: str
+    nodes: dict[str, Node] = field(default_factory=dict)
+    arcs: dict[str, Arc] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
+
+
+def read_net(path: FilePath) -> NetFile:
+    """The file's content, checked."""
+    without_unit: dict[str, list[str]] = {}
+    with naming(path), task(f"reading {Path(path).name}", unit="elements") as work:
+        root = xml.parse(path, "network")
+        xml.check_children(root, ("information", "nodes", "connections"))
+        net = NetFile(root.findtext("information/title", "").strip() or Path(path).stem)
+        elements = [(element, _NODE_KINDS) for element in root.iterfind("nodes/*")]
+        elements += [(element, tuple(READERS)) for element in root.iterfind("connections/*")]
+        for element, kinds in tracked(elements, work):
+            name, fields = _read_element(net, element, kinds)
+            for tag, quantity in fields.without_unit.items():
+                without_unit.setdefault(_unit_warning(tag, quantity), []).append(name)
+        if not net.sources:
+            raise InputError("there is no <source>, so the gas is unknown; add one")
+    for warning, names in without_unit.items():
+        xml.warn(path, f"{warning}, at {xml.some(names)}")
+    if steep := [name for name, arc in net.arcs.items() if _rises_more_than_its_length(net, arc)]:
+        xml.warn(path, f"the ends of {xml.some(steep)} differ in height by more than its length; check both")
+    return net
+
+
+def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tuple[str, Fields]:
+    """Add a node or an arc to `net`. Its tag must be one of `kinds`."""
+    name, is_node = xml.attribute(element, "id"), element.tag in _NODE_KINDS
+    with naming(f"{element.tag} {name}"):
+        xml.check_tag(element, kinds)
+        if name in (net.nodes if is_node else net.arcs):
+            raise InputError("this id is used twice; rename one")
+        fields = Fields(element)
+        (_node if is_node else _arc)(net, name, fields)
+        fields.finish(_HARMLESS)
+    return name, fields
+
+
+def _unit_warning(tag: str, quantity: Quantity) -> str:
+    warning = f"<{tag}> has no unit and is read in {quantity.default}"
+    if quantity.often_meant:
+        warning += f' (the default of GasLib; if you mean {quantity.often_meant}, write unit="{quantity.often_meant}")'
+    return warning
+
+
+def _rises_more_than_its_length(net: NetFile, arc: Arc) -> bool:
+    return isinstance(arc, Pipe) and abs(net.nodes[arc.start].height - net.nodes[arc.end].height) > arc.length
+
+
+def _range(fields: Fields, stem: str, quantity: Quantity) -> Interval:
+    found = Interval(fields.get(f"{stem}Min", quantity), fields.get(f"{stem}Max", quantity))
+    if found.width < 0:
+        raise InputError(f"<{stem}Min> is above <{stem}Max>; correct one")
+    return found
+
+
+def _node(net: NetFile, name: str, fields: Fields) -> None:
+    kind = fields.element.tag
+    supply = ZERO if kind == "innode" else _range(fields, "flow", NETWORK_FLOW).times(1 if kind == "source" else -1)
+    pressure, height = _range(fields, "pressure", PRESSURE), fields.get("height", LENGTH, 0.0)
+    net.nodes[name] = Node(name, kind, pressure, supply, height, _position(fields.element))
+    if kind == "source":
+        net.sources[name] = read_source(fields)
+
+
+def _position(node: Element) -> tuple[float, float]:
+    """The first pair of coordinates that the node has. Only pictures use them, so a bad one is no error."""
+    for across, up in _COORDINATES:
+        if across in node.attrib or up in node.attrib:
+            with suppress(ValueError):
+                x, y = float(node.get(across, 0)), float(node.get(up, 0))
+                if math.isfinite(x + y):
+                    return x, y
+    return 0.0, 0.0
+
+
+def _arc(net: NetFile, name: str, fields: Fields) -> None:
+    start, end = (xml.attribute(fields.element, side) for side in ("from", "to"))
+    for node in (start, end):
+        if node not in net.nodes:
+            raise InputError(f"the node {brief(node, 80)} is missing; add it under <nodes>, or correct the name")
+    if start == end:
+        raise InputError(f"it starts and ends at {start}; connect two different nodes")
+    kind = fields.element.tag
+    net.arcs[name] = KINDS[kind](name, start, end, _range(fields, "flow", NETWORK_FLOW), *READERS[kind](fields))
+
+
+def _diameter(fields: Fields, tag: str) -> float:
+    diameter = fields.positive(tag, LENGTH)
+    check_diameter(f"<{tag}>", diameter)
+    return diameter
+
+
+def _pipe(fields: Fields) -> tuple[Any, ...]:
+    length, roughness = (fields.positive(tag, LENGTH) for tag in ("length", "roughness"))
+    diameter = _diameter(fields, "diameter")
+    if roughness >= diameter:
+        raise InputError("<roughness> is no less than <diameter>; check their units")
+    return length, diameter, roughness, fields.get("pressureMax", PRESSURE, math.inf)
+
+
+def _loss(fields: Fields, side: str) -> Loss:
+    fixed, drag = fields.nonnegative(f"pressureLoss{side}", DIFFERENCE), fields.nonnegative(f"dragFactor{side}", PLAIN)
+    if fixed and drag:
+        raise InputError(f"it has both <pressureLoss{side}> and <dragFactor{side}>; keep one")
+    fields.has(f"diameter{side}")
+    return Loss(drag=drag, diameter=_diameter(fields, f"diameter{side}")) if drag else Loss(fixed)
+
+
+def _resistor(fields: Fields) -> tuple[Any, ...]:
+    if not (fields.has("pressureLoss") or fields.has("dragFactor")):
+        raise InputError("it has no loss; add <pressureLoss>, or <dragFactor> and <diameter>")
+    return (_loss(fields, ""),)
+
+
+def _regulated(fields: Fields) -> tuple[Any, ...]:
+    has_bypass = xml.flag(fields.element, "internalBypassRequired", default=True)
+    limits = fields.get("pressureInMin", PRESSURE, 0.0), fields.get("pressureOutMax", PRESSURE, math.inf)
+    return _loss(fields, "In"), _loss(fields, "Out"), *limits, has_bypass
+
+
+def _control_valve(fields: Fields) -> tuple[Any, ...]:
+    inlet, outlet, *rest = _regulated(fields)
+    if inlet.drag or outlet.drag:
+        raise xml.left_out("a drag factor at a control valve", "move it to a <resistor> next to it")
+    return inlet, outlet, *rest, _range(fields, "pressureDifferential", DIFFERENCE)
+
+
+READERS: dict[str, Callable[[Fields], tuple[Any, ...]]] = {
+    "pipe": _pipe,
+    "shortPipe": lambda _: (),
+    "anyPressureArc": lambda _: (),
+    "resistor": _resistor,
+    "valve": lambda fields: (fields.nonnegative("pressureDifferentialMax", DIFFERENCE, math.inf),),
+    "controlValve": _control_valve,
+    "compressorStation": _regulated,
+}
+"""By kind: a function that gives the arc's own data, in the order of its fields."""

@@ -1,0 +1,20 @@
+"""The arc without a law."""
+
+from dataclasses import dataclass
+
+from polytri.gas.arcs.base import Arc
+from polytri.gas.interval import ANY
+from polytri.gas.modes import Mode
+
+
+@dataclass(frozen=True)
+class AnyPressureArc(Arc):
+    """Carries gas within its flow bounds, whatever the pressures at its ends."""
+
+    kind = "anyPressureArc"
+
+    def own_modes(self) -> list[Mode]:
+        return [Mode("open", self.flow, ANY)]
+
+    def clauses(self) -> list[str]:
+        return ["leaves the pressures free"]

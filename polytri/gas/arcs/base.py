@@ -1,0 +1,99 @@
+"""What every kind of arc must say about itself, and what it may add."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
+
+from polytri.errors import InputError
+from polytri.gas.cells import Band
+from polytri.gas.interval import ANY, Interval
+from polytri.gas.modes import Mode
+from polytri.gas.patches import Layout, Patch
+
+if TYPE_CHECKING:
+    from polytri.gas.network import Network
+    from polytri.gas.problem import Law
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A connection. Flow is positive from `start` to `end`.
+
+    A kind needs `own_modes`, and `state_law` if a mode is nonlinear. That serves every method in the true physics.
+    """
+
+    kind: ClassVar[str]
+    """The word for it in files."""
+    noun: ClassVar[str] = "arc"
+    """The word for it in sentences."""
+    is_switched: ClassVar[bool] = False
+    """Whether an operator chooses its state."""
+    takes_power: ClassVar[bool] = False
+    is_cone: ClassVar[bool] = False
+    """Whether its law still holds when both pressures and the flow are multiplied by one factor."""
+
+    name: str
+    start: str
+    end: str
+    flow: Interval
+
+    def own_modes(self) -> list[Mode]:
+        """The states that it can be in, with the linear conditions of each. At most one is nonlinear."""
+        raise NotImplementedError
+
+    def state_law(self, law: "Law") -> None:
+        """State the law of the nonlinear mode, as rows over atoms."""
+        raise NotImplementedError
+
+    def clauses(self) -> list[str]:
+        """What its law demands, for the sentence in a conflict."""
+        return ["obeys its law"]
+
+    def band(self, network: "Network") -> Band | None:  # noqa: ARG002
+        """A close enclosure of the law, for refinement. Without one, refinement leaves the law to the box search."""
+        return None
+
+    def grid_size(self, mode: Mode, layout: Layout) -> int:  # noqa: ARG002
+        """The most points that `grid` can have."""
+        return 0
+
+    def grid(self, network: "Network", mode: Mode, layout: Layout) -> Patch | None:  # noqa: ARG002
+        """The law, interpolated over the nonlinear mode; None if no state lies within that mode's ranges."""
+        raise InputError(f"the {self.noun} {self.name} has no grid; solve with --physics true")
+
+    def detached(self, network: "Network", limit: bool = False) -> "Arc":  # noqa: ARG002
+        """The arc with a law that no longer depends on its ends' data, and with its `pressure_limit` only if asked."""
+        return self
+
+    @property
+    def pressure_limit(self) -> float:
+        """A bound on both end pressures that is no part of its law."""
+        return ANY.high
+
+    @property
+    def reading(self) -> str | None:
+        """How an open point of GasLib is read for this arc, if that makes a difference."""
+        return None
+
+    @property
+    def depends_on_flow(self) -> bool:
+        """Whether its end pressures may have to change if its flow is lowered."""
+        return any(mode.nonlinear for mode in self.modes)
+
+    @property
+    def has_friction(self) -> bool:
+        """Whether it has one mode, in which the flow follows from the fall of pressure."""
+        return False
+
+    @property
+    def is_level(self) -> bool:
+        """Whether, if it has friction, it carries nothing between equal pressures."""
+        return True
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        """Its modes, with dyadic bounds."""
+        return [
+            Mode(m.state, m.flow.rounded(), m.drop.rounded(), m.start.rounded(), m.end.rounded(), m.nonlinear)
+            for m in self.own_modes()
+        ]

@@ -1,0 +1,75 @@
+"""The pipe law as a cone.
+
+Write u = √gain·p_start and v = p_end, so that the law reads u² − v² = Λ·q|q|. With σ = u + v and s = q/σ, its
+surface is u = σ(1 + Λ·s|s|)/2, v = σ(1 − Λ·s|s|)/2, q = σ·s. It is straight along each *ray* s.
+"""
+
+import math
+
+from polytri.gas.interval import Interval
+from polytri.gas.physics import signed_root
+
+Triple = tuple[float, float, float]
+"""(p_start, p_end, q)."""
+
+Box = tuple[Interval, Interval, Interval]
+"""Ranges for a `Triple`."""
+
+_LEAST_RESISTANCE = 1e-18
+
+
+class Cone:
+    """The surface of one pipe."""
+
+    def __init__(self, gain: float, resistance: float) -> None:
+        self._root_gain = math.sqrt(gain)
+        self.resistance = max(resistance, _LEAST_RESISTANCE)
+        self._steepest = self.resistance**-0.5
+        """The ray at which the downstream pressure is 0."""
+
+    def scale(self, start: float, end: float) -> float:
+        """σ."""
+        return self._root_gain * start + end
+
+    def direction(self, ray: float) -> Triple:
+        """The ray's point with σ = 1."""
+        return self._point(ray, ray * abs(ray))
+
+    def apex(self, left: float, right: float) -> Triple:
+        """With σ = 1, where the tangents at two rays on one side of 0 meet."""
+        return self._point((left + right) / 2, math.copysign(left * right, left + right))
+
+    def _point(self, ray: float, signed_square: float) -> Triple:
+        loss = self.resistance * signed_square
+        return (1 + loss) / (2 * self._root_gain), (1 - loss) / 2, ray
+
+    def ray_of_pressures(self, start: float, end: float) -> float:
+        """The ray of the true state with these pressures."""
+        return signed_root((self._root_gain * start - end) / self.scale(start, end) / self.resistance)
+
+    def ray_from_start(self, start: float, flow: float) -> float:
+        """The ray of the true state with this p_start and flow; the steepest if there is none."""
+        return self._ray_from(self._root_gain * start, flow)
+
+    def ray_from_end(self, end: float, flow: float) -> float:
+        """The ray of the true state with this p_end and flow; the steepest if there is none."""
+        return -self._ray_from(end, -flow)
+
+    def _ray_from(self, pressure: float, outflow: float) -> float:
+        other_squared = pressure * pressure - self.resistance * outflow * abs(outflow)
+        return outflow / (pressure + math.sqrt(other_squared)) if other_squared > 0 else self._steepest
+
+    def rays_through(self, box: Box) -> Interval:
+        """The rays that meet the box. Each pair of its ranges limits them, at two of the pair's corners."""
+        start, end, flow = box
+        lowest = max(
+            self.ray_of_pressures(start.low, end.high),
+            self.ray_from_start(start.high if flow.low > 0 else start.low, flow.low),
+            self.ray_from_end(end.high if flow.low > 0 else end.low, flow.low),
+        )
+        highest = min(
+            self.ray_of_pressures(start.high, end.low),
+            self.ray_from_start(start.low if flow.high > 0 else start.high, flow.high),
+            self.ray_from_end(end.low if flow.high > 0 else end.high, flow.high),
+        )
+        return Interval(lowest, highest)

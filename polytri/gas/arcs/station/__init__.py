@@ -1,0 +1,78 @@
+"""The compressor station. `band` and `grids` hold the geometry of its law."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from polytri.gas import atoms
+from polytri.gas.arcs.regulated import Regulated
+from polytri.gas.arcs.station import grids
+from polytri.gas.arcs.station.band import StationBand
+from polytri.gas.cells import Band
+from polytri.gas.interval import ANY, ZERO, Interval, only
+from polytri.gas.modes import Mode
+from polytri.gas.patches import Layout, Patch, grid_points
+from polytri.gas.physics import Gas
+from polytri.gas.tolerances import LOWEST_PRESSURE
+
+if TYPE_CHECKING:
+    from polytri.gas.network import Network
+    from polytri.gas.problem import Law
+
+
+@dataclass(frozen=True)
+class Station(Regulated):
+    """Raises the pressure, at a cost in power."""
+
+    kind, noun = "compressorStation", "station"
+    takes_power = True
+    efficiency: float = 0.8
+
+    def power_factor(self, gas: Gas) -> float:
+        """The K in power = K·q·z(inlet)·(ratio^e − 1), in MW per kg/s."""
+        return gas.energy / gas.power_exponent / self.efficiency / 1e6
+
+    def power(self, gas: Gas, inlet: Any, ratio: Any, flow: float) -> Any:
+        """MW to raise the machine's inlet pressure by `ratio`. Those two may be complex."""
+        return self.power_factor(gas) * flow * gas.compressibility(inlet) * (ratio**gas.power_exponent - 1)
+
+    def machine_pressures(self, gas: Gas, mode: Mode, slack: float = 0.0) -> tuple[Interval, Interval]:
+        """The ranges of the machine's own inlet and outlet, inside the losses. It may miss its limits by `slack`."""
+        (start, end, flow), after, before = mode.ranges, self.inlet_loss.downstream, self.outlet_loss.upstream
+        inlet = Interval(after(gas, start.low, flow.high), after(gas, start.high, flow.low))
+        outlet = Interval(before(gas, end.low, flow.low), before(gas, end.high, flow.high))
+        least_inlet = max(self.min_inlet - slack, LOWEST_PRESSURE)
+        return inlet.meet(Interval(low=least_inlet)), outlet.meet(Interval(high=self.max_outlet + slack))
+
+    def own_modes(self) -> list[Mode]:
+        if self.inlet_loss.drag or self.outlet_loss.drag:
+            return [self.active(ANY, nonlinear=True), *self.passive()]
+        # A grid rarely holds the ratio 1, which costs nothing. Without a bypass to stand for it, it gets its own mode.
+        idling = [] if self.has_bypass else [self.active(only(self.fixed_loss))]
+        return [self.active(Interval(high=self.fixed_loss), nonlinear=True), *idling, *self.passive()]
+
+    def state_law(self, law: "Law") -> None:
+        """While the station is not active, its machine idles at the start's pressure."""
+        problem, gas = law.problem, law.network.gas
+        start, end = problem.pressure(self.start), problem.pressure(self.end)
+        highest = max(problem.high[start], self.outlet_loss.upstream(gas, problem.high[end], problem.high[law.flow]))
+        inside = Interval(LOWEST_PRESSURE / 2, highest)
+        inlet = problem.sum({start: 1, **self.inlet_loss.state_change(law, start)}, known=inside)
+        outlet = law.unknown(inside, near=end)
+        law.require({outlet: 1, end: -1, **self.outlet_loss.state_change(law, outlet)}, ZERO)
+        law.require({inlet: 1}, Interval(low=max(self.min_inlet, LOWEST_PRESSURE)))
+        law.require({outlet: 1}, Interval(high=self.max_outlet))
+        ratio = problem.quotient(outlet, inlet, known=Interval(low=1.0))
+        law.require({ratio: 1}, Interval(low=1.0))
+        law.otherwise(ratio, only(1.0))
+        compressibility = problem.sum({law.always: 1, inlet: gas.z_slope})
+        head = problem.product(compressibility, problem.curve(atoms.POWER, ratio, gas.power_exponent))
+        law.takes(problem.sum({problem.product(law.flow, head): self.power_factor(gas)}))
+
+    def band(self, network: "Network") -> Band:
+        return StationBand(network.gas, self)
+
+    def grid_size(self, mode: Mode, layout: Layout) -> int:
+        return grid_points(mode.ranges if layout.rays is None else [ANY] * 3, layout.station_grid)
+
+    def grid(self, network: "Network", mode: Mode, layout: Layout) -> Patch | None:
+        return (grids.boxes if layout.rays is None else grids.fan)(network.gas, self, mode, layout.station_grid)

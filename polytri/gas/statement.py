@@ -1,0 +1,140 @@
+"""An optimisation problem as plain data: variables with bounds, linear rows, atoms, and switches.
+
+Solvers, relaxations and propagation read a `Statement`, and need not know what a pipe is. Variables are numbers.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from polytri.gas import atoms
+from polytri.gas.interval import ANY, ZERO, Interval, only
+
+Terms = Mapping[int, float]
+"""A linear function: the coefficient of each variable."""
+
+NONE = -1
+"""In place of a variable."""
+
+
+class LinearRow(NamedTuple):
+    """Σ coefficients·variables lies in `allowed`."""
+
+    variables: Sequence[int]
+    coefficients: Sequence[float]
+    allowed: Interval
+    defines: int = NONE
+    """The variable that is only a name for the sum of the other terms. It comes last, with the coefficient −1."""
+
+
+class Atom(NamedTuple):
+    """One of `polytri.gas.atoms`. Its variables are the arguments, and then the result."""
+
+    kind: int
+    variables: Sequence[int]
+    defines: int
+    """The variable that follows from the others: the result, or the first argument."""
+    exponent: float = 0.0
+
+    def result_at(self, arguments: Sequence[float]) -> float:
+        """The true result for these values."""
+        is_product = self.kind == atoms.PRODUCT
+        return arguments[0] * arguments[1] if is_product else atoms.curve(self.kind, self.exponent, arguments[0])
+
+
+class Switch(NamedTuple):
+    """The variables lie in the ranges of the option whose indicator, a binary variable, is 1."""
+
+    indicators: Sequence[int]
+    variables: Sequence[int]
+    options: Sequence[Sequence[Interval]]
+    has_drop: bool = False
+    """Whether the third variable is the first less the second. The ranges of an option then narrow each other."""
+
+
+Constraint = LinearRow | Atom | Switch
+
+
+class Statement:
+    """Minimise the sum of the variables in `costs`. Each method that returns a variable gives it valid bounds."""
+
+    def __init__(self) -> None:
+        self.low: list[float] = []
+        self.high: list[float] = []
+        self.constraints: list[Constraint] = []
+        """A variable is defined before it is used."""
+        self.costs: list[int] = []
+        self.binaries: list[int] = []
+        self.names: dict[int, str] = {}
+
+    def extent(self, variable: int) -> Interval:
+        """The variable's bounds."""
+        return Interval(self.low[variable], self.high[variable])
+
+    def variable(self, allowed: Interval, name: str = "") -> int:
+        """A new variable."""
+        if name:
+            self.names[len(self.low)] = name
+        self.low.append(allowed.low)
+        self.high.append(allowed.high)
+        return len(self.low) - 1
+
+    def shares(self, count: int, are_binary: bool = False) -> range:
+        """New variables from 0 to 1 that sum to 1."""
+        found = range(len(self.low), len(self.low) + count)
+        self.low += [0.0] * count
+        self.high += [1.0] * count
+        self.binaries += found if are_binary else ()
+        self.constraints.append(LinearRow(found, [1.0] * count, only(1.0)))
+        return found
+
+    def require(self, terms: Terms, allowed: Interval) -> None:
+        """Add a row."""
+        self.constraints.append(LinearRow(list(terms), list(terms.values()), allowed))
+
+    def switch(self, indicators: Sequence[int], options: Sequence[Mapping[int, Interval]], drop: bool = False) -> None:
+        """Add a switch. An option leaves free the variables that it does not name."""
+        variables = list(dict.fromkeys(variable for option in options for variable in option))
+        ranges = [[option.get(variable, ANY) for variable in variables] for option in options]
+        self.constraints.append(Switch(indicators, variables, ranges, drop))
+
+    def sum(self, terms: Terms, known: Interval = ANY) -> int:
+        """A linear function as a variable. The other constraints must imply that it lies in `known`."""
+        extent = ZERO.plus(*(self.extent(variable).times(factor) for variable, factor in terms.items()))
+        total = self.variable(known.nearest(extent))
+        self.constraints.append(LinearRow([*terms, total], [*terms.values(), -1.0], ZERO, total))
+        return total
+
+    def curve(self, kind: int, x: int, exponent: float = 0.0) -> int:
+        """The value of one of the curves."""
+        y = self.variable(Interval(*(atoms.curve(kind, exponent, end) for end in self.extent(x))))
+        self.constraints.append(Atom(kind, (x, y), y, exponent))
+        return y
+
+    def product(self, x: int, y: int) -> int:
+        """x·y."""
+        z = self.variable(Interval.join(*map(self.extent(x).times, self.extent(y))))
+        self.constraints.append(Atom(atoms.PRODUCT, (x, y, z), z))
+        return z
+
+    def quotient(self, z: int, y: int, known: Interval = ANY) -> int:
+        """z/y, for a positive y. The other constraints must imply that it lies in `known`."""
+        x = self.variable(known.nearest(Interval.join(*(self.extent(z).times(1 / end) for end in self.extent(y)))))
+        self.constraints.append(Atom(atoms.PRODUCT, (x, y, z), x))
+        return x
+
+
+def hull_rows(
+    variables: Sequence[int], extents: Sequence[Interval], boxes: Mapping[int, Sequence[Interval]]
+) -> list[LinearRow]:
+    """Rows that hold the variables in the convex hull of finite boxes, which are given by their indicators.
+
+    Rows that say no more than the variables' `extents` are left out.
+    """
+    rows = []
+    for place, (variable, (low, high)) in enumerate(zip(variables, extents, strict=True)):
+        rises = {indicator: low - box[place].low for indicator, box in boxes.items() if box[place].low > low}
+        falls = {indicator: high - box[place].high for indicator, box in boxes.items() if box[place].high < high}
+        for terms, allowed in ((rises, Interval(low=low)), (falls, Interval(high=high))):
+            if terms:
+                rows.append(LinearRow([variable, *terms], [1.0, *terms.values()], allowed))
+    return rows

@@ -1,0 +1,25 @@
+"""The method `minlp`: the true problem itself, for SCIP's spatial branch-and-bound."""
+
+import math
+
+from polytri.gas.bounds import Bounds
+from polytri.gas.network import Network
+from polytri.gas.problem import true_problem
+from polytri.gas.tolerances import ABSOLUTE_GAP
+from polytri.mip.model import NetworkModel
+from polytri.mip.scip import Run
+
+
+class NonlinearModel(NetworkModel):
+    """Its optimum is the true one, within the gap."""
+
+    def __init__(self, run: Run, network: Network, bounds: Bounds, gap: float) -> None:
+        super().__init__(run, true_problem(network, bounds, "both"))
+        self.scip.setParams({"limits/gap": min(gap, 1e20), "limits/absgap": ABSOLUTE_GAP / 100})
+
+    def pressures(self) -> list[float]:
+        squares = self.values(self.variables[self.problem.squares[node]] for node in self.network.nodes)
+        return [math.sqrt(max(square, 0)) for square in squares]
+
+    def states(self) -> dict[str, str]:
+        return {name: mode.state for name, mode in self.problem.chosen_modes(self.values(self.variables)).items()}

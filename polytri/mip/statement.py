@@ -1,0 +1,60 @@
+"""Handing a statement to SCIP."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from pyscipopt import Expr, ExprCons
+from pyscipopt.scip import Term
+
+from polytri.deadline import check_deadline
+from polytri.gas import atoms
+from polytri.gas.statement import Atom, LinearRow, Statement, Switch, hull_rows
+
+Variable = Any
+
+
+def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
+    """Σ a·x for distinct variables; several times quicker than adding up products."""
+    return Expr({Term(x): a for a, x in zip(coefficients, variables, strict=True) if a})
+
+
+def load(scip: Any, statement: Statement) -> list[Variable]:
+    """Add the statement to a SCIP model, and return SCIP's variables in the statement's order."""
+    binaries, costs = set(statement.binaries), set(statement.costs)
+    variables = [
+        scip.addVar(statement.names.get(index, ""), "B" if index in binaries else "C", low, high, float(index in costs))
+        for index, (low, high) in enumerate(zip(statement.low, statement.high, strict=True))
+    ]
+    for constraint in statement.constraints:
+        check_deadline("building the model")
+        if isinstance(constraint, Atom):
+            scip.addCons(_equation(constraint, [variables[index] for index in constraint.variables], statement))
+            continue
+        for row in _big_m_rows(constraint, statement) if isinstance(constraint, Switch) else [constraint]:
+            sides = (side if math.isfinite(side) else None for side in row.allowed)
+            if any(map(math.isfinite, row.allowed)):
+                scip.addCons(ExprCons(linear(row.coefficients, map(variables.__getitem__, row.variables)), *sides))
+    return variables
+
+
+def _equation(atom: Atom, variables: list[Variable], statement: Statement) -> Any:
+    x, *others, result = variables
+    if atom.kind == atoms.PRODUCT:
+        return x * others[0] == result
+    if atom.kind == atoms.POWER:
+        return x**atom.exponent - 1 == result
+    if atom.kind == atoms.RAMP:
+        return x + abs(x) == 2 * result
+    return (x * x if statement.low[atom.variables[0]] >= 0 else x * abs(x)) == result
+
+
+def _big_m_rows(switch: Switch, statement: Statement) -> list[LinearRow]:
+    extents = list(map(statement.extent, switch.variables))
+    boxes = [[own.nearest(allowed) for own, allowed in zip(extents, option, strict=True)] for option in switch.options]
+    excluded = [
+        LinearRow([indicator], [1.0], statement.extent(indicator)._replace(high=0.0))
+        for indicator, option in zip(switch.indicators, switch.options, strict=True)
+        if not all(own.cut_to(allowed) for own, allowed in zip(extents, option, strict=True))
+    ]
+    return excluded + hull_rows(switch.variables, extents, dict(zip(switch.indicators, boxes, strict=True)))

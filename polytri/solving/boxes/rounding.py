@@ -1,0 +1,42 @@
+"""From a box to one mode for each arc, such that propagation finds no fault with them together."""
+
+from collections.abc import Sequence
+
+from polytri.gas.sweeps import CHOSEN
+from polytri.solving.boxes.narrowing import Box, Empty, Narrower
+
+_ATTEMPTS = 4
+
+
+def rounded(narrower: Narrower, box: Box, wishes: Sequence[Sequence[int]]) -> Box | None:
+    """A part of the box in which every switch is settled; None if none was found.
+
+    `wishes` has the indicators of each switch, the favourite first. A switch that is left without any option is moved
+    to the front, behind the very first, for another attempt.
+    """
+    order = list(wishes)
+    for _ in range(_ATTEMPTS):
+        part: Box | None = box
+        for place, indicators in enumerate(order):
+            assert part is not None
+            choices = (_chosen(narrower, part, indicator) for indicator in indicators if part.high[indicator] >= CHOSEN)
+            part = next(filter(None, choices), None)
+            if part is None:
+                order.insert(min(place, 1), order.pop(place))
+                break
+        if part is not None or place <= 1:
+            return part
+    return None
+
+
+def _chosen(narrower: Narrower, box: Box, indicator: int) -> Box | None:
+    """The part of the box with this option, if anything is left of it."""
+    if box.low[indicator] > 1 - CHOSEN:
+        return box
+    part = Box(box.low.copy(), box.high.copy())
+    part.low[indicator] = CHOSEN
+    try:
+        narrower.propagate(part, [indicator])
+    except Empty:
+        return None
+    return part

@@ -1,0 +1,34 @@
+"""The search over boxes for a network."""
+
+import math
+
+from polytri.gas.blocks import between_stations
+from polytri.gas.bounds import Bounds
+from polytri.gas.network import Network
+from polytri.gas.problem import true_problem
+from polytri.solving.boxes.rounding import rounded
+from polytri.solving.boxes.tree import Tree
+from polytri.solving.local.solver import Guess
+
+
+class BoxSearch:
+    """A `Tree` over the true problem within some bounds. Arcs that lie aside from the stations are minor."""
+
+    def __init__(self, network: Network, bounds: Bounds) -> None:
+        self._problem = problem = true_problem(network, bounds, "both")
+        aside = network.arcs.keys() - between_stations(network)
+        self.tree = Tree(problem, {place for name in aside for place in problem.stated_by[name]})
+
+    def advance(self, cutoff: float) -> Guess | None:
+        """Work on one more box. If a choice of modes in it looks promising, return where a local solve might start."""
+        found = self.tree.advance(cutoff)
+        if found is None:
+            return None
+        problem, box, values = self._problem, found[0], found[1].tolist()
+        wishes = [sorted(modes, key=lambda indicator: -values[indicator]) for modes in problem.modes.values()]
+        wishes = sorted((wish for wish in wishes if len(wish) > 1), key=lambda wish: -values[wish[0]])
+        if not (part := rounded(self.tree.narrower, box, wishes)):
+            return None
+        pressure = {node: math.sqrt(max(values[square], 0.0)) for node, square in problem.squares.items()}
+        flow = {name: values[variable] for name, variable in problem.flow.items()}
+        return Guess(pressure, flow, problem.chosen_modes(part.high.tolist()))

@@ -1,0 +1,163 @@
+"""A local solve: from any pressures, flows and modes to a true state nearby, by successive linear programs.
+
+Each step linearises the laws, lets them be missed at a high price, and limits how far each variable may move.
+A limit halves when its variable turns back, and grows when the variable presses on. Newton's method then removes
+what is left of the errors.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from polytri.gas.bounds import Bounds
+from polytri.gas.check import Check, check_state
+from polytri.gas.interval import ANY, only
+from polytri.gas.modes import Mode
+from polytri.gas.network import Network
+from polytri.gas.problem import true_problem
+from polytri.gas.propagation import Array
+from polytri.solving.local.steps import Steps
+from polytri.threads import runs_in_own_thread
+
+_SETTLED = 2e-6
+"""The descent ends when a step promises less than this share of the penalised power."""
+
+_NEARLY_MET = 0.1
+"""In bar²: laws that are missed by less are worth correcting."""
+
+_MOST_STEPS = 60
+_GROWTH = 1.3
+
+
+class Guess(NamedTuple):
+    """Where a local solve starts."""
+
+    pressure: Mapping[str, float]
+    flow: Mapping[str, float]
+    modes: Mapping[str, Mode]
+
+
+@dataclass(frozen=True)
+class LocalState:
+    """Where a local solve ended. It may be false."""
+
+    pressure: dict[str, float]
+    flow: dict[str, float]
+    modes: Mapping[str, Mode]
+    state: dict[str, str]
+    """The modes' names, for the arcs that have more than one."""
+    check: Check
+
+
+class LocalSolver:
+    """Finds locally optimal true states of one network within given bounds, for one choice of modes at a time."""
+
+    def __init__(self, network: Network, bounds: Bounds) -> None:
+        self.network, self._bounds = network, bounds
+        self.possible = {name: bounds.possible(arc) for name, arc in network.arcs.items()}
+
+    @runs_in_own_thread
+    def solve(self, guess: Guess) -> LocalState:
+        """Descend from the guess, with every arc in its chosen mode."""
+        walk = self._walk(guess)
+        return walk.corrected() if walk.descend() else walk.state()
+
+    def with_room(self, guess: Guess) -> Guess:
+        """The guess with each arc in its first mode, which is the active one, if its values fit that mode too."""
+        modes = dict(guess.modes)
+        for name, (first, *_) in self.possible.items():
+            arc = self.network.arcs[name]
+            values = guess.pressure[arc.start], guess.pressure[arc.end], guess.flow[name]
+            if first.drop.width > 0 and first.drop != ANY and first.within(*map(only, values)):
+                modes[name] = first
+        return guess._replace(modes=modes)
+
+    def polish(self, pressure: Mapping[str, float], flow: Mapping[str, float], state: Mapping[str, str]) -> LocalState:
+        """The true state next to a nearly true one, whatever its power."""
+        chosen = {
+            name: next((mode for mode in possible if mode.state == state.get(name)), possible[0])
+            for name, possible in self.possible.items()
+        }
+        return self._walk(Guess(pressure, flow, chosen)).corrected()
+
+    def _walk(self, guess: Guess) -> "_Walk":
+        """Each mode gets all the room that the bounds leave it, as the given one may be cut down to a cell."""
+        widest = {
+            name: next((own for own in self.possible[name] if own.label == mode.label), mode)
+            for name, mode in guess.modes.items()
+        }
+        return _Walk(self.network, self._bounds, guess._replace(modes=widest))
+
+
+class _Walk:
+    """A point that moves by `Steps`, within the ranges of its modes."""
+
+    def __init__(self, network: Network, bounds: Bounds, guess: Guess) -> None:
+        self._modes = guess.modes
+        self._problem = problem = true_problem(network, bounds, "squares", guess.modes)
+        self._steps = Steps(problem)
+        self._low, self._high = np.array(problem.low)[self._steps.free], np.array(problem.high)[self._steps.free]
+        values = np.zeros(len(problem.low))
+        values[list(problem.squares.values())] = [guess.pressure[node] ** 2 for node in problem.squares]
+        values[list(problem.pressures.values())] = [guess.pressure[node] for node in problem.pressures]
+        values[list(problem.flow.values())] = [guess.flow[name] for name in problem.flow]
+        values[list(problem.guesses)] = values[list(problem.guesses.values())]
+        self._point = np.clip(values[self._steps.free], self._low, self._high)
+
+    def state(self) -> LocalState:
+        """The present point, checked."""
+        problem, values = self._problem, np.array(self._problem.low)
+        values[self._steps.free] = self._point
+        network, value = problem.network, values.tolist()
+        pressure = {node: math.sqrt(value[problem.squares[node]]) for node in network.nodes}
+        flow = {name: value[variable] for name, variable in problem.flow.items()}
+        state = {name: self._modes[name].state for name, arc in network.arcs.items() if len(arc.modes) > 1}
+        return LocalState(pressure, flow, self._modes, state, check_state(network, pressure, flow, state))
+
+    def descend(self) -> bool:
+        """Walk to a local minimum of the penalised power. True if the laws can hold there."""
+        limits, last_move, nearly_met = self._first_limits(), np.zeros(len(self._point)), False
+        for _ in range(_MOST_STEPS):
+            down, up = np.minimum(self._point - self._low, limits), np.minimum(self._high - self._point, limits)
+            if not (step := self._steps.descend(self._point, down, up)):
+                break
+            self._point = np.clip(self._point + step.move, self._low, self._high)
+            nearly_met = step.missed <= _NEARLY_MET
+            hopeless = not nearly_met and step.promised > 0.99 * step.merit
+            if hopeless or abs(step.merit - step.promised) <= _SETTLED * max(step.merit, 1.0):
+                break
+            limits, last_move = _next_limits(limits, last_move, step.move), step.move
+        return nearly_met
+
+    def corrected(self) -> LocalState:
+        """The truest state on the way of Newton's method."""
+        best = self.state()
+        for _ in range(_MOST_STEPS // 2):
+            if best.check.error <= 0.01:
+                break
+            step = self._steps.correct(self._point, self._point - self._low, self._high - self._point)
+            if step is None or not step.move.any():
+                break
+            self._point = np.clip(self._point + step.move, self._low, self._high)
+            best = min(best, self.state(), key=lambda found: found.check.error)
+        return best
+
+    def _first_limits(self) -> Array:
+        """Only the variables in which some law is far from linear are limited, to half of their size."""
+        typical = np.where(self._steps.is_square, 200.0, max(self._problem.network.throughput / 4, 1.0))
+        limits, curved = np.full(len(self._point), math.inf), self._steps.curved(self._point)
+        limits[curved] = np.maximum(np.abs(self._point), typical)[curved] / 2
+        return limits
+
+
+def _next_limits(limits: Array, last_move: Array, move: Array) -> Array:
+    trend = move * last_move
+    turned = (trend < 0) & np.isfinite(limits)
+    pressing = (trend > 0) & (np.abs(move) >= 0.99 * limits)
+    swing = np.maximum(np.abs(move), np.abs(last_move))
+    changed = np.where(pressing, _GROWTH * limits, limits)
+    changed[turned] = np.minimum(limits, swing)[turned] / 2
+    return np.maximum(changed, 1e-4)

@@ -1,0 +1,71 @@
+"""The search over boxes: alone, as refinement's last resort, and when its LPs fail."""
+
+import math
+
+import numpy as np
+import pytest
+
+import polytri
+from polytri.gas import propagation
+from polytri.gas.bounds import file_bounds
+from polytri.gas.problem import true_problem
+from polytri.gas.sweeps import Care
+from polytri.solving.boxes.search import BoxSearch
+from polytri.solving.linear import LinearProgram
+from polytri.solving.refining import loop
+
+from helpers import gaslib, needs_gaslib
+from support.meshes import meshed_network
+
+OPTIMA = {23: 3.0681, 24: 1.0977, 28: 4.3575, 39: 1.0577, 40: 3.2314, 42: 2.3397}
+"""MW by seed, from the independent model of `support.reference`."""
+
+
+def searched(network, cutoff, most_boxes=60):
+    search = BoxSearch(network, file_bounds(network).loosened())
+    for _ in range(most_boxes):
+        if not search.is_exhausted:
+            search.advance(cutoff)
+    return search
+
+
+@pytest.mark.parametrize("seed", OPTIMA)
+def test_boxes_refute_a_cutoff_below_the_optimum_and_none_above(seed):
+    network = meshed_network(seed)
+    assert searched(network, 0.99 * OPTIMA[seed]).bound == math.inf
+    assert 0.5 * OPTIMA[seed] < searched(network, 1.001 * OPTIMA[seed], 6).bound <= 1.001 * OPTIMA[seed]
+
+
+def test_a_box_whose_lp_fails_is_still_split(monkeypatch):
+    failures, solve = [-math.inf] * 3, LinearProgram.solve
+    monkeypatch.setattr(LinearProgram, "solve", lambda program: failures.pop() if failures else solve(program))
+    assert searched(polytri.stand_in_network(), 11).bound == math.inf
+    assert not failures
+
+
+def test_refinement_hands_over_to_the_boxes(monkeypatch):
+    monkeypatch.setattr(loop._Refinement, "_round", lambda _: False)
+    solution = polytri.solve(physics="true")
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(11.276, rel=0.005))
+    assert "boxes of bounds" in solution.notes[0]
+
+
+@needs_gaslib
+def test_gaslib_582_needs_the_boxes():
+    solution = polytri.solve(gaslib("582", valve_limits="nodes"), physics="true", gap=0.05)
+    assert (solution.status, "boxes of bounds" in solution.notes[0]) == ("optimal", True)
+    assert 15 < solution.bound < 16.06 < solution.objective + 0.01 < 16.9
+    seconds, powers, bounds = zip(*solution.history, strict=True)
+    assert list(seconds) == sorted(seconds) and 0 in bounds
+    assert (powers[-1], bounds[-1]) == pytest.approx((solution.objective, solution.bound))
+
+
+def test_compiled_and_interpreted_propagation_agree(monkeypatch):
+    network, boxes = meshed_network(23), []
+    problem = true_problem(network, file_bounds(network), "both")
+    for visits in (0, 10**9):
+        monkeypatch.setattr(propagation, "_interpreted_visits", visits)
+        boxes.append(box := np.array([problem.low, problem.high]))
+        assert propagation.Propagator(problem, Care(1e-5, 0.0, 0.01)).run(*box).clash is None
+    assert boxes[0] == pytest.approx(boxes[1], rel=1e-12)
+    assert (boxes[0][1] < problem.high).sum() > 10
