@@ -110,7 +110,9 @@ def test_directions_slopes_and_low_pressures(tmp_path, tighten, ends, climb, flo
     network = polytri.read_network(*write_network(tmp_path, parts, {"s": (flow, flow + 1e-9), "t": -flow}))
     solution = polytri.solve(network, rays=np.int64(200), tighten=tighten)
     law = network.arcs["a"].law(network)
-    square = law.gain * 50**2 - law.resistance * flow**2 if ends == "st" else (50**2 - law.resistance * flow**2) / law.gain
+    square = (
+        law.gain * 50**2 - law.resistance * flow**2 if ends == "st" else (50**2 - law.resistance * flow**2) / law.gain
+    )
     assert solution.tables and solution.pressure["t"] == pytest.approx(math.sqrt(square), abs=0.02)
 
 

@@ -49,7 +49,9 @@ class ModeSearch:
             if len(left := [indicator for indicator in modes if box.high[indicator] >= CHOSEN]) > 1
         ]
         self._random.shuffle(wishes)
-        if not wishes or not (part := rounded(self._narrower, box, [[self._random.choice(wishes[0][1:])], *wishes[1:]])):
+        if not wishes or not (
+            part := rounded(self._narrower, box, [[self._random.choice(wishes[0][1:])], *wishes[1:]])
+        ):
             return None
         modes = self._problem.chosen_modes(part.high.tolist())
         if (labels := tuple(mode.label for mode in modes.values())) in self._tried:

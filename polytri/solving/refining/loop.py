@@ -107,7 +107,11 @@ class _Refinement:
             return False
         is_finer = self._cut(tree.state)
         self._find_true_state(tree.state)
-        return not tree.is_cut_short and (is_finer or self.record.power < power_before) and (bool(self.record.best) or self._rounds < 3)
+        return (
+            not tree.is_cut_short
+            and (is_finer or self.record.power < power_before)
+            and (bool(self.record.best) or self._rounds < 3)
+        )
 
     def _hull(self) -> HullBounds | None:
         """The linear relaxation, whose value raises the bound; None if that settles the record."""
