@@ -57,7 +57,7 @@ class Propagator:
         due = np.full(len(flat.kinds), changed is None)
         for variable in changed or ():
             due[flat.watchers[flat.watch_starts[variable] : flat.watch_starts[variable + 1]]] = True
-        end, trails = sweeps.UNFINISHED, []
+        end, trails = sweeps.UNFINISHED, list[Array]()
         while end == sweeps.UNFINISHED and len(trails) * _SWEEPS_AT_ONCE < _MOST_SWEEPS:
             check_deadline("tightening bounds")
             end, written = self._sweep(low, high, due)

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from polytri.exact.numbers import whole_number
 from polytri.formats.gaslib.reader import read_network
@@ -26,10 +27,9 @@ def stand_in_network(seed: int = 0, *, load: float = 1.0) -> Network:
     if seed == 0:
         return network
     rng = random.Random(seed)
-    arcs = {
-        name: replace(arc, length=arc.length * rng.uniform(0.9, 1.1)) if isinstance(arc, Pipe) else arc
-        for name, arc in network.arcs.items()
-    }
+    arcs = dict(network.arcs)
+    for pipe in (cast(Pipe, arcs[name]) for name in network.arcs if name.startswith("P")):
+        arcs[pipe.name] = replace(pipe, length=pipe.length * rng.uniform(0.9, 1.1))
     supply = {name: n.supply.times(rng.uniform(0.9, 1.1)) for name, n in network.nodes.items() if n.kind == "sink"}
     supply["source"] = ZERO.plus(*supply.values()).times(-1)
     nodes = {name: replace(node, supply=supply.get(name, ZERO)) for name, node in network.nodes.items()}

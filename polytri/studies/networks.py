@@ -6,11 +6,12 @@ All data are invented. Every pipe is sized to lose a few bar at its nominal flow
 import random
 from dataclasses import replace
 from itertools import pairwise
+from typing import cast
 
 import networkx as nx
 
 from polytri.errors import unknown
-from polytri.gas.arcs import Arc, Pipe, Station
+from polytri.gas.arcs import Arc, Pipe
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network, Node
 from polytri.stand_in import stand_in_network
@@ -113,8 +114,7 @@ def _node(graph: nx.DiGraph, name: str, demand: dict[str, float], is_capped: boo
 
 def _arcs(graph: nx.DiGraph, flow: dict[tuple[str, str], float], template: Network, rng: random.Random) -> list[Arc]:
     """Stations are those of the template, and pipes have its roughness."""
-    station, pipe = (next(arc for arc in template.arcs.values() if isinstance(arc, kind)) for kind in (Station, Pipe))
-    assert isinstance(pipe, Pipe)
+    station, pipe = template.arcs["C1"], cast(Pipe, template.arcs["P1"])
     stations: list[Arc] = []
     pipes: list[Arc] = []
     for start, end, is_station in graph.edges(data="station"):

@@ -24,9 +24,9 @@ OPTIMA = {23: 3.0681, 24: 1.0977, 28: 4.3575, 39: 1.0577, 40: 3.2314, 42: 2.3397
 def searched(network, cutoff, most_boxes=60):
     search = BoxSearch(network, file_bounds(network).loosened())
     for _ in range(most_boxes):
-        if not search.is_exhausted:
+        if not search.tree.is_exhausted:
             search.advance(cutoff)
-    return search
+    return search.tree
 
 
 @pytest.mark.parametrize("seed", OPTIMA)

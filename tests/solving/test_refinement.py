@@ -97,6 +97,6 @@ def test_the_search_over_modes_leaves_a_false_and_a_dear_choice(tmp_path):
     dear = local.solve(Guess(*start, closed | {"c": bounds.possible(network.arcs["c"])[0]}))
     assert not false.check.is_true and dear.check.is_true and dear.check.true_objective > 1
     for first in (false, dear):
-        search = ModeSearch(local)
-        search.suggest(first)
-        assert min(found.check.true_objective for found in search.walk(20) if found.check.is_true) < 1e-6
+        search = ModeSearch(local, bounds)
+        neighbours = filter(None, (search.neighbour(first, dear.check.true_objective) for _ in range(20)))
+        assert min(found.check.true_objective for found in neighbours if found.check.is_true) < 1e-6

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -14,9 +14,10 @@ from polytri.formats.gaslib import elements as xml
 from polytri.formats.gaslib.elements import Fields
 from polytri.formats.gaslib.sources import GAS_EXTRAS, Source, read_source
 from polytri.formats.gaslib.units import DIFFERENCE, LENGTH, NETWORK_FLOW, PLAIN, PRESSURE, Quantity
-from polytri.gas.arcs import KINDS, Arc, Loss, Pipe
+from polytri.gas.arcs import KINDS, Arc, ControlValve, Loss, Pipe
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Node
+from polytri.gas.physics import Gas
 from polytri.gas.plausibility import check_diameter
 from polytri.progress import task, tracked
 
@@ -56,6 +57,12 @@ def read_net(path: FilePath) -> NetFile:
     if steep := [name for name, arc in net.arcs.items() if _rises_more_than_its_length(net, arc)]:
         xml.warn(path, f"the ends of {xml.some(steep)} differ in height by more than its length; check both")
     return net
+
+
+def finished_arc(arc: Arc, gas: Gas, valve_limits: str) -> Arc:
+    """The arc with its flows in kg/s, and with the chosen reading of a control valve's limits."""
+    arc = replace(arc, flow=arc.flow.times(gas.norm_density))
+    return replace(arc, limits_at=valve_limits) if isinstance(arc, ControlValve) else arc
 
 
 def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tuple[str, Fields]:

@@ -7,10 +7,9 @@ from polytri.errors import InputError, naming, unknown
 from polytri.exact.numbers import real_number
 from polytri.files import FilePath
 from polytri.formats.gaslib import elements as xml
-from polytri.formats.gaslib.net_file import read_net
+from polytri.formats.gaslib.net_file import finished_arc, read_net
 from polytri.formats.gaslib.scenario_file import read_scenario
 from polytri.formats.gaslib.sources import mixed_gas
-from polytri.gas.arcs import Arc, ControlValve
 from polytri.gas.interval import ZERO
 from polytri.gas.network import Network, Node
 from polytri.gas.physics import Gas
@@ -47,7 +46,7 @@ def read_network(
         with naming(f"{net}: {node.kind} {node.name}"):
             _check_node(gas, node)
     nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
-    arcs = {name: _finished(arc, gas, valve_limits) for name, arc in data.arcs.items()}
+    arcs = {name: finished_arc(arc, gas, valve_limits) for name, arc in data.arcs.items()}
     network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None)
     return network if scenario is None else _balanced(network, scenario)
 
@@ -57,12 +56,6 @@ def _check_node(gas: Gas, node: Node) -> None:
         raise InputError(f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it")
     if abs(node.height) > _HEIGHT_LIMIT:
         raise InputError(f"<height> is {node.height:g} m; check its unit")
-
-
-def _finished(arc: Arc, gas: Gas, valve_limits: str) -> Arc:
-    """The arc with its flows in kg/s, and with the chosen reading of a control valve's limits."""
-    arc = replace(arc, flow=arc.flow.times(gas.norm_density))
-    return replace(arc, limits_at=valve_limits) if isinstance(arc, ControlValve) else arc
 
 
 def _balanced(network: Network, path: FilePath) -> Network:

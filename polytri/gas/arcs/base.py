@@ -85,6 +85,10 @@ class Arc:
         """Whether it has one mode, in which the flow follows from the fall of pressure."""
         return False
 
+    def across(self, network: "Network", node: str, pressure: Interval, flow: float) -> Interval:
+        """If it has friction: the pressures at the far end, given the flow and the pressures at `node`."""
+        raise NotImplementedError
+
     @property
     def is_level(self) -> bool:
         """Whether, if it has friction, it carries nothing between equal pressures."""

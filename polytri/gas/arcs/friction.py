@@ -39,7 +39,6 @@ class FrictionArc(Arc):
         raise NotImplementedError
 
     def across(self, network: "Network", node: str, pressure: Interval, flow: float) -> Interval:
-        """The pressures at the far end, given the flow and the pressures at `node`."""
         law = self.end_pressure if node == self.start else self.start_pressure
         return Interval(law(network, pressure.low, flow), law(network, pressure.high, flow))
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from polytri.gas.arcs import Arc
-from polytri.gas.arcs.friction import FrictionArc
 from polytri.gas.interval import Interval, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network, inflow_sign, other_end
@@ -52,7 +51,7 @@ class NodeByLaw(NamedTuple):
 
     node: str
     bounds: Interval
-    arc: FrictionArc
+    arc: Arc
     flow: float
 
     def restore(self, found: State) -> None:

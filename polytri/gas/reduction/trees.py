@@ -1,7 +1,6 @@
 """Reductions at arcs whose flow is known: pendant trees become pressure bounds, and loose arcs are cut."""
 
 from polytri.gas.arcs import Arc
-from polytri.gas.arcs.friction import FrictionArc
 from polytri.gas.bounds import common, modes_within
 from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.modes import Mode, hull
@@ -26,13 +25,13 @@ def fold_leaf(draft: Draft, leaf: str) -> bool:
         flow = -inflow_sign(arc, leaf) * draft.supply[leaf].low
     if flow is None:
         return False
-    if isinstance(arc, FrictionArc) and arc.has_friction:
+    if arc.has_friction:
         _fold_by_law(draft, leaf, arc, flow)
         return True
     return _fold_by_modes(draft, leaf, arc, flow)
 
 
-def _fold_by_law(draft: Draft, leaf: str, arc: FrictionArc, flow: float) -> None:
+def _fold_by_law(draft: Draft, leaf: str, arc: Arc, flow: float) -> None:
     """With the flow fixed, the two end pressures are increasing functions of each other."""
     parent, bounds = other_end(arc, leaf), draft.pressure[leaf]
     common(arc.flow, only(flow), f"flow on {arc.name}")
@@ -81,7 +80,7 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     flow = draft.known_flow(arc)
     if flow is None:
         return False
-    if isinstance(arc, FrictionArc) and arc.has_friction:
+    if arc.has_friction:
         return _cut_at_fixed_pressure(draft, arc, flow)
     possible = draft.possible_modes(arc)
     start, end, _ = hull(possible)
@@ -94,7 +93,7 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     return False
 
 
-def _cut_at_fixed_pressure(draft: Draft, arc: FrictionArc, flow: float) -> bool:
+def _cut_at_fixed_pressure(draft: Draft, arc: Arc, flow: float) -> bool:
     for node in (arc.start, arc.end):
         if draft.pressure[node].width == 0:
             common(arc.flow, only(flow), f"flow on {arc.name}")

@@ -35,7 +35,7 @@ class ModeSearch:
         self._tried: set[tuple[tuple[str, bool], ...]] = set()
 
     def neighbour(self, current: LocalState, cutoff: float) -> LocalState | None:
-        """A state whose modes are new, differ little from the current ones, and may allow less power than the cutoff."""
+        """A state whose modes are new, differ little from the current ones, and may go below the cutoff."""
         box, total = self._box, self._narrower.total
         try:
             if cutoff < box.high[total] or not self._tried:
