@@ -9,18 +9,17 @@ from types import ModuleType
 from typing import Any
 
 from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import real_number
+from polytri.exact.numbers import real_number, whole_number
 from polytri.mip.embedding import rows as linear
-from polytri.mip.embedding.core_rows import add_core, objectives_over
+from polytri.mip.embedding.core_rows import add_core, chosen_core
 from polytri.mip.embedding.hull_rows import add_hull
 from polytri.mip.embedding.set_condition import add_set_conditions
 from polytri.mip.embedding.variables import one_per_lambda
-from polytri.polyhedra.core.api import core_facets
 from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import METHODS, Separator, checked_tolerance
 from polytri.polyhedra.system import System
-from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
+from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT, vertex_limit
 
 FORMULATIONS = ("hull", "binary", "log", "cuts", "core")
 
@@ -73,7 +72,7 @@ def add_junction(
     - `binary`: P itself, with a binary variable per cell.
     - `log`: P itself, with logarithmically many binaries.
     - `hull`: conv(P) as linear rows with further variables. It may have to list the vertices, up to `limit`.
-    - `core`: `count` facets of conv(P) from `core_facets`, by default 100, or your own `core`, as plain rows.
+    - `core`: `count` facets of conv(P) from `core_facets`, by default up to 100, or your own `core`, as plain rows.
       With `tie` and no `variables`, they are chosen for objectives in the tied quantities.
     - `cuts`: a separator for SCIP, which calls `separate` with this `method` and `tolerance`.
 
@@ -112,10 +111,9 @@ def add_junction(
     if "hull" in formulations:
         add_hull(rows, junction, limit)
     if "core" in formulations:
-        if core is None:
-            objectives = objectives_over(junction, ties) if ties and variables is None else None
-            core = core_facets(junction, count, objectives=objectives, limit=limit)
-        add_core(rows, core, separator)
+        tied = tuple(ties) if variables is None else ()
+        count = None if count is None else whole_number(count, "count", least=0)
+        add_core(rows, core or chosen_core(junction, tied, count, vertex_limit(limit)), separator)
     if "cuts" in formulations:
         separator.separate([0] * junction.size, method, tolerance=allowed)  # this lists whatever must be listed
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from polytri.errors import InputError
 from polytri.exact.linalg import Echelon
 from polytri.exact.numbers import to_flint
 from polytri.mip.embedding.rows import LinearModel
+from polytri.polyhedra.core.api import DEFAULT_COUNT, core_facets
 from polytri.polyhedra.core.gaps import sparser
 from polytri.polyhedra.core.listed import float_row
 from polytri.polyhedra.core.result import CoreFacets
@@ -17,6 +19,17 @@ from polytri.polyhedra.separation.separator import Separator
 from polytri.polyhedra.system import System
 
 _OBJECTIVES = 400
+_ENOUGH = 0.995
+"""Without a count, the list ends at this share of the gap, as further rows only slow the user's LP."""
+
+
+@lru_cache(maxsize=8)
+def chosen_core(system: System, tied: tuple[str, ...], count: int | None, limit: int) -> CoreFacets:
+    """For objectives in the tied quantities, or in all λ if there are none. A model often repeats a system."""
+    objectives = objectives_over(system, tied) if tied else None
+    if count is None:
+        return core_facets(system, DEFAULT_COUNT, share=_ENOUGH, objectives=objectives, limit=limit)
+    return core_facets(system, count, objectives=objectives, limit=limit)
 
 
 def objectives_over(system: System, quantities: Iterable[str]) -> list[list[float]]:
