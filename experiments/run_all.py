@@ -31,6 +31,7 @@ SCRIPTS = (
     Script("table1"),
     Script("cut_verdict"),
     Script("cut_comparison"),
+    Script("subsystems", is_long=True),
     Script("linking", is_long=True),
     Script("ray_speed", reads_gaslib=True),
     Script("ray_meshes"),

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from polytri.gas.network import Network
     from polytri.mip.embedding.api import add_junction
     from polytri.solving.api import solve
-    from polytri.solving.extraction import export_model, extract_junction, extract_junctions
+    from polytri.solving.extraction import export_model, extract_junction, extract_junctions, extract_system
     from polytri.solving.solution import Solution
     from polytri.stand_in import stand_in_network
     from polytri.studies.growth import growth_table
@@ -87,6 +87,7 @@ __all__ = [
     "export_model",
     "extract_junction",
     "extract_junctions",
+    "extract_system",
     "function_segment",
     "grid_segment",
     "growth_table",
@@ -123,7 +124,7 @@ _ON_DEMAND = {
     "growth_table": "studies.growth",
     "table_one": "studies.table_one",
     "add_junction": "mip.embedding.api",
-    **dict.fromkeys(("export_model", "extract_junction", "extract_junctions"), "solving.extraction"),
+    **dict.fromkeys(("export_model", "extract_junction", "extract_junctions", "extract_system"), "solving.extraction"),
 }
 
 

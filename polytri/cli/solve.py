@@ -51,8 +51,8 @@ def register(commands: Commands) -> None:
 
     parser = on_network(add_command(commands, junction, as_json=False, example=_JUNCTION_EXAMPLE))
     _add_grid_options(parser)
-    parser.add_argument("--node", required=True, help="the node's id")
-    parser.add_argument("--flow-balance", action="store_true", help="include the flow row")
+    parser.add_argument("--node", required=True, action="append", help="the node's id; give several for a system")
+    parser.add_argument("--flow-balance", action="store_true", help="include the flow row of each node")
     parser.add_argument("-o", "--output", required=True, metavar="J.json", help="the junction file to write")
 
 
@@ -162,10 +162,13 @@ def _save(solution: "polytri.Solution", path: str, form: str) -> str:
 
 
 def junction(options: Options) -> None:
-    """Save the junction at one node of a network."""
+    """Save the junction at one node of a network, or the system of the arcs at several."""
     check_writable(options.output)
-    found = polytri.extract_junction(
-        chosen_network(options), options.node, flow_balance=options.flow_balance, **_given(options, *_GRID_OPTIONS)
-    )
+    network, settings = chosen_network(options), _given(options, *_GRID_OPTIONS)
+    found: polytri.System
+    if len(options.node) == 1:
+        found = polytri.extract_junction(network, options.node[0], flow_balance=options.flow_balance, **settings)
+    else:
+        found = polytri.extract_system(network, options.node, flow_balance=options.flow_balance, **settings)
     polytri.write_junction(found, options.output)
     print(f"wrote {options.output}: {repr(found)[1:-1]}")

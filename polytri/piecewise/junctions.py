@@ -1,13 +1,16 @@
-"""The junction at a node of the piecewise-linear model."""
+"""The junction at a node of the piecewise-linear model, and the system at several nodes."""
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import pairwise
 
 from polytri.gas.interval import Interval
 from polytri.gas.network import Network
 from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.links import Link
 from polytri.polyhedra.segment import Segment
+from polytri.polyhedra.system import System
 
 
 def junction_kind(network: Network, node: str) -> str:
@@ -24,9 +27,13 @@ def segment(table: Table, node: str) -> Segment:
     """The arc as seen from one of its ends, with exactly the doubles that SCIP holds."""
     pressure = [Fraction(point.end if table.arc.end == node else point.start) for point in table.points]
     flow = [Fraction(point.flow) for point in table.points]
-    # A point outside every box is fixed to 0 in the model; alone in a cell, it only makes P larger.
-    spare = sorted(set(range(len(pressure))).difference(*table.cells))
-    return Segment(pressure, [*table.cells, *((j,) for j in spare)], flow, table.arc.name)
+    return Segment(pressure, _cells(table), flow, table.arc.name)
+
+
+def _cells(table: Table) -> list[tuple[int, ...]]:
+    """A point outside every box is fixed to 0 in the model; alone in a cell, it only makes P larger."""
+    spare = sorted(set(range(len(table.points))).difference(*table.cells))
+    return [*table.cells, *((j,) for j in spare)]
 
 
 def build_junction(network: Network, tables: Mapping[str, Table], node: str, supply: Interval | None) -> Junction:
@@ -39,3 +46,24 @@ def build_junction(network: Network, tables: Mapping[str, Table], node: str, sup
         withdrawal=0 if supply is None else -Fraction(supply.low),
         name=f"{network.name}: {node}",
     )
+
+
+def build_system(network: Network, tables: Mapping[str, Table], supplies: Mapping[str, float | None]) -> System:
+    """The arcs at the nodes in `supplies`, each once. Pressures agree there, and flows balance if a supply is given."""
+    segments: dict[str, Segment] = {}
+    links: list[Link] = []
+    for node, supply in supplies.items():
+        arcs = network.incident[node]
+        segments |= {arc.name: _whole_arc(tables[arc.name]) for arc in arcs}
+        pressures = [f"{arc.name}.{'pressure_to' if arc.end == node else 'pressure_from'}" for arc in arcs]
+        links += [Link({first: Fraction(1), second: Fraction(-1)}) for first, second in pairwise(pressures)]
+        if supply is not None:
+            inflows = {f"{arc.name}.flow": Fraction(1 if arc.end == node else -1) for arc in arcs}
+            links.append(Link(inflows, -Fraction(supply)))
+    return System(segments, links, name=f"{network.name}: {', '.join(supplies)}")
+
+
+def _whole_arc(table: Table) -> Segment:
+    starts, ends, flows, powers = (list(map(Fraction, column)) for column in zip(*table.points, strict=True))
+    values = {"pressure_from": starts, "flow": flows, "pressure_to": ends} | ({"power": powers} if any(powers) else {})
+    return Segment(values=values, cells=_cells(table))

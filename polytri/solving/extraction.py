@@ -1,16 +1,20 @@
 """Taking a network's model apart: its junctions, and files for other solvers."""
 
 import tempfile
+import warnings
+from collections.abc import Iterable, Set
 from pathlib import Path
 from typing import Any
 
-from polytri.errors import InputError
+from polytri.errors import DataWarning, InputError
+from polytri.exact.numbers import as_list
 from polytri.files import FilePath, checked_suffix, write_atomically
 from polytri.gas.bounds import Bounds, Infeasible
 from polytri.gas.network import Network
-from polytri.piecewise.junctions import build_junction
+from polytri.piecewise.junctions import build_junction, build_system
 from polytri.piecewise.tables import Table
 from polytri.polyhedra.junction import Junction
+from polytri.polyhedra.system import System
 from polytri.solving.solver import Solver, new_solver
 
 
@@ -45,13 +49,44 @@ def extract_junction(network: Network, node: str, *, flow_balance: bool = False,
     >>> extract_junction(stand_in_network(), "fork", pipe_grid=(2, 3), tighten=False)
     <Junction "stand-in (not the paper's network): fork": 1 in, 2 out, 18 λ, 12 cells, no flow row (flows ignored)>
     """
-    if not network.incident.get(node):
-        raise InputError(f"{network.name} has no node {node!r} with arcs; `polytri network --nodes` lists them")
     solver = new_solver(network, settings)
+    _checked_node(solver.network, node)
     bounds, tables = _tables(solver)
     if flow_balance and bounds.supply[node].width:
         raise InputError(f"the supply at {node} is a range, so the flow row does not hold; leave it out")
     return build_junction(network, tables, node, bounds.supply[node] if flow_balance else None)
+
+
+def extract_system(network: Network, nodes: Iterable[str], *, flow_balance: bool = False, **settings: Any) -> System:
+    """The arcs at several nodes, in the model that `solve` builds with the same settings, exactly.
+
+    Each arc is one segment, with the quantities `pressure_from`, `flow`, `pressure_to` and, for a station, `power`.
+    The links say that the pressures agree at each of the nodes and, with `flow_balance`, that the flows balance there.
+    A node whose supply is a range gets no flow row.
+
+    >>> from polytri import stand_in_network
+    >>> system = extract_system(stand_in_network(), ["n1", "n2"], pipe_grid=(2, 3), tighten=False)
+    >>> system.layout.names, system.links[0]
+    (('P1', 'C1', 'P2'), P1.pressure_to - C1.pressure_from = 0)
+    """
+    solver = new_solver(network, settings)
+    chosen = [nodes] if isinstance(nodes, str) else as_list(sorted(nodes) if isinstance(nodes, Set) else nodes, "nodes")
+    if not chosen:
+        raise InputError("nodes is empty; give the names of one or more")
+    names = [_checked_node(solver.network, node) for node in chosen]
+    bounds, tables = _tables(solver)
+    fixed = {node: bounds.supply[node].low for node in names if flow_balance and not bounds.supply[node].width}
+    if flow_balance and (ranges := [node for node in names if node not in fixed]):
+        warnings.warn(
+            f"the supply at {', '.join(ranges)} is a range, so there is no flow row", DataWarning, stacklevel=2
+        )
+    return build_system(solver.network, tables, {node: fixed.get(node) for node in names})
+
+
+def _checked_node(network: Network, node: object) -> str:
+    if not isinstance(node, str) or not network.incident.get(node):
+        raise InputError(f"{network.name} has no node {node!r} with arcs; `polytri network --nodes` lists them")
+    return node
 
 
 def export_model(network: Network | None, path: FilePath, **settings: Any) -> None:
