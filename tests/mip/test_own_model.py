@@ -107,13 +107,17 @@ def test_pyomo_slices_and_pickles(formulation):
 @pytest.mark.parametrize("in_a_block", [False, True])
 def test_a_junction_is_added_while_an_abstract_model_is_built(in_a_block):
     def add(block, *_):
-        add_junction(block, PIPES, block.model().x)
+        for formulation in ("hull", "log", "binary"):
+            added = add_junction(block, PIPES, block.model().x, formulation)
+        assert not added.variables  # log gave the binaries
 
     abstract = pyo.AbstractModel()
     abstract.x = pyo.Var(range(18))
     with pytest.raises(InputError, match="abstract"):
         add(abstract)
     abstract.part = pyo.Block([0], rule=add) if in_a_block else pyo.BuildAction(rule=add)
+    abstract.later = pyo.Block([0, 1])
+    abstract.last = pyo.Block()
     model = abstract.create_instance()
     assert pyomo_optimum(model, model.x.values()) == BEST
 

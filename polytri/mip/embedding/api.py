@@ -37,7 +37,7 @@ class Embedding:
     weights: dict[str, list[Any]] = field(default_factory=dict)
     """By segment, the variables of its λ. Another call takes this, or a part of it, as its `variables`."""
     notes: list[str] = field(default_factory=list)
-    """Sentences on the segments that did not get the usual binaries."""
+    """Sentences on what was decided for you, such as a segment that did not get the usual binaries."""
 
     @property
     def lambdas(self) -> list[Any]:
@@ -113,7 +113,10 @@ def add_junction(
     if "core" in formulations:
         tied = tuple(ties) if variables is None else ()
         count = None if count is None else whole_number(count, "count", least=0)
-        add_core(rows, core or chosen_core(junction, tied, count, vertex_limit(limit)), separator)
+        if core is None:
+            core = chosen_core(junction, tied, count, vertex_limit(limit))
+            notes += [f"{core.count} facets were chosen for the tied quantities alone"] if tied else []
+        add_core(rows, core, separator)
     if "cuts" in formulations:
         separator.separate([0] * junction.size, method, tolerance=allowed)  # this lists whatever must be listed
 
