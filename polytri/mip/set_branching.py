@@ -13,7 +13,7 @@ from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.pseudo_costs import PseudoCosts
 from polytri.mip.scip import guarded, include_constraint, lock_both_ways
 from polytri.piecewise import dichotomies
-from polytri.piecewise.dichotomies import Dichotomy
+from polytri.polyhedra.dichotomies import Dichotomy
 
 TOLERANCE = 2 * WEIGHT_NOISE
 """Just above what SCIP lets a variable that is fixed to 0 be."""

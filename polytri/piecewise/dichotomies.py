@@ -6,8 +6,7 @@ both an (even, odd) and an (odd, even) point.
 """
 
 from polytri.gas.patches import Patch
-
-Dichotomy = tuple[list[int], list[int]]
+from polytri.polyhedra.dichotomies import Dichotomy, between_lines
 
 
 def across(patch: Patch, family: int, line: int) -> Dichotomy:
@@ -28,16 +27,7 @@ def parity(patch: Patch) -> Dichotomy:
 
 def logarithmic(patch: Patch) -> list[Dichotomy]:
     """Vielma and Nemhauser's scheme: per family of lines, one dichotomy for each bit of the intervals' Gray code."""
-    found = []
-    for places in patch.families:
-        lines = max(places) + 1
-        codes = [interval ^ interval >> 1 for interval in range(lines - 1)]
-        for bit in range(max(lines - 2, 0).bit_length()):
-            # A line is ruled out by a bit's value if the intervals on both its sides have the other value.
-            seen = [{code >> bit & 1 for code in codes[max(line - 1, 0) : line + 1]} for line in range(lines)]
-            zero = [j for j, line in enumerate(places) if seen[line] == {0}]
-            one = [j for j, line in enumerate(places) if seen[line] == {1}]
-            found.append((zero, one))
+    found = [dichotomy for places in patch.families for dichotomy in between_lines(places)]
     if patch.is_union_jack:
         found.append(parity(patch))
     return found
