@@ -117,11 +117,12 @@ class _Model:
         if isinstance(arc, ControlValve):
             self._when(active, inlet - outlet, *arc.reduction)
         if isinstance(arc, Station):
-            ratio, power = scip.addVar(lb=1, ub=_BIG), scip.addVar(obj=1)
+            ratio, power = scip.addVar(lb=1, ub=min(arc.max_ratio, _BIG)), scip.addVar(obj=1)
             exponent = 1 - 1 / self.gas.isentropic_exponent
             scip.addCons(ratio * inlet == outlet)
             factor = self.energy / exponent / arc.efficiency / 1e6
             scip.addCons(power >= factor * worked * self._z(inlet) * (ratio**exponent - 1))
+            self._when(1, power, -math.inf, arc.max_power)
 
 
 def witness(network: Network, nodes: int) -> Witness:

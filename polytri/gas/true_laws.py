@@ -95,7 +95,11 @@ def _station(network: Network, station: Station, start: float, end: float, q: fl
     if outlet > inlet > 0 and q > 0:
         head = gas.compressibility(inlet) * ((outlet / inlet) ** gas.power_exponent - 1) / gas.power_exponent
         power = q * gas.energy * head / station.efficiency / 1e6
-    error = max(station.min_inlet - inlet, outlet - station.max_outlet, inlet - outlet, 0.0)
+    highest = min(station.max_outlet, station.max_ratio * inlet) if inlet > 0 else station.max_outlet
+    if power > station.max_power:  # the miss is told in bar, from the outlet pressure that this power would reach
+        rise = ((outlet / inlet) ** gas.power_exponent - 1) * station.max_power / power
+        highest = min(highest, inlet * (1 + rise) ** (1 / gas.power_exponent))
+    error = max(station.min_inlet - inlet, outlet - highest, inlet - outlet, 0.0)
     return _regulated(station, Miss(station.flow.meet(FORWARD).distance(q), error, 0.0, power), start, end, q)
 
 

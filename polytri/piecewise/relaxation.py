@@ -9,7 +9,7 @@ from polytri.gas.interval import BACKWARD, ZERO, Interval, only
 from polytri.gas.modes import GridPoint, Mode
 from polytri.gas.problem import Problem
 from polytri.gas.statement import LinearRow
-from polytri.gas.tolerances import BAND_STEP
+from polytri.gas.tolerances import BAND_STEP, SLACK
 from polytri.piecewise.partition import Partition
 
 Encoding = Callable[[int], list[list[int]]]
@@ -72,6 +72,7 @@ class Relaxation(Problem):
             self.constraints.append(LinearRow([variable, *weights[1:]], offsets, only(first).widened(BAND_STEP)))
         if arc.name in self.power:
             self.constraints.append(LinearRow([self.power[arc.name], *weights], [-1.0, *powers], BACKWARD))
+            self.high[self.power[arc.name]] = arc.power_limit + SLACK
         blocks = []
         for piece in pieces:
             blocks.append(weights[: len(piece.points)])

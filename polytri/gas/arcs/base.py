@@ -71,6 +71,11 @@ class Arc:
         return ANY.high
 
     @property
+    def power_limit(self) -> float:
+        """The most MW that it may take."""
+        return ANY.high
+
+    @property
     def reading(self) -> str | None:
         """How an open point of GasLib is read for this arc, if that makes a difference."""
         return None

@@ -32,6 +32,6 @@ class ControlValve(Regulated):
     def own_modes(self) -> list[Mode]:
         return [self.active(self.reduction.plus(only(self.fixed_loss))), *self.passive()]
 
-    def active_clause(self) -> str:
+    def active_clauses(self) -> list[str]:
         least, most = self.reduction.plus(only(self.fixed_loss))
-        return f"takes off {least:.4g} to {most:.4g} bar"
+        return [f"takes off {least:.4g} to {most:.4g} bar"]

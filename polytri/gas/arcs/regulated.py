@@ -45,13 +45,13 @@ class Regulated(Arc):
         """The other modes."""
         return [Mode("bypassed", self.flow)] * self.has_bypass + [Mode("closed", ZERO, ANY)]
 
-    def active_clause(self) -> str:
+    def active_clauses(self) -> list[str]:
         """What the active machine does."""
-        return "works forwards only"
+        return ["works forwards only"]
 
     def clauses(self) -> list[str]:
         (min_inlet, max_outlet), outlet_loss = self.inner_limits, self.outlet_loss.fixed
-        clauses = [self.active_clause()]
+        clauses = self.active_clauses()
         if min_inlet > 0:
             clauses.append(f"needs at least {min_inlet + self.inlet_loss.fixed:.5g} bar")
         if max_outlet < math.inf:

@@ -1,5 +1,6 @@
 """The compressor station. `band` and `grids` hold the geometry of its law."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,14 @@ class Station(Regulated):
     kind, noun = "compressorStation", "station"
     takes_power = True
     efficiency: float = 0.8
+    max_ratio: float = math.inf
+    """The most for the machine's outlet pressure over its inlet pressure, both inside the losses."""
+    max_power: float = math.inf
+    """In MW."""
+
+    @property
+    def power_limit(self) -> float:
+        return self.max_power
 
     def power_factor(self, gas: Gas) -> float:
         """The K in power = K·q·z(inlet)·(ratio^e − 1), in MW per kg/s."""
@@ -61,12 +70,24 @@ class Station(Regulated):
         law.require({outlet: 1, end: -1, **self.outlet_loss.state_change(law, outlet)}, ZERO)
         law.require({inlet: 1}, Interval(low=max(self.min_inlet, LOWEST_PRESSURE)))
         law.require({outlet: 1}, Interval(high=self.max_outlet))
-        ratio = problem.quotient(outlet, inlet, known=Interval(low=1.0))
-        law.require({ratio: 1}, Interval(low=1.0))
+        ratios = Interval(1.0, self.max_ratio)
+        ratio = problem.quotient(outlet, inlet, known=ratios)
+        law.require({ratio: 1}, ratios)
         law.otherwise(ratio, only(1.0))
         compressibility = problem.sum({law.always: 1, inlet: gas.z_slope})
         head = problem.product(compressibility, problem.curve(atoms.POWER, ratio, gas.power_exponent))
-        law.takes(problem.sum({problem.product(law.flow, head): self.power_factor(gas)}))
+        power = problem.sum({problem.product(law.flow, head): self.power_factor(gas)}, Interval(high=self.max_power))
+        if self.max_power < math.inf:
+            law.require({power: 1}, Interval(high=self.max_power))
+        law.takes(power)
+
+    def active_clauses(self) -> list[str]:
+        clauses = super().active_clauses()
+        if self.max_ratio < math.inf:
+            clauses.append(f"compresses by a ratio of at most {self.max_ratio:.5g}")
+        if self.max_power < math.inf:
+            clauses.append(f"takes at most {self.max_power:.5g} MW")
+        return clauses
 
     def band(self, network: "Network") -> Band:
         return StationBand(network.gas, self)

@@ -52,7 +52,17 @@ class StationBand:
         if inlet.width < 0 or outlet.width < 0:
             return None
         ratios = cell.ray.meet(Interval(max(outlet.low / inlet.high, 1.0), outlet.high / inlet.low))
+        ratios = ratios.meet(Interval(high=self._greatest_ratio(inlet, cell.mode.flow.low)))
         return Cell(cell.mode, ratios, cell.tangents) if ratios.width >= 0 else None
+
+    def _greatest_ratio(self, inlets: Interval, least_flow: float) -> float:
+        """What the station's limits on its ratio and its power allow, if the outlet may be too high by `SLACK`."""
+        gas, station = self._gas, self._station
+        greatest = station.max_ratio
+        if least_flow > SLACK:
+            least_factor = station.power_factor(gas) * least_flow * min(map(gas.compressibility, inlets))
+            greatest = min(greatest, (1 + station.max_power / least_factor) ** (1 / gas.power_exponent))
+        return greatest + SLACK / inlets.low
 
     def _inlet(self, state: GridPoint) -> float:
         return max(self._station.inlet_loss.downstream(self._gas, state.start, state.flow), LOWEST_PRESSURE)

@@ -36,6 +36,7 @@ def boxes(gas: Gas, station: "Station", mode: Mode, sizes: Sequence[int]) -> Pat
         rows.append([inlet - station.min_inlet for inlet in inlets])
     if station.outlet_loss.drag and station.max_outlet < math.inf:
         rows.append([station.max_outlet - outlet for outlet in outlets])
+    rows += _capacity_rows(station, points, list(zip(inlets, outlets, strict=True)))
     return Patch(mode.state, points, boxes_within(axes, rows), axes, rows)
 
 
@@ -67,7 +68,20 @@ def fan(gas: Gas, station: "Station", mode: Mode, sizes: Sequence[int]) -> Patch
     rows = [[dyadic(inlet - station.min_inlet) for inlet, _, _ in machine]]
     if station.max_outlet < math.inf:
         rows.append([dyadic(station.max_outlet - inlet * ratio) for inlet, ratio, _ in machine])
+    rows += _capacity_rows(station, points, [(inlet, inlet * ratio) for inlet, ratio, _ in machine])
     return Patch(mode.state, points, boxes_within(axes, rows), axes, rows)
+
+
+def _capacity_rows(
+    station: "Station", points: Sequence[GridPoint], machine: Sequence[tuple[float, float]]
+) -> list[list[float]]:
+    """The rows for the greatest ratio and the greatest power. `machine` has each point's inlet and outlet pressure."""
+    rows = []
+    if station.max_ratio < math.inf:
+        rows.append([dyadic(station.max_ratio * inlet - outlet) for inlet, outlet in machine])
+    if station.max_power < math.inf:
+        rows.append([dyadic(station.max_power - point.power) for point in points])
+    return rows
 
 
 def _spaced_ratios(extent: Interval, count: int, inlet: float) -> list[float]:
