@@ -26,6 +26,9 @@ _FEW_POINTS = 200
 _LOADING_HEAD_START, _COMPILING_HEAD_START = 0.6, 15.0
 """Seconds for which the library runs alone, so that a short job is spared loading or compiling the native engine."""
 
+_MANY_RAYS = 10
+"""Per dimension. For so many, Normaliz's own order tends to be better, and the native engine tries the given one."""
+
 _MANY_FACETS = 30_000
 """With so many facets the native engine is the quicker one, and the library is stopped."""
 
@@ -62,7 +65,9 @@ def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
     """Start the library, and a little later the native engine. Few signs tell which will finish first."""
     from polytri.polyhedra.hull.engines.worker import Child
 
-    with task("computing facets"), Child(library, rays, max(settings.threads - 1, 1)) as child:
+    has_many_rays = len(rays) >= _MANY_RAYS * len(rays[0])
+    options = {"keeps_order": False} if library == "normaliz" and has_many_rays else {}
+    with task("computing facets"), Child(library, rays, max(settings.threads - 1, 1), **options) as child:
 
         def after_step(facets: int) -> None:
             if child.has_answered:

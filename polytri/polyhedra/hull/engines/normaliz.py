@@ -7,12 +7,12 @@ from polytri.polyhedra.hull.rows import Matrix
 
 
 @all_digits()  # PyNormaliz passes long integers as text, and crashes if Python refuses to write them
-def facets(rays: Matrix, threads: int) -> Matrix:
-    """The facets of the cone, inserting the rays in the order given."""
+def facets(rays: Matrix, threads: int, keeps_order: bool = True) -> Matrix:
+    """The facets of the cone, inserting the rays in the order given or else in Normaliz's own."""
     callers_threads = normaliz.NmzSetNumberOfNormalizThreads(threads)
     try:
         cone = normaliz.NmzCone(cone=rays)
-        normaliz.NmzCompute(cone, ["SupportHyperplanes", "KeepOrder"])
+        normaliz.NmzCompute(cone, ["SupportHyperplanes", "KeepOrder"] if keeps_order else ["SupportHyperplanes"])
         found: Matrix = normaliz.NmzResult(cone, "SupportHyperplanes")
     finally:
         normaliz.NmzSetNumberOfNormalizThreads(callers_threads)

@@ -48,9 +48,9 @@ def run_apart(engine: str, rays: Matrix, threads: int) -> Matrix:
 class Child:
     """A library's engine at work in a child process, which lasts no longer than the `with` block."""
 
-    def __init__(self, engine: str, rays: Matrix, threads: int) -> None:
+    def __init__(self, engine: str, rays: Matrix, threads: int, **options: bool) -> None:
         callers_path = [str(entry) for entry in sys.path if isinstance(entry, str | os.PathLike)]
-        request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, os.getpid()))
+        request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, options, os.getpid()))
         self._engine, self._process = engine, _start(engine)
         self._output = b"", b""
 
@@ -123,9 +123,9 @@ def serve() -> None:
     """The child's side."""
     if sys.platform == "linux":  # do not outlive a parent that is killed
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    engine, rays, threads, parent = marshal.loads(sys.stdin.buffer.read())
+    engine, rays, threads, options, parent = marshal.loads(sys.stdin.buffer.read())
     if sys.platform == "linux" and os.getppid() != parent:
         return
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # whatever the engine prints stays out of the answer
-        answer.write(_MARK + marshal.dumps(load(engine)(rays, threads)))
+        answer.write(_MARK + marshal.dumps(load(engine)(rays, threads, **options)))
