@@ -42,6 +42,7 @@ from polytri.studies.examples import example
 
 if TYPE_CHECKING:
     from polytri.formats.gaslib.reader import read_network
+    from polytri.formats.profile_file import over_time
     from polytri.gas.check import check_state
     from polytri.gas.network import Network
     from polytri.mip.embedding.api import add_junction
@@ -94,6 +95,7 @@ __all__ = [
     "lemma_12_bound",
     "lemma_16_bound",
     "named_inequalities",
+    "over_time",
     "pipe_junction",
     "pipe_segment",
     "ray_segment",
@@ -117,6 +119,7 @@ __all__ = [
 _ON_DEMAND = {
     "check_state": "gas.check",
     "read_network": "formats.gaslib.reader",
+    "over_time": "formats.profile_file",
     "Network": "gas.network",
     "stand_in_network": "stand_in",
     "Solution": "solving.solution",

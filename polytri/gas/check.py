@@ -31,7 +31,8 @@ class Check:
     flow_error: Mapping[str, float] = field(default_factory=dict)
     """Per arc: how far, in kg/s, the flow is from the one that its end pressures drive.
 
-    It is 0 except at pipes and drag resistors. A short, wide pipe can be off by kg/s here and by nothing in bar.
+    It is 0 except at pipes, drag resistors and linepack. A short, wide pipe can be off by kg/s here and by nothing
+    in bar.
     """
 
     @property

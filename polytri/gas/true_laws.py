@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from polytri.gas.arcs import ControlValve, EquivalentPipe, Loss, Pipe, Resistor, Station, Valve
+from polytri.gas.arcs import ControlValve, EquivalentPipe, Linepack, Loss, Pipe, Resistor, Station, Valve
 from polytri.gas.interval import BACKWARD, FORWARD, ZERO, Interval
 from polytri.gas.network import Network
 from polytri.gas.physics import GRAVITY, PASCAL, Gas, signed_root
@@ -103,6 +103,12 @@ def _station(network: Network, station: Station, start: float, end: float, q: fl
     return _regulated(station, Miss(station.flow.meet(FORWARD).distance(q), error, 0.0, power), start, end, q)
 
 
+def _linepack(_: Network, arc: Linepack, start: float, _end: float, q: float) -> Misses:
+    """The miss in bar is that of the start's pressure. A capacity below 1 does not magnify it."""
+    error = abs(q - arc.capacity * start)
+    return {"open": Miss(arc.flow.distance(q), error / max(arc.capacity, 1.0), error)}
+
+
 LAWS: dict[str, Callable[[Network, Any, float, float, float], Misses]] = {
     "pipe": _pipe,
     "shortPipe": lambda _, arc, start, end, q: {"open": Miss(arc.flow.distance(q), abs(start - end))},
@@ -111,5 +117,6 @@ LAWS: dict[str, Callable[[Network, Any, float, float, float], Misses]] = {
     "valve": _valve,
     "controlValve": _control_valve,
     "compressorStation": _station,
+    "linepack": _linepack,
 }
 """By kind: a function of the network, the arc, the pressures at its start and its end, and its flow."""

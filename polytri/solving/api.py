@@ -8,8 +8,10 @@ from typing import Any
 
 from polytri.deadline import deadline
 from polytri.errors import DataWarning, TimeLimitReached
-from polytri.gas.bounds import Infeasible
+from polytri.gas.bounds import Infeasible, file_bounds
+from polytri.gas.days.day import Day
 from polytri.gas.network import Network
+from polytri.gas.tightening import tighten
 from polytri.interruption import note_press
 from polytri.progress import task
 from polytri.solving.conflict import explained
@@ -18,6 +20,8 @@ from polytri.solving.search import search
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver, new_solver
 from polytri.solving.verdict import judged, leaves_gap, polished
+
+_DAY_NOTE = "the reductions and the caps on circulation are made for stationary networks, and are off for a day"
 
 
 def solve(network: Network | None = None, **settings: Any) -> Solution:
@@ -69,7 +73,11 @@ def _true_optimum(solver: Solver) -> Solution:
 
 def _whole(solver: Solver) -> Solution:
     """The answer on the original network, polished if there is time."""
-    result = solve_reduced(solver) if solver.settings.tighten else search(solver, solver.bounds())
+    if solver.settings.tighten and isinstance(solver.network, Day):
+        result = search(solver, tighten(solver.network, file_bounds(solver.network)))
+        result = replace(result, notes=(*result.notes, _DAY_NOTE))
+    else:
+        result = solve_reduced(solver) if solver.settings.tighten else search(solver, solver.bounds())
     try:
         return polished(result)
     except TimeLimitReached:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from polytri.clock import Milestone
 from polytri.errors import InputError, unknown
 from polytri.gas.bounds import file_bounds
 from polytri.gas.check import Check
+from polytri.gas.days.day import Day
+from polytri.gas.days.schedule import Schedule, schedule_of
 from polytri.gas.network import Network
 from polytri.markup import html_table, text_table
 from polytri.piecewise.junctions import build_junction
@@ -102,6 +105,13 @@ class Solution:
     def true_objective(self) -> float | None:
         """The power, in MW, that these pressures and flows truly take."""
         return self.check.true_objective if self.check else None
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """For a network from `over_time` that has a state: that state step by step, in true units. Otherwise None."""
+        if not (isinstance(self.network, Day) and self.check):
+            return None
+        return schedule_of(self.network, self.pressure, self.flow, self.check.power, self.state)
 
     @property
     def warning(self) -> str | None:

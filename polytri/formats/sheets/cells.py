@@ -17,7 +17,7 @@ _DATE = re.compile(
     rf"(\d{{4}}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d[\d.]*|\d\d?[-. ]+{_MONTH}([-. ]+\d\d)?|{_MONTH}[-. ]+\d\d", re.IGNORECASE
 )
 """What becomes of 24.5 or 1/2 in Excel: 2026-05-24 00:00:00 in a workbook, and 24-May or Jan 02 in its CSV."""
-_DATE_NAME = re.compile(r"(?i)(?<![a-z])(day|tag|when|on|at|am)(?![a-z])|date|datum|time|zeit|month|monat")
+_DATE_NAME = re.compile(r"(?i)(?<![a-z])(day|tag|when|on|at|am)(?![a-z])|date|datum|time|hour|stunde|zeit|month|monat")
 
 
 def is_date(text: str) -> bool:

@@ -26,11 +26,16 @@ _RULE = re.compile(r"[-:=+| ]*-{3}[-:=+| ]*")
 
 
 def sheet_cells(
-    data: bytes, decimal: str | None = None, delimiter: str | None = None, sheet: str | None = None
+    data: bytes,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | None = None,
+    is_small: bool = False,
 ) -> CellRows:
     """The table in a file's bytes, without titles, comments, empty rows and empty columns around it.
 
     The `decimal` mark and the `delimiter` are detected unless they are given. `sheet` names a workbook's sheet.
+    If every number `is_small`, then 1.025 and 1,025 are never a thousand.
     """
     if decimal not in (None, ".", ","):
         raise unknown("decimal mark", decimal, ("'.'", "','"))
@@ -44,7 +49,7 @@ def sheet_cells(
         lines = _spaced_lines(text) if delimiter == " " else _delimited_lines(text, delimiter)
     lines = _without_titles([line for line in lines if _has_content(line[1])])
     texts = (entry for _, entries in lines for entry in entries if isinstance(entry, str))
-    rows = _cells(lines, decimal or _decimal_mark(texts, delimiter), is_workbook)
+    rows = _cells(lines, decimal or _decimal_mark(texts, delimiter, is_small), is_workbook)
     refuse_dates(rows)
     return rows
 
@@ -132,11 +137,11 @@ def _without_titles(lines: list[Line]) -> list[Line]:
     return lines[start:]
 
 
-def _decimal_mark(texts: Iterable[str], delimiter: str) -> str:
+def _decimal_mark(texts: Iterable[str], delimiter: str, is_small: bool = False) -> str:
     marked = [text for text in texts if ("." in text or "," in text) and _NUMERIC.fullmatch(text)]
     for text in marked:
         mark = max(".,", key=text.rfind)
-        if not _EITHER.fullmatch(text) and text.count(mark) == 1:
+        if (is_small or not _EITHER.fullmatch(text)) and text.count(mark) == 1:
             return mark
     usual = {",": ".", ";": ","}.get(delimiter)
     for text in marked:

@@ -4,6 +4,7 @@ from polytri.errors import InputError
 from polytri.gas.arcs.any_pressure import AnyPressureArc
 from polytri.gas.arcs.base import Arc
 from polytri.gas.arcs.control_valve import ControlValve
+from polytri.gas.arcs.linepack import Linepack
 from polytri.gas.arcs.losses import Loss
 from polytri.gas.arcs.pipe import EquivalentPipe, Pipe
 from polytri.gas.arcs.resistor import Resistor
@@ -12,12 +13,12 @@ from polytri.gas.arcs.station import Station
 from polytri.gas.arcs.valve import Valve
 
 __all__ = ["AnyPressureArc", "Arc", "ControlValve", "EquivalentPipe", "Loss", "Pipe", "Resistor", "ShortPipe"]
-__all__ += ["KINDS", "Station", "Valve", "check_kind"]
+__all__ += ["KINDS", "Linepack", "Station", "Valve", "check_kind"]
 
 KINDS: dict[str, type[Arc]] = {
-    kind.kind: kind for kind in (Pipe, ShortPipe, Resistor, Valve, ControlValve, Station, AnyPressureArc)
+    kind.kind: kind for kind in (Pipe, ShortPipe, Resistor, Valve, ControlValve, Station, AnyPressureArc, Linepack)
 }
-"""By GasLib's word for each."""
+"""By GasLib's word for each. GasLib has no linepack arcs: `over_time` makes them."""
 
 
 def check_kind(arc: Arc) -> None:

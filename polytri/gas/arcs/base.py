@@ -1,6 +1,6 @@
 """What every kind of arc must say about itself, and what it may add."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -64,6 +64,20 @@ class Arc:
     def detached(self, network: "Network", limit: bool = False) -> "Arc":  # noqa: ARG002
         """The arc with a law that no longer depends on its ends' data, and with its `pressure_limit` only if asked."""
         return self
+
+    def weighted(self, network: "Network", weight: float, share: float) -> "Arc":  # noqa: ARG002
+        """The arc that carries `weight` times the flow between the same pressures, and takes `share` of the power."""
+        if self.takes_power or (self.depends_on_flow and weight != 1):
+            raise InputError(f"the {self.noun} {self.name} cannot be weighted by a step's length; leave it out")
+        return replace(self, flow=self.flow.times(weight))
+
+    def storage(self, network: "Network") -> float:  # noqa: ARG002
+        """The gas that it holds, in kg per bar."""
+        return 0.0
+
+    def divided(self, network: "Network", longest: float) -> tuple[int, "Arc"]:  # noqa: ARG002
+        """How many equal pieces of at most `longest` metres it has, and one of them. In a row they have its law."""
+        return 1, self
 
     @property
     def pressure_limit(self) -> float:

@@ -6,7 +6,7 @@ two, so the products of their corners enclose it.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from polytri.gas import atoms
@@ -28,6 +28,10 @@ class Loss:
     def coefficient(self, gas: Gas) -> float:
         """The k in Δp = k·q²·z(p)/p, with p upstream."""
         return 8 * self.drag * gas.energy / (math.pi**2 * self.diameter**4) / PASCAL**2
+
+    def weighted(self, weight: float) -> "Loss":
+        """The loss that takes off as much pressure at `weight` times the flow."""
+        return replace(self, drag=self.drag / weight**2)
 
     def state_change(self, law: "Law", upstream: int) -> dict[int, float]:
         """The terms by which the pressure changes along the flow, given the variable of the upstream pressure."""

@@ -58,6 +58,9 @@ class Resistor(FrictionArc):
     def band(self, network: "Network") -> Band:
         return ResistorBand(network.gas, self.loss)
 
+    def weighted(self, network: "Network", weight: float, share: float) -> "Resistor":  # noqa: ARG002
+        return replace(self, flow=self.flow.times(weight), loss=self.loss.weighted(weight))
+
     def clauses(self) -> list[str]:
         return [f"loses {'pressure by drag' if self.loss.drag else f'{self.loss.fixed:.4g} bar'} along the flow"]
 

@@ -1,7 +1,7 @@
 """The pipe. `cone`, `band` and `fan` hold the geometry of its law."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from polytri.gas import atoms
@@ -91,6 +91,24 @@ class Pipe(FrictionArc):
     def detached(self, network: "Network", limit: bool = False) -> "EquivalentPipe":
         ends, highest = (self.name, self.start, self.end), self.max_pressure if limit else math.inf
         return EquivalentPipe(*ends, self.flow, max_pressure=highest, **self.law(network)._asdict())
+
+    def weighted(self, network: "Network", weight: float, share: float) -> "Pipe":  # noqa: ARG002
+        if weight == 1:
+            return self
+        pipe = self.detached(network, limit=True)
+        return replace(pipe, flow=self.flow.times(weight), resistance=pipe.resistance / weight**2, length=self.length)
+
+    def storage(self, network: "Network") -> float:
+        volume = math.pi / 4 * self.diameter**2 * self.length
+        return volume * PASCAL / self.gas_energy(network) if volume > 0 else 0.0
+
+    def divided(self, network: "Network", longest: float) -> tuple[int, "Pipe"]:
+        if not self.length > longest:
+            return 1, self
+        count, whole = math.ceil(round(self.length / longest, 9)), self.detached(network, limit=True)
+        gain = whole.gain ** (1 / count)
+        resistance = whole.resistance / sum(gain**place for place in range(count))
+        return count, replace(whole, gain=gain, resistance=resistance, length=self.length / count)
 
     def clauses(self) -> list[str]:
         return [f"loses pressure along its {self.length / 1000:.3g} km" if self.length > 0 else "loses pressure"]

@@ -1,7 +1,7 @@
 """The compressor station. `band` and `grids` hold the geometry of its law."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from polytri.gas import atoms
@@ -88,6 +88,16 @@ class Station(Regulated):
         if self.max_power < math.inf:
             clauses.append(f"takes at most {self.max_power:.5g} MW")
         return clauses
+
+    def weighted(self, network: "Network", weight: float, share: float) -> "Station":  # noqa: ARG002
+        return replace(
+            self,
+            flow=self.flow.times(weight),
+            inlet_loss=self.inlet_loss.weighted(weight),
+            outlet_loss=self.outlet_loss.weighted(weight),
+            efficiency=self.efficiency * weight / share,
+            max_power=self.max_power * share,
+        )
 
     def band(self, network: "Network") -> Band:
         return StationBand(network.gas, self)

@@ -1,0 +1,110 @@
+"""A day as one network: a copy of the given network for each step, and linepack arcs from each copy to the next.
+
+A step's flows are multiplied by its *weight*, its length over that of the shortest step. So all flows stand for
+masses in one unit, and a linepack arc carries the same flow at both ends. A station's power is multiplied by its
+step's share of the day, so that the total is the mean power.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from polytri.deadline import check_deadline
+from polytri.gas.arcs import Arc, Linepack
+from polytri.gas.days.profile import Profile, Supplies, supplies_over_time
+from polytri.gas.days.storage import Storage, unused
+from polytri.gas.interval import ZERO, Interval, only
+from polytri.gas.network import Network, Node
+
+
+def at_step(name: str, step: int) -> str:
+    """The name of a node's or an arc's copy. Steps count from 1, and step 0 is the given start."""
+    return f"{name}@{step}"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Day(Network):
+    """A network like any other, which also remembers what it was made of."""
+
+    given: Network
+    profile: Profile
+    storage: Storage
+    supplies: Supplies
+    """In true units, for the nodes of `storage.network`."""
+    start: Mapping[str, float] | None
+    """The pressures before the first step; None if the day is periodic."""
+
+    @property
+    def steps(self) -> range:
+        """Their numbers."""
+        return range(1, len(self.profile.hours) + 1)
+
+    @property
+    def throughput(self) -> float:
+        """The most gas that can enter in one step."""
+        steps = zip(self.profile.weights, *self.supplies.values(), strict=True)
+        return float(max(weight * sum(max(supply.high, 0.0) for supply in supplies) for weight, *supplies in steps))
+
+
+def unrolled(
+    given: Network, storage: Storage, profile: Profile, start: Mapping[str, float] | None, refill: bool
+) -> Day:
+    """The day of this profile. Without a `start`, the last step leads back to the first."""
+    network, last = storage.network, len(profile.hours)
+    supplies = supplies_over_time(network, profile, must_balance=start is None)
+    nodes, arcs = _copies(network, profile, supplies)
+    capacities = {name: held / min(profile.seconds) for name, held in storage.per_bar.items()}
+    after_last = {name: at_step(name, 1) for name in capacities}
+    for part in network.forest:
+        if start and (holding := {name: capacities[name] for name in part if name in capacities}):
+            added = ZERO.plus(*(profile.mean(supplies[name]) for name in part)).times(sum(profile.weights))
+            end = _end_of_day(network, holding, start, added, refill)
+            nodes |= {node.name: node for node in (*_start_of_day(network, holding, start), end)}
+            after_last |= dict.fromkeys(holding, end.name)
+    for name, capacity in capacities.items():
+        copies = [at_step(name, step) for step in range(0 if start else 1, last + 1)]
+        for earlier, later in pairwise([*copies, after_last[name]]):
+            if earlier != later:
+                own, never_reached = unused(f"from {earlier}", arcs), 2 * capacity * nodes[earlier].pressure.high
+                arcs[own] = Linepack(own, earlier, later, Interval(0.0, never_reached), capacity)
+    title = f"{given.name} over {profile.hours[-1] - profile.begin:g} h"
+    return Day(
+        title, given.gas, nodes, arcs, given=given, profile=profile, storage=storage, supplies=supplies, start=start
+    )
+
+
+def _copies(network: Network, profile: Profile, supplies: Supplies) -> tuple[dict[str, Node], dict[str, Arc]]:
+    """The nodes and arcs of all steps, weighted."""
+    nodes, arcs = {}, {}
+    for step, (weight, share) in enumerate(zip(profile.weights, profile.shares, strict=True), 1):
+        check_deadline("laying out the day")
+        for name, node in network.nodes.items():
+            supply = supplies[name][step - 1].times(weight)
+            nodes[at_step(name, step)] = replace(node, name=at_step(name, step), supply=supply)
+        for arc in network.arcs.values():
+            own, start, end = (at_step(name, step) for name in (arc.name, arc.start, arc.end))
+            arcs[own] = replace(arc.weighted(network, weight, share), name=own, start=start, end=end)
+    return nodes, arcs
+
+
+def _start_of_day(network: Network, capacities: Mapping[str, float], start: Mapping[str, float]) -> Iterator[Node]:
+    """The nodes of step 0, which have the given pressures, and supply what they hold."""
+    for name, capacity in capacities.items():
+        node, pressure = network.nodes[name], only(start[name])
+        yield replace(node, name=at_step(name, 0), kind="innode", pressure=pressure, supply=pressure.times(capacity))
+
+
+def _end_of_day(
+    network: Network, capacities: Mapping[str, float], start: Mapping[str, float], added: Interval, refill: bool
+) -> Node:
+    """The node that takes what one connected part holds after the last step. Its pressure plays no part.
+
+    With `refill` that is no less than at the start, so that ranges of supply cannot live off the linepack. Only where
+    even the most gas that can be `added` leaves a shortfall may it be less, by that much.
+    """
+    first = network.nodes[next(iter(capacities))]
+    at_start = sum(capacity * start[node] for node, capacity in capacities.items())
+    least = at_start + (min(added.high, 0.0) if refill else added.low)
+    most = max(at_start + added.high, least)
+    pressure = only(at_start / sum(capacities.values()))
+    return replace(first, name=f"{first.name}@end", kind="innode", pressure=pressure, supply=Interval(-most, -least))
