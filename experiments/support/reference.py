@@ -10,6 +10,7 @@ import pyscipopt
 
 from polytri.gas.arcs import ControlValve, Loss, Pipe, Resistor, ShortPipe, Station, Valve
 from polytri.gas.arcs.regulated import Regulated
+from polytri.gas.decisions import Decision
 from polytri.gas.network import Network
 
 _BIG = 200.0
@@ -34,6 +35,8 @@ class _Model:
         self.scip = scip = pyscipopt.Model()
         self.pressure = {n: scip.addVar(lb=v.pressure.low, ub=v.pressure.high) for n, v in network.nodes.items()}
         self.flow = {n: scip.addVar(lb=min(a.flow.low, 0), ub=max(a.flow.high, 0)) for n, a in network.arcs.items()}
+        self.states: dict[str, dict[str, Any]] = {}
+        """For valves, control valves and stations, the binary of each state."""
         entering = {n: scip.addVar(lb=v.supply.low, ub=v.supply.high) + 0 for n, v in network.nodes.items()}
         for name, arc in network.arcs.items():
             entering[arc.start] -= self.flow[name]
@@ -41,6 +44,16 @@ class _Model:
             self._add_arc(arc, self.pressure[arc.start], self.pressure[arc.end], self.flow[name])
         for total in entering.values():
             scip.addCons(total == 0)
+        for group in network.decisions:
+            scip.addCons(pyscipopt.quicksum(map(self._holds, group.decisions)) >= 1)
+
+    def _holds(self, decision: Decision) -> Any:
+        """A binary that can be 1 only if the decision holds."""
+        holds = self.scip.addVar(vtype="B")
+        for name, setting in decision.settings.items():
+            self.scip.addCons(holds <= pyscipopt.quicksum(self.states[name].get(state, 0) for state in setting.states))
+            self._when(holds, self.flow[name], *setting.flow, max(map(abs, self.network.arcs[name].flow)))
+        return holds
 
     def _z(self, bar: Any) -> Any:
         reduced = bar / self.gas.critical_pressure
@@ -67,6 +80,7 @@ class _Model:
             modes = [mode(low, high, -math.inf, math.inf)]
         elif isinstance(arc, Valve):
             modes = [mode(low, high, 0, 0), mode(0, 0, -arc.max_difference, arc.max_difference)]
+            self.states[arc.name] = dict(zip(("open", "closed"), modes, strict=True))
         elif isinstance(arc, Resistor) and arc.loss.drag:
             modes = [mode(max(low, 0), high, 0, math.inf), mode(low, min(high, 0), -math.inf, 0)]
             self._when(modes[0], start - end - self._lost(arc.loss, start, q), 0, 0, 10 * _BIG)
@@ -78,6 +92,7 @@ class _Model:
         elif isinstance(arc, Regulated):
             modes = [mode(max(low, 0), high, -math.inf, math.inf), mode(0, 0, -math.inf, math.inf)]
             modes += [mode(low, high, 0, 0)] if arc.has_bypass else []
+            self.states[arc.name] = dict(zip(("active", "closed", "bypassed"), modes, strict=False))
             self._add_machine(arc, modes[0], start, end, q)
         else:
             modes = [mode(low, high, 0, 0) if isinstance(arc, ShortPipe) else mode(low, high, -math.inf, math.inf)]

@@ -28,16 +28,21 @@ def on_network(parser: Parser) -> Parser:
         default="inside",
         help="where a control valve's pressure limits hold: inside its losses (the default), or at its nodes",
     )
+    parser.add_argument("--decisions", metavar="D.cdf", help="obey the network's combined decisions")
     return parser
 
 
 def chosen_network(options: Options) -> "polytri.Network":
     """The network in the given files, or else the stand-in."""
     if options.net is None:
+        if options.decisions is not None:
+            raise InputError("--decisions belongs to a network; give its .net and .scn files too")
         return polytri.stand_in_network(options.seed, load=options.load)
     if options.seed:
         raise InputError("--seed picks a variant of the stand-in; leave out either it or the files")
-    return polytri.read_network(options.net, options.scenario, load=options.load, valve_limits=options.valve_limits)
+    return polytri.read_network(
+        options.net, options.scenario, load=options.load, valve_limits=options.valve_limits, decisions=options.decisions
+    )
 
 
 def network(options: Options) -> None:
@@ -50,6 +55,8 @@ def network(options: Options) -> None:
         summary["inflow_kg_per_s"] = round(found.throughput, 4)
     if found.valve_limits:
         summary["valve_limits"] = found.valve_limits
+    if found.decisions:
+        summary["decision_groups"] = len(found.decisions)
     header = ["node", "kind", "arcs", "bar_min", "bar_max", "supply_min", "supply_max"]
     rows = [
         [name, node.kind, len(found.incident[name]), *(round(value, 4) + 0 for value in (*node.pressure, *node.supply))]

@@ -6,27 +6,37 @@ from dataclasses import replace
 import networkx as nx
 
 from polytri.gas.arcs import Arc
+from polytri.gas.decisions import among
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Network, Node
 
 
 def components(network: Network) -> list[Network]:
-    """The connected components, smallest first."""
-    part_of = {node: index for index, tree in enumerate(network.forest) for node in tree}
+    """The parts that neither an arc nor a choice of decisions joins, smallest first."""
+    tree_of = {node: index for index, tree in enumerate(network.forest) for node in tree}
+    joined = nx.utils.UnionFind()
+    for group in network.choices:
+        joined.union(*(tree_of[network.arcs[name].start] for name in group.choice))
+    part_of = {node: joined[index] for node, index in tree_of.items()}
     nodes: list[dict[str, Node]] = [{} for _ in network.forest]
     arcs: list[dict[str, Arc]] = [{} for _ in network.forest]
     for name, node in network.nodes.items():
         nodes[part_of[name]][name] = node
     for name, arc in network.arcs.items():
         arcs[part_of[arc.start]][name] = arc
-    parts = [replace(network, nodes=own_nodes, arcs=own_arcs) for own_nodes, own_arcs in zip(nodes, arcs, strict=True)]
-    return sorted(parts, key=lambda part: len(part.arcs))
+    parts = [part(network, own_nodes, own_arcs) for own_nodes, own_arcs in zip(nodes, arcs, strict=True) if own_nodes]
+    return sorted(parts, key=lambda found: len(found.arcs))
+
+
+def part(network: Network, nodes: Mapping[str, Node], arcs: Mapping[str, Arc]) -> Network:
+    """The network with these nodes and arcs, and with what its decisions ask of them alone."""
+    return replace(network, nodes=nodes, arcs=arcs, decisions=among(network.decisions, arcs))
 
 
 def subnetwork(network: Network, arcs: Iterable[Arc], supply: Mapping[str, Interval]) -> Network:
     """The network of these arcs, on the nodes that `supply` gives new supplies for."""
     nodes = {name: replace(network.nodes[name], supply=entering) for name, entering in supply.items()}
-    return replace(network, nodes=nodes, arcs={arc.name: arc for arc in arcs})
+    return part(network, nodes, {arc.name: arc for arc in arcs})
 
 
 def meshes(network: Network) -> list[Network]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from polytri.gas.arcs import Arc, check_kind
+from polytri.gas.decisions import agreed_settings, allowed_modes, check_groups
 from polytri.gas.interval import ANY, ZERO, Interval, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network
@@ -87,14 +88,28 @@ def modes_within(arc: Arc, modes: Sequence[Mode], start: Interval, end: Interval
 
 
 def file_bounds(network: Network) -> Bounds:
-    """The bounds as given. Raises `Infeasible` if they contradict each other at one arc."""
+    """The bounds as given, and what all decisions agree on. Raises `Infeasible` if that is too much for one arc."""
     for arc in network.arcs.values():
         check_kind(arc)
     pressure = {name: node.pressure.meet(Interval(LOWEST_PRESSURE)).rounded() for name, node in network.nodes.items()}
-    modes = {name: arc.modes for name, arc in network.arcs.items()}
+    modes = {name: arc.modes for name, arc in network.arcs.items()} | _decided_modes(network)
     flows = {name: Interval.join(*(mode.flow for mode in found)) for name, found in modes.items()}
     flows = {name: common(flow, ANY, f"flow on {name}") for name, flow in flows.items()}
     return Bounds(pressure, flows, _rounded_supplies(network), modes).within_modes(network, modes)
+
+
+def _decided_modes(network: Network) -> dict[str, list[Mode]]:
+    """The modes of the arcs that the decisions restrict, whichever of them are taken."""
+    check_groups(network.decisions, network.arcs)
+    found = {}
+    for name, settings in agreed_settings(network.decisions).items():
+        arc = network.arcs[name]
+        found[name] = allowed_modes(arc.modes, settings)
+        if not found[name]:
+            clash = Infeasible(f"the decisions leave {arc.kind} {name} no state")
+            clash.node = arc.start
+            raise clash
+    return found
 
 
 def _rounded_supplies(network: Network) -> dict[str, Interval]:

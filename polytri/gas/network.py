@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import networkx as nx
 
 from polytri.gas.arcs import Arc
+from polytri.gas.decisions import DecisionGroup
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.physics import Gas
 from polytri.markup import html_table
@@ -38,6 +39,13 @@ class Network:
     nodes: Mapping[str, Node]
     arcs: Mapping[str, Arc]
     nominated: bool = True
+    decisions: tuple[DecisionGroup, ...] = ()
+    """A state must obey each of these groups."""
+
+    @cached_property
+    def choices(self) -> list[DecisionGroup]:
+        """The groups that tie arcs to each other. The others only restrict single arcs."""
+        return [group for group in self.decisions if group.choice]
 
     @cached_property
     def incident(self) -> dict[str, list[Arc]]:

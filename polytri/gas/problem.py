@@ -3,13 +3,14 @@
 `Problem` is the part that all models share. `true_problem` adds the laws, which the kinds of arc state themselves.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Literal
 
 from polytri.deadline import check_deadline
 from polytri.gas import atoms
 from polytri.gas.arcs import Arc
 from polytri.gas.bounds import Bounds
+from polytri.gas.decisions import Decision
 from polytri.gas.interval import ANY, FORWARD, ZERO, Interval, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network, inflow_sign
@@ -41,6 +42,8 @@ class Problem(Statement):
         """With laws: per arc, the mode of each indicator."""
         self.stated_by: dict[str, range] = {}
         """With laws: per arc, the places of its constraints."""
+        self.decisions: dict[str, dict[int, Decision]] = {}
+        """Per group that leaves a choice, the decision of each indicator."""
         self.guesses: dict[int, int] = {}
         """For an unknown inside an arc, a variable whose value is close to its own."""
         for node, arcs in network.incident.items():
@@ -53,6 +56,53 @@ class Problem(Statement):
     def chosen_modes(self, values: Sequence[float]) -> dict[str, Mode]:
         """Per arc, the mode whose indicator has the greatest of these values."""
         return {name: modes[max(modes, key=values.__getitem__)] for name, modes in self.modes.items()}
+
+    def chosen_decisions(self, values: Sequence[float]) -> dict[str, Decision]:
+        """Per group that leaves a choice, the decision whose indicator has the greatest of these values."""
+        return {name: found[max(found, key=values.__getitem__)] for name, found in self.decisions.items()}
+
+    def state_shares(self, states: Callable[[str], Iterable[str]]) -> dict[str, dict[int, str]]:
+        """For a model without mode indicators: per arc in a choice, a variable for each of its `states`.
+
+        The decisions are stated over them. The model must make the variable of the arc's state 1.
+        """
+        shares = {}
+        for name in dict.fromkeys(name for group in self.network.choices for name in group.choice):
+            distinct = dict.fromkeys(states(name))
+            shares[name] = dict(zip(self.shares(len(distinct)), distinct, strict=True))
+        self.state_decisions(shares)
+        return shares
+
+    def state_decisions(self, states: Mapping[str, Mapping[int, str]]) -> None:
+        """A switch for each group that leaves a choice. What its decisions agree on is in the bounds already.
+
+        `states` has, per arc, variables of which one is 1 and the others are 0, each with the state that it means.
+        """
+        for group in self.network.choices:
+            indicators = self.shares(len(group.decisions), are_binary=True)
+            self.decisions[group.name] = dict(zip(indicators, group.decisions, strict=True))
+            options = [self._option(decision, group.choice, states) for decision in group.decisions]
+            for indicator, option in zip(indicators, options, strict=True):
+                self.high[indicator] = float(option is not None)
+            if any(options):
+                self.switch(indicators, [option or {} for option in options])
+
+    def _option(
+        self, decision: Decision, arcs: Iterable[str], states: Mapping[str, Mapping[int, str]]
+    ) -> dict[int, Interval] | None:
+        """The ranges that the decision gives to these arcs' variables; None if the bounds rule it out."""
+        option: dict[int, Interval] = {}
+        for name in filter(decision.settings.__contains__, arcs):
+            setting, flows = decision.settings[name], self.extent(self.flow[name])
+            allowed = [variable for variable, state in states[name].items() if state in setting.states]
+            if not allowed or not (directed := flows.cut_to(setting.flow)):
+                return None
+            option |= {variable: ZERO for variable in states[name] if variable not in allowed}
+            if len(allowed) == 1 < len(states[name]):
+                option[allowed[0]] = only(1.0)
+            if directed != flows:
+                option[self.flow[name]] = directed
+        return option
 
     def squared(self, node: str) -> int:
         """The variable of the node's squared pressure."""
@@ -71,7 +121,7 @@ class Problem(Statement):
 def true_problem(network: Network, bounds: Bounds, form: Form, chosen: Mapping[str, Mode] | None = None) -> Problem:
     """The problem in the true physics. Raises `Infeasible` if an arc has no mode within the bounds.
 
-    With modes that are `chosen`, it has no switches, and is stated even if those modes clash.
+    With modes that are `chosen`, it has no switches and no decisions, and is stated even if those modes clash.
     """
     if chosen:
         possible = {name: [mode] for name, mode in chosen.items()}
@@ -90,6 +140,8 @@ def true_problem(network: Network, bounds: Bounds, form: Form, chosen: Mapping[s
         if any(mode.nonlinear for mode in modes):
             Law(problem, arc, always).state()
         problem.stated_by[arc.name] = range(first, len(problem.constraints))
+    if network.choices and not chosen:
+        problem.state_decisions({name: {v: m.state for v, m in found.items()} for name, found in problem.modes.items()})
     return problem
 
 

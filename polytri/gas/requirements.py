@@ -1,6 +1,6 @@
 """A network's requirements, one by one, and the network that makes only some of them.
 
-A requirement is an arc's law, or one bound. The nomination is no requirement: it always holds.
+A requirement is an arc's law, one bound, or a decision group. The nomination is no requirement: it always holds.
 A set of requirements that no state meets together is a conflict.
 """
 
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from polytri.gas.arcs import AnyPressureArc, Arc
+from polytri.gas.decisions import among
 from polytri.gas.interval import ZERO, Interval
 from polytri.gas.network import Network, Node
 
@@ -22,10 +23,11 @@ _LEAST_COMPRESSIBILITY = 0.3
 
 
 class Requirement(NamedTuple):
-    """Something that a node or an arc asks of a state.
+    """Something that a node, an arc or a decision group asks of a state.
 
     For a node, `kind` is `low` or `high`: its pressure bounds. For an arc it is `law`, `flow` for its flow bounds,
     or `limit` for a pipe's pressure limit. The law of a valve or a station includes its pressure limits.
+    For a group it is `decisions`.
     """
 
     kind: str
@@ -51,7 +53,10 @@ def laws_around(network: Network, centre: str | None) -> list[Requirement]:
 
 
 def bounds_along(network: Network, laws: Collection[Requirement]) -> list[Requirement]:
-    """The bounds of these arcs and their ends: first those of sources and sinks, which a reader knows best."""
+    """The bounds of these arcs and their ends: first those of sources and sinks, which a reader knows best.
+
+    The decision groups that name any of the arcs come last.
+    """
     arcs = [network.arcs[name] for _, name in laws]
     ends = dict.fromkeys(end for arc in arcs for end in (arc.start, arc.end))
     ordered = sorted(ends, key=lambda name: network.nodes[name].kind == "innode")
@@ -59,6 +64,7 @@ def bounds_along(network: Network, laws: Collection[Requirement]) -> list[Requir
         *(Requirement(side, name) for name in ordered for side in ("low", "high")),
         *(Requirement("limit", arc.name) for arc in arcs if arc.pressure_limit < math.inf),
         *(Requirement("flow", arc.name) for arc in arcs),
+        *(Requirement("decisions", group.name) for group in among(network.decisions, {name for _, name in laws})),
     ]
 
 
@@ -93,7 +99,8 @@ def with_only(network: Network, requirements: Collection[Requirement]) -> Networ
             hub = f"\0{remaining[0]}"  # no XML file can hold such a name
             nodes[hub] = Node(hub, "innode", Interval(0.0, ceiling), supply)
             arcs |= {f"\0{name}": AnyPressureArc(f"\0{name}", hub, name, any_flow) for name in remaining}
-    return replace(network, nodes=nodes, arcs=arcs)
+    groups = [group for group in network.decisions if ("decisions", group.name) in wanted]
+    return replace(network, nodes=nodes, arcs=arcs, decisions=among(groups, arcs))
 
 
 def _largest_flow(network: Network) -> float:

@@ -97,6 +97,17 @@ class Statement:
         ranges = [[option.get(variable, ANY) for variable in variables] for option in options]
         self.constraints.append(Switch(indicators, variables, ranges, drop))
 
+    def switch_rows(self, switch: Switch) -> list[LinearRow]:
+        """Rows that say the same as the switch where its indicators are 0 or 1, and relax it in between."""
+        extents = list(map(self.extent, switch.variables))
+        boxes = [list(map(Interval.nearest, extents, option)) for option in switch.options]
+        excluded = [
+            LinearRow([indicator], [1.0], self.extent(indicator)._replace(high=0.0))
+            for indicator, option in zip(switch.indicators, switch.options, strict=True)
+            if not all(map(Interval.cut_to, extents, option))
+        ]
+        return excluded + hull_rows(switch.variables, extents, dict(zip(switch.indicators, boxes, strict=True)))
+
     def sum(self, terms: Terms, known: Interval = ANY) -> int:
         """A linear function as a variable. The other constraints must imply that it lies in `known`."""
         extent = ZERO.plus(*(self.extent(variable).times(factor) for variable, factor in terms.items()))

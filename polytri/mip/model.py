@@ -63,7 +63,9 @@ class PiecewiseModel(NetworkModel):
     """
 
     def __init__(self, run: Run, network: Network, bounds: Bounds, tables: Mapping[str, Table]) -> None:
-        super().__init__(run, Problem(network, bounds))
+        problem = Problem(network, bounds)
+        shares = problem.state_shares(lambda name: (patch.state for patch in tables[name].patches))
+        super().__init__(run, problem)
         self.tables = tables
         self.weights: dict[str, list[Variable]] = {}
         self.triangulated = [table for table in tables.values() if table.is_triangulated and len(table.cells) > 1]
@@ -75,6 +77,13 @@ class PiecewiseModel(NetworkModel):
                 self._add_rows(table)
                 if not table.is_triangulated and len(table.cells[0]) < len(table.points):
                     self._add_choice(table)
+                for share, state in shares.get(name, {}).items():
+                    self.scip.addCons(self._weight_in(table, state) == self.variables[share])
+
+    def _weight_in(self, table: Table, state: str) -> Any:
+        """The sum of the λ that belong to one state of the arc."""
+        blocks = (block for patch, block in zip(table.patches, table.blocks, strict=True) if patch.state == state)
+        return self._sum([self.weights[table.arc.name][j] for block in blocks for j in block])
 
     def _add_rows(self, table: Table) -> None:
         arc, weights, add = table.arc, self.weights[table.arc.name], self.scip.addCons

@@ -9,7 +9,7 @@ from pyscipopt.scip import Term
 
 from polytri.deadline import check_deadline
 from polytri.gas import atoms
-from polytri.gas.statement import Atom, LinearRow, Statement, Switch, hull_rows
+from polytri.gas.statement import Atom, Statement, Switch
 
 Variable = Any
 
@@ -31,7 +31,7 @@ def load(scip: Any, statement: Statement) -> list[Variable]:
         if isinstance(constraint, Atom):
             scip.addCons(_equation(constraint, [variables[index] for index in constraint.variables], statement))
             continue
-        for row in _big_m_rows(constraint, statement) if isinstance(constraint, Switch) else [constraint]:
+        for row in statement.switch_rows(constraint) if isinstance(constraint, Switch) else [constraint]:
             sides = (side if math.isfinite(side) else None for side in row.allowed)
             if any(map(math.isfinite, row.allowed)):
                 scip.addCons(ExprCons(linear(row.coefficients, map(variables.__getitem__, row.variables)), *sides))
@@ -47,14 +47,3 @@ def _equation(atom: Atom, variables: list[Variable], statement: Statement) -> An
     if atom.kind == atoms.RAMP:
         return x + abs(x) == 2 * result
     return (x * x if statement.low[atom.variables[0]] >= 0 else x * abs(x)) == result
-
-
-def _big_m_rows(switch: Switch, statement: Statement) -> list[LinearRow]:
-    extents = list(map(statement.extent, switch.variables))
-    boxes = [[own.nearest(allowed) for own, allowed in zip(extents, option, strict=True)] for option in switch.options]
-    excluded = [
-        LinearRow([indicator], [1.0], statement.extent(indicator)._replace(high=0.0))
-        for indicator, option in zip(switch.indicators, switch.options, strict=True)
-        if not all(own.cut_to(allowed) for own, allowed in zip(extents, option, strict=True))
-    ]
-    return excluded + hull_rows(switch.variables, extents, dict(zip(switch.indicators, boxes, strict=True)))

@@ -59,6 +59,15 @@ class Relaxation(Problem):
         self._partition = partition
         self.blocks = {name: self._add_arc(arc) for name, arc in self.network.arcs.items()}
         """Per arc, the λ of each piece."""
+        self._add_decisions()
+
+    def _add_decisions(self) -> None:
+        """An arc's share in a state is the weight of the pieces in that state."""
+        pieces = self._partition.pieces
+        for name, shares in self.state_shares(lambda name: (piece.cell.mode.state for piece in pieces[name])).items():
+            for share, state in shares.items():
+                blocks = (b for b, p in zip(self.blocks[name], pieces[name], strict=True) if p.cell.mode.state == state)
+                self.require({share: -1, **{weight: 1 for block in blocks for weight in block}}, ZERO)
 
     def _add_arc(self, arc: Arc) -> list[range]:
         """As the λ sum to 1, the points can be measured from the first, which keeps narrow cells well scaled."""

@@ -47,7 +47,7 @@ def _bare(network: Network, conflict: tuple[str, ...], ax: Axes | None) -> Netwo
     sheet = NetworkMap(network, ax)
     for name, arc in network.arcs.items():
         sheet.draw(arc, *(("arc of the conflict", _MARKED) if name in conflict else ("arc", _PLAIN)))
-    for name in conflict:
+    for name in [name for name in conflict if name in network.nodes or name in network.arcs]:  # groups have no place
         owner = name if name in network.nodes else network.arcs[name]
         if isinstance(owner, str) or not owner.is_cone:
             sheet.ring(owner, "part of the conflict")

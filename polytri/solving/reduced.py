@@ -30,11 +30,19 @@ def solve_reduced(solver: Solver) -> Solution:
         reduction = reduce_network(solver.network, unmerged)
         parts = components(reduction.network)
         result = _combined(solver, reduction, _solve_parts(solver, parts))
-        excess = result.check.flow_excess if result.check else {}
-        overloaded = {name for name in reduction.merged if excess.get(name, 0.0) > SLACK}
+        overloaded = reduction.merged & _with_wrong_flows(result)
         if not overloaded:
             return replace(result, notes=(*result.notes, _size_note(solver.network, parts)))
         unmerged |= overloaded
+
+
+def _with_wrong_flows(result: Solution) -> set[str]:
+    """The arcs whose flows are beyond their bounds, or perhaps against a decision."""
+    if (check := result.check) is None:
+        return set()
+    broken = set(check.broken_groups)
+    undecided = {name for group in result.network.decisions if group.name in broken for name in group.arcs}
+    return undecided | {name for name, excess in check.flow_excess.items() if excess > SLACK}
 
 
 def _solve_parts(solver: Solver, parts: Sequence[Network]) -> list[Solution]:

@@ -37,7 +37,7 @@ def some(names: Collection[str]) -> str:
     return ", ".join(list(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
-def parse(path: FilePath, root_tag: str) -> Element:
+def parse(path: FilePath, root_tag: str, remedy: str = "give the .net first, then the .scn") -> Element:
     """The document's root, with namespaces dropped from all tags."""
     data = read_bytes(path)
     if data.startswith(b"PK"):
@@ -56,7 +56,7 @@ def parse(path: FilePath, root_tag: str) -> Element:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != root_tag:
-        raise InputError(f"the root element is <{root.tag}>, not <{root_tag}>; give the .net first, then the .scn")
+        raise InputError(f"the root element is <{root.tag}>, not <{root_tag}>; {remedy}")
     return root
 
 

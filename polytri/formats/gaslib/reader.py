@@ -7,6 +7,7 @@ from polytri.errors import InputError, naming, unknown
 from polytri.exact.numbers import real_number
 from polytri.files import FilePath
 from polytri.formats.gaslib import elements as xml
+from polytri.formats.gaslib.decisions_file import mention_decisions_beside, read_decisions
 from polytri.formats.gaslib.net_file import finished_arc, read_net
 from polytri.formats.gaslib.scenario_file import read_scenario
 from polytri.formats.gaslib.sources import mixed_gas
@@ -24,12 +25,18 @@ _GREATEST_Z = 2.5
 
 
 def read_network(
-    net: FilePath, scenario: FilePath | None = None, *, load: float = 1.0, valve_limits: str = "inside"
+    net: FilePath,
+    scenario: FilePath | None = None,
+    *,
+    load: float = 1.0,
+    valve_limits: str = "inside",
+    decisions: FilePath | None = None,
 ) -> Network:
     """A GasLib network, with the scenario's flows times `load`. Without a scenario it cannot be solved.
 
     GasLib leaves open where a control valve's `pressureInMin` and `pressureOutMax` hold: `inside` its inlet and
     outlet losses, or at its `nodes`. `valve_limits` chooses. Guesses and small repairs are reported as `DataWarning`.
+    `decisions` is a .cdf file, which says how the valves and stations may be set together.
     """
     load = real_number(load, "load", least=0)
     if math.isinf(load):
@@ -47,7 +54,10 @@ def read_network(
             _check_node(gas, node)
     nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
     arcs = {name: finished_arc(arc, gas, valve_limits) for name, arc in data.arcs.items()}
-    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None)
+    if decisions is None:
+        mention_decisions_beside(net)
+    groups = () if decisions is None else read_decisions(decisions, arcs)
+    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None, decisions=groups)
     return network if scenario is None else _balanced(network, scenario)
 
 

@@ -8,7 +8,8 @@ twice, so an arc carries no more than can reach its tail without passing its hea
 - a station drives it. An optimum may need that, so what a station can compress counts as entering gas;
 - slopes drive it. Each pipe has its own compressibility, so the gains need not cancel exactly around a cycle.
 
-The bounds found here may exclude feasible states, but they keep an optimal one.
+The bounds found here may exclude feasible states, but they keep an optimal one. Taking a cycle out changes no
+arc's state and turns no flow round, so a decision that held still holds.
 """
 
 import math

@@ -1,10 +1,11 @@
 """A network in the course of being reduced."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from polytri.gas.arcs import Arc
 from polytri.gas.bounds import Bounds, common, file_bounds, modes_within
+from polytri.gas.decisions import Decision, DecisionGroup, agreed_settings, allowed_modes, among
 from polytri.gas.interval import ANY, Interval, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network
@@ -34,6 +35,14 @@ class Draft:
         """Each will see a state of the draft as it was after its own edit."""
         for arc in network.arcs.values():
             self.add_arc(arc.detached(network))
+        self._adopt(network.decisions)
+        for name in self._settings:
+            self._flow_ranges[name] = bounds.flow[name]
+
+    def _adopt(self, groups: Sequence[DecisionGroup]) -> None:
+        self._groups, self._settings = groups, agreed_settings(groups)
+        self.in_choice = {name for group in groups for name in group.choice}
+        """The arcs whose states depend on each other through decisions. They must stay."""
 
     def network(self) -> Network:
         """The draft as it stands."""
@@ -41,7 +50,7 @@ class Draft:
             name: replace(self.original.nodes[name], pressure=pressure, supply=self.supply[name])
             for name, pressure in self.pressure.items()
         }
-        return replace(self.original, nodes=nodes, arcs=dict(self.arcs))
+        return replace(self.original, nodes=nodes, arcs=dict(self.arcs), decisions=among(self._groups, self.arcs))
 
     def arcs_at(self, node: str) -> Collection[Arc]:
         """The arcs that start or end at the node."""
@@ -56,13 +65,27 @@ class Draft:
         flow = self._flow_ranges.get(arc.name, ANY)
         return flow.low if flow.width == 0 else None
 
+    def is_decided(self, arc: Arc) -> bool:
+        """Whether the decisions say anything about the arc."""
+        return arc.name in self._settings or arc.name in self.in_choice
+
+    def allowed_modes(self, arc: Arc) -> list[Mode]:
+        """The arc's modes, cut down to what all decisions agree on."""
+        return allowed_modes(arc.modes, self._settings.get(arc.name, ()))
+
     def possible_modes(self, arc: Arc) -> list[Mode]:
-        """The arc's modes, cut down to the ranges."""
+        """The arc's allowed modes, cut down to the ranges."""
         ranges = self.pressure_range(arc.start), self.pressure_range(arc.end), self._flow_ranges.get(arc.name, ANY)
-        return modes_within(arc, arc.modes, *ranges)
+        return modes_within(arc, self.allowed_modes(arc), *ranges)
 
     def learn(self, network: Network, bounds: Bounds) -> None:
-        """Take the ranges from tightened bounds of the draft's present `network()`."""
+        """Take the ranges from tightened bounds of the draft's present `network()`. Decisions that they exclude go."""
+
+        def can_hold(decision: Decision) -> bool:
+            return all(own.allowed(bounds.possible(network.arcs[name])) for name, own in decision.settings.items())
+
+        left = (replace(g, decisions=tuple(filter(can_hold, g.decisions)) or g.decisions) for g in network.decisions)
+        self._adopt(list(left))
         self._pressure_ranges, self._flow_ranges = dict(bounds.pressure), dict(bounds.flow)
         self.bridges = set(network.bridges)
         self.touched = dict.fromkeys(self.pressure)

@@ -15,17 +15,18 @@ def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
     The arc's flow bounds are lost by that. So it must be a bridge with a known flow, or allow all `usual_flows`.
     Only forced circulation can exceed those, which the check of the restored state would show.
     """
-    if arc.has_friction:
+    if arc.has_friction or arc.name in draft.in_choice:
         return False
     mode, *other_modes = draft.possible_modes(arc)
     if other_modes or mode.nonlinear or mode.drop != ZERO:
         return False
     is_settled = arc.name in draft.bridges and draft.known_flow(arc) is not None
-    if not is_settled and (mode.state in ("active", "closed") or not arc.flow.holds(usual_flows)):
+    own_flows = next(own.flow for own in draft.allowed_modes(arc) if own.label == mode.label)
+    if not is_settled and (mode.state in ("active", "closed") or not own_flows.holds(usual_flows)):
         return False
     gone, kept = sorted((arc.start, arc.end), key=lambda node: len(draft.arcs_at(node)))
     parallel = [other for other in draft.arcs_at(gone) if other is not arc and other_end(other, gone) == kept]
-    idle_states = [_idle_state(other) for other in parallel]
+    idle_states = [_idle_state(draft, other) for other in parallel]
     if None in idle_states:
         return False
 
@@ -38,11 +39,13 @@ def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
     return True
 
 
-def _idle_state(arc: Arc) -> str | None:
+def _idle_state(draft: Draft, arc: Arc) -> str | None:
     """A state in which the arc carries nothing between any two equal pressures, if it has one."""
     if arc.has_friction:
         return "open" if arc.is_level and arc.flow.holds(ZERO) else None
-    for mode in reversed(arc.modes):
+    if arc.name in draft.in_choice:
+        return None
+    for mode in reversed(draft.allowed_modes(arc)):
         if mode.state != "active" and not mode.nonlinear and mode.flow.holds(ZERO) and mode.drop.holds(ZERO):
             return mode.state
     return None

@@ -14,7 +14,7 @@ from polytri.gas.tolerances import SAME_GAIN
 def join_parallel(draft: Draft, node: str) -> None:
     """Join what can be joined of the arcs at this node."""
     first_of: dict[tuple[str, str], Arc] = {}
-    for arc in list(draft.arcs_at(node)):
+    for arc in [arc for arc in draft.arcs_at(node) if not draft.is_decided(arc)]:
         key = arc.kind, other_end(arc, node)
         first = first_of.setdefault(key, arc)
         if first is not arc:

@@ -23,7 +23,7 @@ def fold_leaf(draft: Draft, leaf: str) -> bool:
     flow = draft.known_flow(arc)
     if draft.supply[leaf].width == 0:
         flow = -inflow_sign(arc, leaf) * draft.supply[leaf].low
-    if flow is None:
+    if flow is None or arc.name in draft.in_choice:
         return False
     if arc.has_friction:
         _fold_by_law(draft, leaf, arc, flow)
@@ -45,7 +45,7 @@ def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
     """Each mode suits an interval of the neighbour's pressures. Those that cost nothing must cover all others."""
     parent, bounds = other_end(arc, leaf), draft.pressure[leaf]
     ranges = {leaf: bounds, parent: draft.pressure_range(parent)}
-    possible = modes_within(arc, arc.modes, ranges[arc.start], ranges[arc.end], only(flow))
+    possible = modes_within(arc, draft.allowed_modes(arc), ranges[arc.start], ranges[arc.end], only(flow))
     free = [mode for mode in possible if not mode.nonlinear]
 
     def at(node: str, mode: Mode) -> Interval:
@@ -78,7 +78,7 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     and a pipe at a node of fixed pressure. If the arc is a bridge, the network falls into independent parts.
     """
     flow = draft.known_flow(arc)
-    if flow is None:
+    if flow is None or arc.name in draft.in_choice:
         return False
     if arc.has_friction:
         return _cut_at_fixed_pressure(draft, arc, flow)

@@ -1,11 +1,18 @@
 """From a box to one mode for each arc, such that propagation finds no fault with them together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from polytri.gas.problem import Problem
 from polytri.gas.sweeps import CHOSEN
 from polytri.solving.boxes.narrowing import Box, Empty, Narrower
 
 _ATTEMPTS = 4
+
+
+def favourites(problem: Problem, liking: Callable[[int], float]) -> list[list[int]]:
+    """The indicators of each group of decisions, and then of each arc that has several modes, the best liked first."""
+    switches = [*map(list, problem.decisions.values()), *map(list, problem.modes.values())]
+    return [sorted(indicators, key=liking, reverse=True) for indicators in switches if len(indicators) > 1]
 
 
 def rounded(narrower: Narrower, box: Box, wishes: Sequence[Sequence[int]]) -> Box | None:

@@ -6,7 +6,7 @@ from polytri.gas.blocks import between_stations
 from polytri.gas.bounds import Bounds
 from polytri.gas.network import Network
 from polytri.gas.problem import true_problem
-from polytri.solving.boxes.rounding import rounded
+from polytri.solving.boxes.rounding import favourites, rounded
 from polytri.solving.boxes.tree import Tree
 from polytri.solving.local.solver import Guess
 
@@ -25,10 +25,10 @@ class BoxSearch:
         if found is None:
             return None
         problem, box, values = self._problem, found[0], found[1].tolist()
-        wishes = [sorted(modes, key=lambda indicator: -values[indicator]) for modes in problem.modes.values()]
-        wishes = sorted((wish for wish in wishes if len(wish) > 1), key=lambda wish: -values[wish[0]])
+        wishes = sorted(favourites(problem, values.__getitem__), key=lambda wish: -values[wish[0]])
         if not (part := rounded(self.tree.narrower, box, wishes)):
             return None
         pressure = {node: math.sqrt(max(values[square], 0.0)) for node, square in problem.squares.items()}
         flow = {name: values[variable] for name, variable in problem.flow.items()}
-        return Guess(pressure, flow, problem.chosen_modes(part.high.tolist()))
+        chosen = part.high.tolist()
+        return Guess(pressure, flow, problem.chosen_modes(chosen), problem.chosen_decisions(chosen))

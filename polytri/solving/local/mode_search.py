@@ -9,7 +9,7 @@ from polytri.gas.interval import FORWARD
 from polytri.gas.problem import true_problem
 from polytri.gas.sweeps import CHOSEN
 from polytri.solving.boxes.narrowing import Box, Empty, Narrower
-from polytri.solving.boxes.rounding import rounded
+from polytri.solving.boxes.rounding import favourites, rounded
 from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 
 _PENALTY = 100.0
@@ -19,12 +19,12 @@ _PENALTY = 100.0
 def merit(state: LocalState) -> float:
     """The power, plus a price for all errors."""
     check = state.check
-    errors = check.pressure_error, check.imbalance, check.flow_excess
+    errors = check.pressure_error, check.imbalance, check.flow_excess, check.decision_miss
     return check.true_objective + _PENALTY * sum(sum(found.values()) for found in errors)
 
 
 class ModeSearch:
-    """Switches one arc at random, and as few others as propagation demands, and solves locally. It is seeded."""
+    """Changes one switch at random, and as few others as propagation demands, and solves locally. It is seeded."""
 
     def __init__(self, local: LocalSolver, bounds: Bounds) -> None:
         self._local = local
@@ -32,7 +32,7 @@ class ModeSearch:
         self._narrower = Narrower(problem, problem.sum(dict.fromkeys(problem.costs, 1.0), FORWARD), keeps_log=False)
         self._box = Box(np.array(problem.low), np.array(problem.high))
         self._random = random.Random(0)
-        self._tried: set[tuple[tuple[str, bool], ...]] = set()
+        self._tried: set[bytes] = set()
 
     def neighbour(self, current: LocalState, cutoff: float) -> LocalState | None:
         """A state whose modes are new, differ little from the current ones, and may go below the cutoff."""
@@ -44,17 +44,24 @@ class ModeSearch:
         except Empty:
             return None
         wishes = [
-            sorted(left, key=lambda indicator: modes[indicator].label != current.modes[name].label)
-            for name, modes in self._problem.modes.items()
-            if len(left := [indicator for indicator in modes if box.high[indicator] >= CHOSEN]) > 1
+            left
+            for indicators in favourites(self._problem, self._indicators(current).__contains__)
+            if len(left := [indicator for indicator in indicators if box.high[indicator] >= CHOSEN]) > 1
         ]
         self._random.shuffle(wishes)
         if not wishes or not (
             part := rounded(self._narrower, box, [[self._random.choice(wishes[0][1:])], *wishes[1:]])
         ):
             return None
-        modes = self._problem.chosen_modes(part.high.tolist())
-        if (labels := tuple(mode.label for mode in modes.values())) in self._tried:
+        if (choice := (part.high[self._problem.binaries] >= CHOSEN).tobytes()) in self._tried:
             return None
-        self._tried.add(labels)
-        return self._local.solve(Guess(current.pressure, current.flow, modes))
+        self._tried.add(choice)
+        chosen = part.high.tolist()
+        modes, decisions = self._problem.chosen_modes(chosen), self._problem.chosen_decisions(chosen)
+        return self._local.solve(Guess(current.pressure, current.flow, modes, decisions))
+
+    def _indicators(self, state: LocalState) -> set[int]:
+        """Those of the state's modes and decisions."""
+        modes, decisions = self._problem.modes.items(), self._problem.decisions.items()
+        found = {v for name, own in modes for v, mode in own.items() if mode.label == state.modes[name].label}
+        return found | {v for name, own in decisions for v, taken in own.items() if taken is state.decisions[name]}

@@ -14,6 +14,7 @@ import numpy as np
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.check import Check, check_state
+from polytri.gas.decisions import Decision, Setting
 from polytri.gas.interval import ANY, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network
@@ -38,6 +39,8 @@ class Guess(NamedTuple):
     pressure: Mapping[str, float]
     flow: Mapping[str, float]
     modes: Mapping[str, Mode]
+    decisions: Mapping[str, Decision] = {}
+    """By group. For a group that is left out, the decision that is nearest to the modes and flows is taken."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class LocalState:
     state: dict[str, str]
     """The modes' names, for the arcs that have more than one."""
     check: Check
+    decisions: Mapping[str, Decision]
+    """The one that was taken in each group that leaves a choice."""
 
 
 class LocalSolver:
@@ -67,8 +72,9 @@ class LocalSolver:
 
     def with_room(self, guess: Guess) -> Guess:
         """The guess with each arc in its first mode, which is the active one, if its values fit that mode too."""
+        guess, possible = self._decided(guess)
         modes = dict(guess.modes)
-        for name, (first, *_) in self.possible.items():
+        for name, (first, *_) in possible.items():
             arc = self.network.arcs[name]
             values = guess.pressure[arc.start], guess.pressure[arc.end], guess.flow[name]
             if first.drop.width > 0 and first.drop != ANY and first.within(*map(only, values)):
@@ -85,18 +91,39 @@ class LocalSolver:
 
     def _walk(self, guess: Guess) -> "_Walk":
         """Each mode gets all the room that the bounds leave it, as the given one may be cut down to a cell."""
+        guess, possible = self._decided(guess)
         widest = {
-            name: next((own for own in self.possible[name] if own.label == mode.label), mode)
+            name: next((own for own in possible[name] if own.label == mode.label), mode)
             for name, mode in guess.modes.items()
         }
         return _Walk(self.network, self._bounds, guess._replace(modes=widest))
+
+    def _decided(self, guess: Guess) -> tuple[Guess, dict[str, list[Mode]]]:
+        """The guess with a decision for each choice and modes that suit it; and the modes that those leave each arc."""
+        possible, modes, decisions = dict(self.possible), dict(guess.modes), dict(guess.decisions)
+
+        def distance(decision: Decision) -> tuple[float, ...]:
+            misses = (miss(name, setting) for name, setting in decision.settings.items())
+            return tuple(map(sum, zip(*misses, strict=True)))
+
+        def miss(name: str, setting: Setting) -> tuple[bool, bool, float]:
+            is_impossible, is_other = not setting.allowed(possible[name]), modes[name].state not in setting.states
+            return is_impossible, is_other, setting.flow.distance(guess.flow[name])
+
+        for group in self.network.choices:
+            decision = decisions[group.name] = decisions.get(group.name) or min(group.decisions, key=distance)
+            for name, setting in decision.settings.items():
+                possible[name] = setting.allowed(possible[name]) or possible[name]
+                if modes[name].state not in setting.states:
+                    modes[name] = possible[name][0]
+        return guess._replace(modes=modes, decisions=decisions), possible
 
 
 class _Walk:
     """A point that moves by `Steps`, within the ranges of its modes."""
 
     def __init__(self, network: Network, bounds: Bounds, guess: Guess) -> None:
-        self._modes = guess.modes
+        self._modes, self._decisions = guess.modes, guess.decisions
         self._problem = problem = true_problem(network, bounds, "squares", guess.modes)
         self._steps = Steps(problem)
         self._low, self._high = np.array(problem.low)[self._steps.free], np.array(problem.high)[self._steps.free]
@@ -115,7 +142,8 @@ class _Walk:
         pressure = {node: math.sqrt(value[problem.squares[node]]) for node in network.nodes}
         flow = {name: value[variable] for name, variable in problem.flow.items()}
         state = {name: self._modes[name].state for name, arc in network.arcs.items() if len(arc.modes) > 1}
-        return LocalState(pressure, flow, self._modes, state, check_state(network, pressure, flow, state))
+        check = check_state(network, pressure, flow, state)
+        return LocalState(pressure, flow, self._modes, state, check, self._decisions)
 
     def descend(self) -> bool:
         """Walk to a local minimum of the penalised power. True if the laws can hold there."""

@@ -7,7 +7,7 @@ import numpy as np
 from polytri.deadline import seconds_left
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import ANY, Interval
-from polytri.gas.statement import LinearRow, Terms
+from polytri.gas.statement import LinearRow, Switch, Terms
 from polytri.gas.sweeps import CHOSEN
 from polytri.gas.tolerances import FINEST_STEP, LP_MARGIN
 from polytri.piecewise.partition import Partition
@@ -22,10 +22,12 @@ class HullBounds:
     def __init__(self, partition: Partition) -> None:
         self._model = model = Relaxation(partition)
         model.require(dict.fromkeys(model.costs, 1.0), ANY)
-        self._rows = [row for row in model.constraints if isinstance(row, LinearRow)]
+        self._rows = [row for c in model.constraints if isinstance(c, Switch) for row in model.switch_rows(c)]
+        self._rows += [row for row in model.constraints if isinstance(row, LinearRow)]
         self._program = LinearProgram(is_scaled=True)
         high = np.array(model.high)
-        high[max(model.supply.values()) + 1 :] = math.inf  # the λ, whose sum bounds them
+        weights = [weight for blocks in model.blocks.values() for block in blocks for weight in block]
+        high[weights] = math.inf  # their sum bounds them
         self._program.load(Matrix.of(self._rows), np.array(model.low), high)
         self.least_power = self._program.least(dict.fromkeys(model.costs, 1.0))
         """A lower bound on the power of the partition's true states: +∞ if there are none, −∞ if the LP failed."""

@@ -1,0 +1,103 @@
+"""The .cdf file: the combined decisions of a network."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from polytri.errors import InputError, naming, unknown
+from polytri.files import FilePath
+from polytri.formats.gaslib import elements as xml
+from polytri.gas.arcs import Arc
+from polytri.gas.decisions import Decision, DecisionGroup, Setting, among
+from polytri.gas.interval import ANY, BACKWARD, FORWARD
+
+_ATTRIBUTES = {
+    "valve": ("id", "value", "flowDirection"),
+    "controlValve": ("id", "value", "flowDirection", "mode"),
+    "compressorStation": ("id", "value", "flowDirection", "mode", "config"),
+}
+_DIRECTIONS = {"0": FORWARD, "forward": FORWARD, "1": BACKWARD, "backward": BACKWARD}
+_MODES = {"active": "active", "bypass": "bypassed"}
+
+
+def read_decisions(path: FilePath, arcs: Mapping[str, Arc]) -> tuple[DecisionGroup, ...]:
+    """The file's groups, for the network with these arcs."""
+    groups: dict[str, DecisionGroup] = {}
+    with naming(path):
+        root = xml.parse(path, "combinedDecisions", "give the network's .cdf file as its decisions")
+        xml.check_children(root, ("decisionGroup",))
+        for element in root:
+            name = xml.attribute(element, "id")
+            with naming(f"decisionGroup {name}"):
+                if name in groups:
+                    raise InputError("this id is used twice; rename one")
+                groups[name] = DecisionGroup(name, _decisions(element, arcs))
+        named = dict.fromkeys(name for group in groups.values() for name in group.arcs)
+        strays = [name for name in named if name not in arcs]
+        if strays and len(strays) == len(named):
+            raise InputError(f"the network has none of its arcs, such as {strays[0]}; give the .cdf of this network")
+    if strays:
+        xml.warn(path, f"the network has no arc {xml.some(strays)}, so what the decisions say of that is passed over")
+    if configured := dict.fromkeys(xml.attribute(station, "id") for station in root.iterfind("*/decision/*[@config]")):
+        xml.warn(path, f"the config of {xml.some(configured)} is passed over, as a station is one machine in our model")
+    found = among(list(groups.values()), arcs)
+    if lacking := _without_bypass(found, arcs):
+        xml.warn(path, f"the decisions that bypass {xml.some(lacking)} cannot hold, as the network has no bypass there")
+    return found
+
+
+def mention_decisions_beside(net: FilePath) -> None:
+    """Warn if the network has a .cdf file of its own name next to it."""
+    if (path := Path(net).with_suffix(".cdf")).is_file():
+        xml.warn(path, "these combined decisions are not used; to obey them, give this file as --decisions")
+
+
+def _decisions(group: Element, arcs: Mapping[str, Arc]) -> tuple[Decision, ...]:
+    xml.check_children(group, ("decision", "sourceComment", "validity"))
+    if any(len(validity) for validity in group.iterfind("validity")):
+        raise xml.left_out("<validity>", "remove it if the group applies to this nomination, and else the whole group")
+    found = []
+    for element in group.iterfind("decision"):
+        name, settings = xml.attribute(element, "id"), dict[str, Setting]()
+        with naming(f"decision {name}"):
+            xml.check_children(element, _ATTRIBUTES)
+            for switch in element:
+                arc = xml.attribute(switch, "id")
+                with naming(f"{switch.tag} {arc}"):
+                    if arc in arcs and arcs[arc].kind != switch.tag:
+                        raise InputError(f"in the network it is a <{arcs[arc].kind}>; correct the id or the element")
+                    if settings.setdefault(arc, setting := _setting(switch)) != setting:
+                        raise InputError("it is set twice, in different ways; keep one")
+        found.append(Decision(name, settings))
+    if not found:
+        raise InputError("it has no <decision>; add one, or remove the group")
+    return tuple(found)
+
+
+def _setting(switch: Element) -> Setting:
+    """A misspelt attribute is refused, as it would silently allow more."""
+    xml.check_children(switch, ())
+    for name in switch.attrib:
+        if name not in _ATTRIBUTES[switch.tag] and not name.startswith("{"):
+            raise unknown("attribute", name, _ATTRIBUTES[switch.tag])
+    xml.attribute(switch, "value")
+    direction, mode = _word(switch, "flowDirection", _DIRECTIONS), _word(switch, "mode", _MODES)
+    if not xml.flag(switch, "value", default=False):
+        return Setting(("closed",))
+    states = ("open",) if switch.tag == "valve" else (_MODES[mode],) if mode else tuple(_MODES.values())
+    return Setting(states, _DIRECTIONS.get(direction, ANY))
+
+
+def _word(switch: Element, name: str, choices: Mapping[str, object]) -> str:
+    """An optional attribute that is one of the choices; empty if it is absent."""
+    word = switch.get(name, "").strip().lower()
+    if word and word not in choices:
+        raise unknown(name, word, choices)
+    return word
+
+
+def _without_bypass(groups: tuple[DecisionGroup, ...], arcs: Mapping[str, Arc]) -> list[str]:
+    """The arcs that some decision wants in a state that they do not have."""
+    settings = (pair for group in groups for decision in group.decisions for pair in decision.settings.items())
+    lacking = (name for name, setting in settings if all(m.state not in setting.states for m in arcs[name].modes))
+    return list(dict.fromkeys(lacking))
