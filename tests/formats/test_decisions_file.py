@@ -3,15 +3,15 @@
 import pytest
 
 import polytri
-from polytri.formats.gaslib.decisions_file import read_decisions
+from polytri.formats.gaslib.decisions_file import with_decisions
 from polytri.gas.arcs import Valve
 from polytri.gas.decisions import Decision, DecisionGroup, Setting
 from polytri.gas.interval import BACKWARD, FORWARD
 
 from helpers import gaslib, library, needs_gaslib
-from random_networks import WIDE, station
+from random_networks import WIDE, network_of, station
 
-ARCS = {"v": Valve("v", "a", "b", WIDE), "c": station("c", "a", "b"), "k": station("k", "a", "b", has_bypass=False)}
+ARCS = [Valve("v", "a", "b", WIDE), station("c", "a", "b"), station("k", "a", "b", has_bypass=False)]
 OPEN = '<valve id="v" value="1"/>'
 
 
@@ -19,6 +19,10 @@ def cdf(folder, groups):
     path = folder / "N.cdf"
     path.write_text(f'<combinedDecisions xmlns="http://gaslib.zib.de/CombinedDecisions">{groups}</combinedDecisions>')
     return path
+
+
+def read(folder, groups):
+    return with_decisions(network_of([], ARCS), cdf(folder, groups))
 
 
 def one(switches, before=""):
@@ -37,7 +41,7 @@ def one(switches, before=""):
     ],
 )
 def test_settings(tmp_path, switch, setting):
-    found = read_decisions(cdf(tmp_path, one(f"<{switch}/>", "<sourceComment>text</sourceComment>")), ARCS)
+    found = read(tmp_path, one(f"<{switch}/>", "<sourceComment>text</sourceComment>")).decisions
     assert found == (DecisionGroup("g", (Decision("d", {switch.split('"')[1]: setting}),)),)
 
 
@@ -59,7 +63,7 @@ def test_settings(tmp_path, switch, setting):
 )
 def test_errors(tmp_path, groups, message):
     with pytest.raises(polytri.InputError, match=f"N.cdf: .*{message}"):
-        read_decisions(cdf(tmp_path, groups), ARCS)
+        read(tmp_path, groups)
 
 
 @pytest.mark.parametrize(
@@ -67,13 +71,13 @@ def test_errors(tmp_path, groups, message):
     [
         ('<valve id="x" value="1"/>', "no arc x", ["v"]),
         ('<compressorStation id="c" value="1" config="serial"/>', "config of c", ["v", "c"]),
-        ('<compressorStation id="k" value="1" mode="bypass"/>', "bypass k cannot hold", ["v", "k"]),
+        ('<compressorStation id="k" value="1" mode="bypass"/>', "bypass k, .* one is added", ["v", "k"]),
     ],
 )
 def test_warnings(tmp_path, switch, message, kept):
     with pytest.warns(polytri.DataWarning, match=message):
-        (group,) = read_decisions(cdf(tmp_path, one(OPEN + switch)), ARCS)
-    assert group.arcs == kept
+        network = read(tmp_path, one(OPEN + switch))
+    assert (network.decisions[0].arcs, network.arcs["k"].has_bypass) == (kept, "k" in kept)
 
 
 def test_the_command_obeys_the_file_only_when_it_is_given(cli, tmp_path):

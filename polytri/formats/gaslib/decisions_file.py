@@ -1,6 +1,7 @@
 """The .cdf file: the combined decisions of a network."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -8,8 +9,10 @@ from polytri.errors import InputError, naming, unknown
 from polytri.files import FilePath
 from polytri.formats.gaslib import elements as xml
 from polytri.gas.arcs import Arc
+from polytri.gas.arcs.regulated import Regulated
 from polytri.gas.decisions import Decision, DecisionGroup, Setting, among
 from polytri.gas.interval import ANY, BACKWARD, FORWARD
+from polytri.gas.network import Network
 
 _ATTRIBUTES = {
     "valve": ("id", "value", "flowDirection"),
@@ -20,8 +23,8 @@ _DIRECTIONS = {"0": FORWARD, "forward": FORWARD, "1": BACKWARD, "backward": BACK
 _MODES = {"active": "active", "bypass": "bypassed"}
 
 
-def read_decisions(path: FilePath, arcs: Mapping[str, Arc]) -> tuple[DecisionGroup, ...]:
-    """The file's groups, for the network with these arcs."""
+def with_decisions(network: Network, path: FilePath) -> Network:
+    """The network with the file's groups."""
     groups: dict[str, DecisionGroup] = {}
     with naming(path):
         root = xml.parse(path, "combinedDecisions", "give the network's .cdf file as its decisions")
@@ -31,19 +34,27 @@ def read_decisions(path: FilePath, arcs: Mapping[str, Arc]) -> tuple[DecisionGro
             with naming(f"decisionGroup {name}"):
                 if name in groups:
                     raise InputError("this id is used twice; rename one")
-                groups[name] = DecisionGroup(name, _decisions(element, arcs))
+                groups[name] = DecisionGroup(name, _decisions(element, network.arcs))
         named = dict.fromkeys(name for group in groups.values() for name in group.arcs)
-        strays = [name for name in named if name not in arcs]
+        strays = [name for name in named if name not in network.arcs]
         if strays and len(strays) == len(named):
             raise InputError(f"the network has none of its arcs, such as {strays[0]}; give the .cdf of this network")
     if strays:
         xml.warn(path, f"the network has no arc {xml.some(strays)}, so what the decisions say of that is passed over")
     if configured := dict.fromkeys(xml.attribute(station, "id") for station in root.iterfind("*/decision/*[@config]")):
         xml.warn(path, f"the config of {xml.some(configured)} is passed over, as a station is one machine in our model")
-    found = among(list(groups.values()), arcs)
-    if lacking := _without_bypass(found, arcs):
-        xml.warn(path, f"the decisions that bypass {xml.some(lacking)} cannot hold, as the network has no bypass there")
-    return found
+    found = among(list(groups.values()), network.arcs)
+    if gained := _with_bypass(found, network.arcs):
+        xml.warn(path, f"decisions bypass {xml.some(gained)}, where the network has no bypass; one is added")
+    return replace(network, arcs={**network.arcs, **gained}, decisions=found)
+
+
+def _with_bypass(groups: Iterable[DecisionGroup], arcs: Mapping[str, Arc]) -> dict[str, Arc]:
+    """The arcs that some decision expressly bypasses although they cannot be, each with a bypass."""
+    settings = (pair for group in groups for decision in group.decisions for pair in decision.settings.items())
+    wanted = (arcs[name] for name, setting in settings if setting.states == ("bypassed",))
+    lacking = (arc for arc in wanted if isinstance(arc, Regulated) and not arc.has_bypass)
+    return {arc.name: replace(arc, has_bypass=True) for arc in lacking}
 
 
 def mention_decisions_beside(net: FilePath) -> None:
@@ -94,10 +105,3 @@ def _word(switch: Element, name: str, choices: Mapping[str, object]) -> str:
     if word and word not in choices:
         raise unknown(name, word, choices)
     return word
-
-
-def _without_bypass(groups: tuple[DecisionGroup, ...], arcs: Mapping[str, Arc]) -> list[str]:
-    """The arcs that some decision wants in a state that they do not have."""
-    settings = (pair for group in groups for decision in group.decisions for pair in decision.settings.items())
-    lacking = (name for name, setting in settings if all(m.state not in setting.states for m in arcs[name].modes))
-    return list(dict.fromkeys(lacking))

@@ -7,7 +7,7 @@ from polytri.errors import InputError, naming, unknown
 from polytri.exact.numbers import real_number
 from polytri.files import FilePath
 from polytri.formats.gaslib import elements as xml
-from polytri.formats.gaslib.decisions_file import mention_decisions_beside, read_decisions
+from polytri.formats.gaslib.decisions_file import mention_decisions_beside, with_decisions
 from polytri.formats.gaslib.net_file import finished_arc, read_net
 from polytri.formats.gaslib.scenario_file import read_scenario
 from polytri.formats.gaslib.sources import mixed_gas
@@ -54,10 +54,11 @@ def read_network(
             _check_node(gas, node)
     nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
     arcs = {name: finished_arc(arc, gas, valve_limits) for name, arc in data.arcs.items()}
+    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None)
     if decisions is None:
         mention_decisions_beside(net)
-    groups = () if decisions is None else read_decisions(decisions, arcs)
-    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None, decisions=groups)
+    else:
+        network = with_decisions(network, decisions)
     return network if scenario is None else _balanced(network, scenario)
 
 
