@@ -57,6 +57,8 @@ class Settings:
     """With `exhaustive`, the method `cuts` separates at every LP until no cut is violated, as in the paper."""
     flow_row: str = "auto"
     """Where it is valid, use the flow row in junctions `always`, `never`, or where listing is cheap (`auto`)."""
+    energy_cut: bool | None = None
+    """In the true physics, whether to add the energy cut. By default refinement does, and `minlp` does not."""
     presolve: bool = True
     solver_cuts: bool = False
     """SCIP's own separators. They slow every piecewise-linear method here, and gain `minlp` little or nothing."""
@@ -99,6 +101,7 @@ class Settings:
             **dict.fromkeys(("cut_junctions", "flow_row"), on_grid and self.method in ("cuts", "hull", "branch-cut")),
             "cut_method": on_grid and self.method in ("cuts", "branch-cut"),
             "cut_rounds": self.method == "cuts",
+            "energy_cut": not on_grid,
             "presolve": on_grid or self.method == "minlp",
         }
         mode = f"with the method {self.method}" if on_grid or self.method == "minlp" else "in the true physics"

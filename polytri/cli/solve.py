@@ -1,5 +1,6 @@
 """The commands that model a network: `solve` and `junction`."""
 
+import argparse
 import json
 import math
 import os
@@ -24,7 +25,7 @@ from polytri.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, PHYSICS, Settings
 _GRID_OPTIONS = ("pipe_grid", "rays", "compressor_grid", "diagonal", "tighten")
 _SEARCH_OPTIONS = (
     *("method", "physics", "tolerance", "gap", "time_limit"),
-    *("cut_method", "cut_rounds", "flow_row", "presolve", "solver_cuts"),
+    *("cut_method", "cut_rounds", "flow_row", "energy_cut", "presolve", "solver_cuts"),
 )
 
 _READING_GRACE = 1.0
@@ -66,6 +67,8 @@ def _add_search_options(parser: Parser) -> None:
     add("--cut-method", choices=CUT_METHODS, help=f"default: {Settings.cut_method}")
     add("--cut-rounds", choices=CUT_ROUNDS, help="of the method cuts; default: limited")
     add("--flow-row", choices=FLOW_ROWS, help="in junction cuts; default: auto")
+    energy = "in the true physics; default: on with --physics true, and off for minlp"
+    add("--energy-cut", action=argparse.BooleanOptionalAction, help=energy)
     add("--no-presolve", dest="presolve", action="store_false", default=None, help="turn SCIP's presolving off")
     add("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
 

@@ -1,4 +1,5 @@
 """The few nonlinear relations from which all laws are built: the product of two variables, and four rising curves.
+The energy cut adds two *floors*: convex functions below which a variable does not go.
 
 The functions here take plain numbers only, so that they can be compiled into propagation.
 """
@@ -13,6 +14,12 @@ POWER = 2
 """y = x^e − 1, for x > 0 and 0 < e < 1: concave."""
 RAMP = 3
 """y = max(x, 0): convex."""
+LOG = 4
+"""y = ln x: concave."""
+FRICTION = 5
+"""z ≥ e·|x|³/y, for y > 0."""
+WORK = 6
+"""z ≥ x·(exp(y/x) − 1), for x ≥ 0."""
 
 
 def curve(kind: int, exponent: float, x: float) -> float:
@@ -21,7 +28,7 @@ def curve(kind: int, exponent: float, x: float) -> float:
         return x * abs(x)
     if kind == POWER:
         return math.pow(x, exponent) - 1
-    return max(x, 0.0)
+    return math.log(x) if kind == LOG else max(x, 0.0)
 
 
 def slope(kind: int, exponent: float, x: float) -> float:
@@ -30,6 +37,8 @@ def slope(kind: int, exponent: float, x: float) -> float:
         return 2 * abs(x)
     if kind == POWER:
         return exponent * math.pow(x, exponent - 1)
+    if kind == LOG:
+        return 1 / x
     return 1.0 if x >= 0 else 0.0
 
 
@@ -39,4 +48,15 @@ def inverse(kind: int, exponent: float, y: float, if_flat: float) -> float:
         return math.copysign(math.sqrt(abs(y)), y)
     if kind == POWER:
         return math.pow(max(y + 1, 0.0), 1 / exponent)
+    if kind == LOG:
+        return math.exp(y)
     return y if y > 0 else if_flat
+
+
+def floor_tangent(kind: int, exponent: float, x: float, y: float) -> tuple[float, float, float]:
+    """The a, b and c of a plane a·x + b·y + c that lies below the floor, and touches it at or near this point."""
+    if kind == FRICTION:
+        ray = exponent * x * abs(x) / y
+        return 3 * ray, -ray * x / y, -ray * x
+    lift = min(max(y / x, 0.0), 1.0) if x > 0 else 0.0
+    return math.exp(lift) * (1 - lift) - 1, math.exp(lift), 0.0

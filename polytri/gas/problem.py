@@ -44,6 +44,8 @@ class Problem(Statement):
         """With laws: per arc, the places of its constraints."""
         self.decisions: dict[str, dict[int, Decision]] = {}
         """Per group that leaves a choice, the decision of each indicator."""
+        self.works: dict[str, tuple[int, int]] = {}
+        """Per station with a law: the flow through its machine, and that flow times ratio^e − 1."""
         self.guesses: dict[int, int] = {}
         """For an unknown inside an arc, a variable whose value is close to its own."""
         for node, arcs in network.incident.items():

@@ -40,6 +40,18 @@ class Atom(NamedTuple):
         is_product = self.kind == atoms.PRODUCT
         return arguments[0] * arguments[1] if is_product else atoms.curve(self.kind, self.exponent, arguments[0])
 
+    def floor_row(self, x: float, y: float) -> LinearRow:
+        """For a floor: its tangent at this point."""
+        by_x, by_y, constant = atoms.floor_tangent(self.kind, self.exponent, x, y)
+        return LinearRow(self.variables, (-by_x, -by_y, 1.0), Interval(low=constant))
+
+    def floor_rows(self, extents: Sequence[Interval], count: int) -> list[LinearRow]:
+        """For a floor: so many tangents, spread over the extents of its arguments."""
+        steps, (x, y) = [step / (count - 1) for step in range(count)], extents
+        if self.kind == atoms.WORK:
+            return [self.floor_row(1.0, step / 5) for step in steps]  # up to a pressure ratio of about 2.4
+        return [self.floor_row(x.low + step * x.width, y.middle) for step in steps]
+
 
 class Switch(NamedTuple):
     """The variables lie in the ranges of the option whose indicator, a binary variable, is 1."""
@@ -62,6 +74,8 @@ class Statement:
         self.high: list[float] = []
         self.constraints: list[Constraint] = []
         """A variable is defined before it is used."""
+        self.implied_from: int | None = None
+        """The constraints from this place on follow from the others. They only strengthen relaxations."""
         self.costs: list[int] = []
         self.binaries: list[int] = []
         self.names: dict[int, str] = {}
@@ -126,6 +140,10 @@ class Statement:
         z = self.variable(Interval.join(*map(self.extent(x).times, self.extent(y))))
         self.constraints.append(Atom(atoms.PRODUCT, (x, y, z), z))
         return z
+
+    def floor(self, kind: int, x: int, y: int, z: int, exponent: float = 0.0) -> None:
+        """Keep z above one of the floors."""
+        self.constraints.append(Atom(kind, (x, y, z), NONE, exponent))
 
     def quotient(self, z: int, y: int, known: Interval = ANY) -> int:
         """z/y, for a positive y. The other constraints must imply that it lies in `known`."""

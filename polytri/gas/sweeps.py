@@ -6,7 +6,7 @@ They work on flat sequences of numbers, so they run on lists as they stand, and 
 import math
 from typing import Any, NamedTuple
 
-from polytri.gas.atoms import PRODUCT, curve, inverse
+from polytri.gas.atoms import FRICTION, LOG, PRODUCT, curve, inverse
 
 ROW, SWITCH, SWITCH_WITH_DROP = -1, -2, -3
 """The kinds of constraint beside the atoms."""
@@ -78,7 +78,7 @@ def _curve(flat: Flat, c: int, low: Any, high: Any, slack: float) -> None:
     x, y = flat.members[k], flat.members[k + 1]
     flat.least[k] = inverse(kind, exponent, low[y], -math.inf) - slack
     flat.most[k] = inverse(kind, exponent, high[y], 0.0) + slack
-    flat.least[k + 1] = curve(kind, exponent, low[x] - slack)
+    flat.least[k + 1] = curve(kind, exponent, low[x] - min(slack, low[x] / 2 if kind == LOG else slack))
     flat.most[k + 1] = curve(kind, exponent, high[x] + slack)
 
 
@@ -177,7 +177,7 @@ def sweep(flat: Flat, low: Any, high: Any, due: Any, care: Care, sweeps: int, tr
     for turn in range(sweeps):
         visits_before = visits
         for c in range(count - 1, -1, -1) if turn % 2 else range(0, count, 1):
-            if not due[c]:
+            if not due[c] or flat.kinds[c] >= FRICTION:  # floors serve the LPs only
                 continue
             if 0 < len(trail) < written + 2 * STEP_SIZE * (flat.starts[c + 1] - flat.starts[c]):
                 return UNFINISHED, written, visits

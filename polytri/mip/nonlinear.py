@@ -3,6 +3,7 @@
 import math
 
 from polytri.gas.bounds import Bounds
+from polytri.gas.energy import add_energy_cut
 from polytri.gas.network import Network
 from polytri.gas.problem import true_problem
 from polytri.gas.tolerances import ABSOLUTE_GAP
@@ -14,7 +15,10 @@ class NonlinearModel(NetworkModel):
     """Its optimum is the true one, within the gap."""
 
     def __init__(self, run: Run, network: Network, bounds: Bounds, gap: float) -> None:
-        super().__init__(run, true_problem(network, bounds, "both"))
+        problem = true_problem(network, bounds, "both")
+        if run.settings.energy_cut:
+            add_energy_cut(problem)
+        super().__init__(run, problem)
         self.scip.setParams({"limits/gap": min(gap, 1e20), "limits/absgap": ABSOLUTE_GAP / 100})
 
     def pressures(self) -> list[float]:

@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from pyscipopt import Expr, ExprCons
+from pyscipopt import Expr, ExprCons, log
 from pyscipopt.scip import Term
 
 from polytri.deadline import check_deadline
 from polytri.gas import atoms
-from polytri.gas.statement import Atom, Statement, Switch
+from polytri.gas.statement import Atom, Constraint, LinearRow, Statement, Switch
 
 Variable = Any
+
+_FLOOR_TANGENTS = 12
 
 
 def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
@@ -28,10 +30,10 @@ def load(scip: Any, statement: Statement) -> list[Variable]:
     ]
     for constraint in statement.constraints:
         check_deadline("building the model")
-        if isinstance(constraint, Atom):
+        if isinstance(constraint, Atom) and constraint.kind < atoms.FRICTION:
             scip.addCons(_equation(constraint, [variables[index] for index in constraint.variables], statement))
             continue
-        for row in statement.switch_rows(constraint) if isinstance(constraint, Switch) else [constraint]:
+        for row in _rows(constraint, statement):
             sides = (side if math.isfinite(side) else None for side in row.allowed)
             if any(map(math.isfinite, row.allowed)):
                 scip.addCons(ExprCons(linear(row.coefficients, map(variables.__getitem__, row.variables)), *sides))
@@ -44,6 +46,15 @@ def _equation(atom: Atom, variables: list[Variable], statement: Statement) -> An
         return x * others[0] == result
     if atom.kind == atoms.POWER:
         return x**atom.exponent - 1 == result
+    if atom.kind == atoms.LOG:
+        return log(x) == result
     if atom.kind == atoms.RAMP:
         return x + abs(x) == 2 * result
     return (x * x if statement.low[atom.variables[0]] >= 0 else x * abs(x)) == result
+
+
+def _rows(constraint: Constraint, statement: Statement) -> list[LinearRow]:
+    """A floor becomes a fan of tangents, as SCIP would not see that it is convex."""
+    if isinstance(constraint, Atom):
+        return constraint.floor_rows(list(map(statement.extent, constraint.variables[:-1])), _FLOOR_TANGENTS)
+    return statement.switch_rows(constraint) if isinstance(constraint, Switch) else [constraint]

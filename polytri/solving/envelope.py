@@ -23,6 +23,9 @@ DIGITS = 8
 _TANGENTS = 4
 """On the convex side of each curve."""
 
+_WORTH_A_TANGENT = 1e-4
+"""A point gets a tangent of its own if it misses an atom by this share."""
+
 _ROUNDING = 1e-12
 """A share of the terms' sizes: room for the rounding of the rows and of our own sums."""
 
@@ -43,28 +46,37 @@ class Envelope:
     """The LP of one box. For HiGHS each variable and each row is scaled to the range 1."""
 
     def __init__(self, rows: Sequence[LinearRow], origins: Sequence[int], low: Array, high: Array) -> None:
-        self._matrix, self._origins = matrix, _ = Matrix.of(rows), np.array(origins)
         self._offset, self._width = low.copy(), high - low
-        entries = matrix.values * self._width[matrix.columns]
-        at_offset = matrix.row_sums(matrix.values * low[matrix.columns])
-        reach_down, reach_up = matrix.row_sums(np.minimum(entries, 0)), matrix.row_sums(np.maximum(entries, 0))
-        noise = _ROUNDING * matrix.row_sums(np.abs(matrix.values * high[matrix.columns]))
-        can_bind = (at_offset + reach_down < matrix.low - noise) | (at_offset + reach_up > matrix.high + noise)
-        self._kept = np.flatnonzero(can_bind & (reach_up - reach_down > 1000 * noise))
-        self._row_scale = 1 / (reach_up - reach_down)[self._kept]
-        self._free = np.flatnonzero(self._width > 0)
-
-        row_at, column_at = np.full(len(rows), -1), np.cumsum(self._width > 0) - 1
-        row_at[self._kept] = np.arange(len(self._kept))
-        used = (row_at[matrix.rows] >= 0) & (entries != 0)
-        numbers = row_at[matrix.rows[used]]
-        sides = ((side - at_offset)[self._kept] * self._row_scale for side in (matrix.low, matrix.high))
-        scaled = Matrix(numbers, column_at[matrix.columns[used]], entries[used] * self._row_scale[numbers], *sides)
-        self._column_at = column_at
+        self._free, self._column_at = np.flatnonzero(self._width > 0), np.cumsum(self._width > 0) - 1
+        self._matrix, self._origins = Matrix.of(rows), np.array(origins, int)
+        scaled, self._kept, self._row_scale = self._scaled(self._matrix)
         self._program = LinearProgram(is_scaled=True)
         self._program.load(scaled, np.zeros(len(self._free)), np.ones(len(self._free)))
         self.point: Array | None = None
         """The last solution, if the LP had one."""
+
+    def _scaled(self, matrix: Matrix) -> tuple[Matrix, Indices, Array]:
+        """The rows that can bind in the box, as HiGHS gets them; their places; and the factor on each."""
+        low, high = self._offset[matrix.columns], (self._offset + self._width)[matrix.columns]
+        entries, at_offset = matrix.values * (high - low), matrix.row_sums(matrix.values * low)
+        reach_down, reach_up = matrix.row_sums(np.minimum(entries, 0)), matrix.row_sums(np.maximum(entries, 0))
+        noise = _ROUNDING * matrix.row_sums(np.abs(matrix.values * high))
+        can_bind = (at_offset + reach_down < matrix.low - noise) | (at_offset + reach_up > matrix.high + noise)
+        is_kept = can_bind & (reach_up - reach_down > 1000 * noise)
+        factors, is_used = 1 / (reach_up - reach_down)[is_kept], is_kept[matrix.rows] & (entries != 0)
+        numbers, columns = (np.cumsum(is_kept) - 1)[matrix.rows[is_used]], self._column_at[matrix.columns[is_used]]
+        sides = ((side - at_offset)[is_kept] * factors for side in (matrix.low, matrix.high))
+        return Matrix(numbers, columns, entries[is_used] * factors[numbers], *sides), np.flatnonzero(is_kept), factors
+
+    def add(self, rows: Sequence[LinearRow], origins: Sequence[int]) -> None:
+        """Add further rows that hold in the box."""
+        matrix, before = Matrix.of(rows), len(self._origins)
+        scaled, kept, factors = self._scaled(matrix)
+        self._program.add(scaled)
+        self._kept, self._row_scale = np.append(self._kept, kept + before), np.append(self._row_scale, factors)
+        shifted = matrix._replace(rows=matrix.rows + before)
+        self._matrix = Matrix._make(map(np.append, self._matrix, shifted))
+        self._origins = np.append(self._origins, origins)
 
     def restrict(self, low: Array, high: Array) -> None:
         """Give the variables these bounds, which lie within the box. The rows stay."""
@@ -140,27 +152,54 @@ def atom_rows(atom: Atom, extents: Sequence[Interval], tangents: int) -> list[Li
         below = [(a, b, Interval(low=-a * b)) for a, b in ((x_low, y_low), (x_high, y_high))]
         above = [(a, b, Interval(high=-a * b)) for a, b in ((x_low, y_high), (x_high, y_low))]
         return [LinearRow(atom.variables, (-b, -a, 1.0), allowed) for a, b, allowed in (*below, *above)]
+    if atom.kind >= atoms.FRICTION:
+        return atom.floor_rows(extents, tangents)
     (extent,) = extents
     if extent.width <= _NEGLIGIBLE * max(-extent.low, extent.high, 1.0):
         return []
-    return [
-        LinearRow(atom.variables, (-slope, 1.0), Interval(low=offset) if side > 0 else Interval(high=offset))
-        for side in (1, -1)
-        for slope, offset in _lines(atom, extent, side, tangents)
-    ]
+    return [_line_row(atom, side, *line) for side in (1, -1) for line in _lines(atom, extent, side, tangents)]
+
+
+def tangent_at(atom: Atom, point: Sequence[float], low: Sequence[float], high: Sequence[float]) -> LinearRow | None:
+    """A row that holds the atom in the box and cuts the point off, if that lies notably beyond a convex side."""
+    x, result = atom.variables[0], atom.variables[-1]
+    if atom.kind == atoms.PRODUCT:
+        return None
+    if atom.kind >= atoms.FRICTION:
+        row = atom.floor_row(point[x], max(point[atom.variables[1]], low[atom.variables[1]]))
+    else:
+        side = 1 if atom.result_at([point[x]]) > point[result] else -1
+        if _convex_part(atom, Interval(low[x], high[x]), side).distance(point[x]) > 0:
+            return None
+        row = _line_row(atom, side, *_tangent(atom, point[x]))
+    value = sum(factor * point[variable] for variable, factor in zip(row.variables, row.coefficients, strict=True))
+    return row if row.allowed.distance(value) > _WORTH_A_TANGENT * (abs(point[result]) + _NEGLIGIBLE) else None
+
+
+def _line_row(atom: Atom, side: int, slope: float, offset: float) -> LinearRow:
+    """The curve lies above the line if `side` is 1, and below it if it is −1."""
+    return LinearRow(atom.variables, (-slope, 1.0), Interval(low=offset) if side > 0 else Interval(high=offset))
+
+
+def _tangent(atom: Atom, x: float) -> tuple[float, float]:
+    slope = atoms.slope(atom.kind, atom.exponent, x)
+    return slope, atom.result_at([x]) - slope * x
+
+
+def _convex_part(atom: Atom, extent: Interval, side: int) -> Interval:
+    """Where the curve's tangents lie on this side of it over the whole extent. It may be empty."""
+    if atom.kind != atoms.SQUARE:
+        return extent if (side > 0) == (atom.kind == atoms.RAMP) else Interval(1.0, 0.0)
+    low, high = extent.times(side)  # x|x| is odd, so its upper side is the mirrored lower one
+    return Interval(max(low, -low * (math.sqrt(2) - 1)), high).times(side)
 
 
 def _lines(atom: Atom, extent: Interval, side: int, tangents: int) -> Iterator[tuple[float, float]]:
-    """The slope and offset of lines that lie below the curve if `side` is 1, and above it if it is −1."""
-    kind, exponent, (near, far) = atom.kind, atom.exponent, extent[::side]
-    if kind == atoms.SQUARE:  # from here on, tangents pass the near end on the right side
-        near = side * max(side * near, -side * near * (math.sqrt(2) - 1))
-    has_tangents = side * (far - near) > 0 if kind == atoms.SQUARE else (side > 0) == (kind == atoms.RAMP)
-    if not has_tangents:
-        first, last = (atoms.curve(kind, exponent, end) for end in extent)
+    """The slope and offset of lines on one side of the curve: tangents, or else the chord."""
+    part = _convex_part(atom, extent, side)
+    if part.width > 0:
+        yield from (_tangent(atom, part.low + part.width * step / (tangents - 1)) for step in range(tangents))
+    else:
+        first, last = (atom.result_at([end]) for end in extent)
         slope = (last - first) / extent.width
         yield slope, first - slope * extent.low
-        return
-    for x in (near + (far - near) * step / (tangents - 1) for step in range(tangents)):
-        slope = atoms.slope(kind, exponent, x)
-        yield slope, atoms.curve(kind, exponent, x) - slope * x

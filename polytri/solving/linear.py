@@ -41,6 +41,11 @@ class Matrix(NamedTuple):
         sides = np.array([row.allowed for row in rows], float).reshape(-1, 2)
         return cls(numbers, columns, values, sides[:, 0], sides[:, 1])
 
+    def entries(self) -> tuple[NDArray[np.int32], NDArray[np.int32], Array]:
+        """As HiGHS takes them: where each row starts, the columns and the values."""
+        starts = np.searchsorted(self.rows, np.arange(len(self.low)))
+        return starts.astype(np.int32), self.columns.astype(np.int32), self.values
+
     def row_sums(self, entries: Array) -> Array:
         """Per row, the sum of these values of its entries."""
         return np.bincount(self.rows, entries, len(self.low)).astype(float, copy=False)
@@ -59,13 +64,16 @@ class LinearProgram:
 
     def load(self, matrix: Matrix, low: Array, high: Array, costs: Array | None = None) -> None:
         """Replace the model."""
-        starts = np.searchsorted(matrix.rows, np.arange(len(matrix.low))).astype(np.int32)
         sizes = len(low), len(matrix.low), len(matrix.values), _ROW_WISE, _MINIMISE, 0.0
         bounds = np.zeros(len(low)) if costs is None else costs, low, high, matrix.low, matrix.high
-        entries = starts, matrix.columns.astype(np.int32), matrix.values, np.zeros(len(low), np.int32)
+        entries = *matrix.entries(), np.zeros(len(low), np.int32)
         self.highs.passModel(*sizes, *bounds, *entries)
         self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         self._costs = {}
+
+    def add(self, matrix: Matrix) -> None:
+        """Add rows to the model."""
+        self.highs.addRows(len(matrix.low), matrix.low, matrix.high, len(matrix.values), *matrix.entries())
 
     def solve(self) -> float:
         """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""

@@ -12,7 +12,7 @@ from polytri.gas.patches import Layout, Patch
 
 if TYPE_CHECKING:
     from polytri.gas.network import Network
-    from polytri.gas.problem import Law
+    from polytri.gas.problem import Law, Problem
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,9 @@ class Arc:
     def state_law(self, law: "Law") -> None:
         """State the law of the nonlinear mode, as rows over atoms."""
         raise NotImplementedError
+
+    def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
+        """For the energy cut: bound q·ln(p_start²/p_end²) from below, if the law says more of it than its sign."""
 
     def clauses(self) -> list[str]:
         """What its law demands, for the sentence in a conflict."""

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from polytri.gas.arcs.base import Arc
 from polytri.gas.cells import Band, Cell, Split
-from polytri.gas.interval import ANY, ZERO, dyadic
+from polytri.gas.interval import ANY, FORWARD, ZERO, dyadic
 from polytri.gas.modes import GridPoint, Mode
 from polytri.gas.patches import Layout, Patch
 from polytri.gas.tolerances import SLACK
 
 if TYPE_CHECKING:
     from polytri.gas.network import Network
-    from polytri.gas.problem import Law
+    from polytri.gas.problem import Law, Problem
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,13 @@ class Linepack(Arc):
 
     def state_law(self, law: "Law") -> None:
         law.require({law.flow: 1, law.problem.pressure(self.start): -self.capacity}, ZERO)
+
+    def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
+        """p·ln(p/p') is at least p − p', and these terms cancel over a periodic day."""
+        twice = 2 * self.capacity
+        problem.require(
+            {dissipation: 1, problem.pressure(self.start): -twice, problem.pressure(self.end): twice}, FORWARD
+        )
 
     def band(self, network: "Network") -> Band:  # noqa: ARG002
         return LinepackBand(self.capacity)

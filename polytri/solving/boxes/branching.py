@@ -46,7 +46,7 @@ class Brancher:
         self._narrower, self._minor = narrower, set(minor)
         # The added share keeps a range that is narrow from the start from counting for much.
         self._scale = root.high - root.low + np.maximum(root.high, -root.low) / 20 + 1e-6
-        constraints = enumerate(narrower.statement.constraints)
+        constraints = enumerate(narrower.statement.constraints[: narrower.statement.implied_from])
         self._nonlinear = {place: found for place, found in constraints if isinstance(found, Atom | Switch)}
         self._weights = np.zeros(len(root.low))
         for place in sorted(self._nonlinear, key=lambda place: place not in self._minor):

@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from polytri.gas.propagation import Array, Propagator
-from polytri.gas.statement import Statement
+from polytri.gas.statement import Atom, Statement
 from polytri.gas.sweeps import CHOSEN, Care
-from polytri.solving.envelope import Envelope, Reason, envelope
+from polytri.solving.envelope import Envelope, Reason, envelope, tangent_at
 from polytri.solving.linear import WORTHWHILE
 
 _CARE = Care(slack=1e-10, margin=1e-10, least_gain=WORTHWHILE)
 """Just enough to cover the rounding of floats."""
+
+_TANGENT_ROUNDS = 10
+"""The most rounds of tangents at the solution of one LP."""
 
 
 class Empty(Exception):
@@ -54,6 +57,7 @@ class Narrower:
     def __init__(self, statement: Statement, total: int, keeps_log: bool) -> None:
         self.statement, self.total, self._keeps_log = statement, total, keeps_log
         self._propagator = Propagator(statement, _CARE, keeps_log)
+        self._atoms = {place: found for place, found in enumerate(statement.constraints) if isinstance(found, Atom)}
         self._binaries = np.array(statement.binaries, int)
 
     def propagate(self, box: Box, changed: Sequence[int] | None = None) -> None:
@@ -103,11 +107,26 @@ class Narrower:
                     box.low, box.high = low, high
                     self.propagate(box, narrower)
 
-    def relaxation(self, box: Box) -> Envelope:
+    def relaxation(self, box: Box, is_sharpened: bool = False) -> Envelope:
         """The box's LP, solved for the least power, which raises the box's own."""
         program = envelope(self.statement, self._propagator, box.low, box.high)
         self.deduce(box, program, self.total, 1, 0.0)
+        for _ in range(_TANGENT_ROUNDS if is_sharpened else 0):
+            gap = box.high[self.total] - box.low[self.total]
+            if program.point is None or not self._add_tangents(box, program, program.point):
+                break
+            self.deduce(box, program, self.total, 1, 0.0)
+            if box.high[self.total] - box.low[self.total] > (1 - WORTHWHILE) * gap:
+                break
         return program
+
+    def _add_tangents(self, box: Box, program: Envelope, point: Array) -> bool:
+        """Cut the point off where it lies beyond an atom's convex side. False if it does nowhere."""
+        ranges = point.tolist(), box.low.tolist(), box.high.tolist()
+        found = {place: row for place, atom in self._atoms.items() if (row := tangent_at(atom, *ranges))}
+        if found:
+            program.add(list(found.values()), list(found))
+        return bool(found)
 
     def deduce(self, box: Box, program: Envelope, variable: int, sign: int, least_gain: float) -> bool:
         """Bound sign·variable by the LP, and say whether that took more than this share off its range."""

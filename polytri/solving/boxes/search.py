@@ -4,6 +4,7 @@ import math
 
 from polytri.gas.blocks import between_stations
 from polytri.gas.bounds import Bounds
+from polytri.gas.energy import add_energy_cut
 from polytri.gas.network import Network
 from polytri.gas.problem import true_problem
 from polytri.solving.boxes.rounding import favourites, rounded
@@ -14,8 +15,10 @@ from polytri.solving.local.solver import Guess
 class BoxSearch:
     """A `Tree` over the true problem within some bounds. Arcs that lie aside from the stations are minor."""
 
-    def __init__(self, network: Network, bounds: Bounds) -> None:
+    def __init__(self, network: Network, bounds: Bounds, energy_cut: bool = True) -> None:
         self._problem = problem = true_problem(network, bounds, "both")
+        if energy_cut:
+            add_energy_cut(problem)
         aside = network.arcs.keys() - between_stations(network)
         self.tree = Tree(problem, {place for name in aside for place in problem.stated_by[name]})
 

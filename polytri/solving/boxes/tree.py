@@ -51,20 +51,29 @@ class Tree:
         """Whether no box is left that could be split."""
         return not self._open
 
+    def first_bound(self) -> float:
+        """Raise the bound by the best box's LP alone, without tightening or splitting that box, and return it."""
+        if self._open:
+            *_, box = heapq.heappop(self._open)
+            with suppress(Empty):
+                self.narrower.relaxation(box, is_sharpened=True)
+                self._add(box)
+        return self.bound
+
     @runs_in_own_thread
     def advance(self, cutoff: float) -> tuple[Box, Array] | None:
         """Replace the best box by those of its parts that may go below the cutoff.
 
         Unless nothing was left of it, it is returned, tightened, with the solution of its LP.
         """
-        *_, box = entry = heapq.heappop(self._open)
+        *_, box = heapq.heappop(self._open)
         try:
             point = self._tightened(box, cutoff)
             split = self._brancher.best_split(box, point, cutoff)
         except Empty:
             return None
         except BaseException:  # such as a time limit: the box stays open, as far as it got
-            heapq.heappush(self._open, entry)
+            self._add(box)
             raise
         if split is None:
             self._least_unsplit = min(self._least_unsplit, box.low[self.total])
@@ -89,7 +98,7 @@ class Tree:
         before = math.inf, math.inf
         while True:
             narrower.probe(box)
-            program = narrower.relaxation(box)
+            program = narrower.relaxation(box, is_sharpened=True)
             point = (box.low + box.high) / 2 if program.point is None else program.point
             now = size(box), box.high[self.total] - box.low[self.total]
             if all(new >= (1 - _GOOD_PASS) * old for new, old in zip(now, before, strict=True)):

@@ -35,6 +35,9 @@ _SIDEWAYS = 1e-3
 
 _MOVES_PER_BOX = 2
 
+_MANY_ARCS = 50
+"""In a smaller network a round costs less than a box, so the rounds always come first."""
+
 
 class _Tree(NamedTuple):
     """How the solve of one mixed-integer relaxation ended."""
@@ -76,6 +79,7 @@ class _Refinement:
         self._solver, self._network = solver, solver.network
         self._partition = Partition(solver.network, bounds.loosened())
         self._tightener: Tightener | None = None
+        self._box_search: BoxSearch | None = None
         self._local = LocalSolver(solver.network, bounds)
         self._current: LocalState | None = None
         """Where the search over modes stands: at a state about as good as any so far, which may still be false."""
@@ -92,10 +96,23 @@ class _Refinement:
         """Take rounds for as long as they get anywhere, and hand what is left to the box search."""
         if (hull := self._hull()) and math.isfinite(hull.least_power):
             self._find_true_state(hull.state())
-        while not self.record.is_settled and self._round():
-            pass
-        if not self.record.is_settled:
+        try:
+            if not (len(self._network.arcs) > _MANY_ARCS and self._is_far() and self._boxes_get_closer()):
+                self._box_search = None  # the rounds will narrow its root
+                while not self.record.is_settled and self._round():
+                    pass
             self._search_boxes()
+        except Infeasible:
+            self._raise_bound(math.inf)
+
+    def _is_far(self) -> bool:
+        """Whether there is a true state, and the bound is under half of what would settle it."""
+        return self.record.best is not None and self.record.bound < self.record.cutoff / 2
+
+    def _boxes_get_closer(self) -> bool:
+        """Give the box search one box. With the energy cut, it often does at once what the rounds cannot."""
+        self._next_box()
+        return not self._is_far()
 
     def _round(self) -> bool:
         """The four steps. False if another round is of no use."""
@@ -126,12 +143,8 @@ class _Refinement:
             wanted = hull.least_power + _GOOD_PASS * (self.record.cutoff - hull.least_power)
             bounds, useless = hull.tightened(self.record.cutoff, self._solver.clock.left / 10)
             self._partition.remove(useless)
-            try:
-                self._tightener = self._tightener or Tightener(self._network, bounds)
-                self._partition.restrict(self._tightener.narrow(bounds))
-            except Infeasible:
-                self._raise_bound(math.inf)
-                return
+            self._tightener = self._tightener or Tightener(self._network, bounds)
+            self._partition.restrict(self._tightener.narrow(bounds))
 
     def _bound(self) -> _Tree:
         """Solve the mixed-integer relaxation, which raises the bound."""
@@ -171,23 +184,34 @@ class _Refinement:
                 )
 
     def _search_boxes(self) -> None:
-        """Branch on boxes and switch modes in turn, until that settles the record or no box can be split."""
-        record, bounds = self.record, self._partition.bounds
-        try:
-            boxes, modes = BoxSearch(self._network, bounds), ModeSearch(self._local, bounds)
-        except Infeasible:
-            self._raise_bound(math.inf)
+        """Switch modes and branch on boxes in turn, until that settles the record or no box can be split."""
+        if self.record.is_settled:
             return
-        while not record.is_settled and not boxes.tree.is_exhausted:
-            for _ in range(_MOVES_PER_BOX * (1 if self._boxes else 10)):
-                if self._current and not record.is_settled and (found := modes.neighbour(self._current, record.cutoff)):
+        modes, moves = ModeSearch(self._local, self._partition.bounds), 10 * _MOVES_PER_BOX
+        while not self.record.is_settled:
+            for _ in range(moves):
+                if self._current and (found := modes.neighbour(self._current, self.record.cutoff)):
                     self._offer(found)
-            guess = None if record.is_settled else boxes.advance(record.cutoff)
-            self._boxes += 1
-            self._raise_bound(boxes.tree.bound)
-            if guess and not record.is_settled:
-                self._offer(self._local.solve(self._local.with_room(guess)))
-        self._raise_bound(boxes.tree.bound)
+                if self.record.is_settled:
+                    return
+            if not self._next_box():
+                return
+            moves = _MOVES_PER_BOX
+
+    def _next_box(self) -> bool:
+        """Work on one box, and solve locally in it. False if it was the last."""
+        if self._box_search is None:
+            energy_cut = self._solver.settings.energy_cut is not False
+            self._box_search = BoxSearch(self._network, self._partition.bounds, energy_cut)
+        tree = self._box_search.tree
+        try:
+            guess = None if tree.is_exhausted else self._box_search.advance(self.record.cutoff)
+        finally:  # a box that the time limit cuts short has raised the bound too
+            self._raise_bound(tree.bound)
+        self._boxes += 1
+        if guess and not self.record.is_settled:
+            self._offer(self._local.solve(self._local.with_room(guess)))
+        return not tree.is_exhausted
 
     def _offer(self, found: LocalState) -> None:
         if self._current is None or merit(found) <= merit(self._current) + _SIDEWAYS * max(merit(found), 1.0):

@@ -17,7 +17,7 @@ from polytri.gas.physics import GRAVITY, PASCAL, signed_root
 
 if TYPE_CHECKING:
     from polytri.gas.network import Network
-    from polytri.gas.problem import Law
+    from polytri.gas.problem import Law, Problem
 
 
 class PipeLaw(NamedTuple):
@@ -63,6 +63,13 @@ class Pipe(FrictionArc):
         problem, (gain, resistance) = law.problem, self.law(law.network)
         square = problem.curve(atoms.SQUARE, law.flow)
         law.require({problem.squared(self.start): gain, problem.squared(self.end): -1, square: -resistance}, ZERO)
+
+    def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
+        """For positive a and b, ln(a/b) is at least 2(a − b)/(a + b) in size. The slope's part is linear."""
+        (gain, resistance), flow = self.law(problem.network), problem.flow[self.name]
+        by_friction = dissipation if gain == 1 else problem.sum({dissipation: 1, flow: math.log(gain)})
+        squares = problem.sum({problem.squared(self.start): gain, problem.squared(self.end): 1})
+        problem.floor(atoms.FRICTION, flow, squares, by_friction, 2 * resistance)
 
     def end_pressure(self, network: "Network", start: float, flow: float) -> float:
         gain, resistance = self.law(network)

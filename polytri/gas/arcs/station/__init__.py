@@ -17,7 +17,7 @@ from polytri.gas.tolerances import LOWEST_PRESSURE
 
 if TYPE_CHECKING:
     from polytri.gas.network import Network
-    from polytri.gas.problem import Law
+    from polytri.gas.problem import Law, Problem
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,10 @@ class Station(Regulated):
         law.require({ratio: 1}, ratios)
         law.otherwise(ratio, only(1.0))
         compressibility = problem.sum({law.always: 1, inlet: gas.z_slope})
-        head = problem.product(compressibility, problem.curve(atoms.POWER, ratio, gas.power_exponent))
-        power = problem.sum({problem.product(law.flow, head): self.power_factor(gas)}, Interval(high=self.max_power))
+        work = problem.product(law.flow, problem.curve(atoms.POWER, ratio, gas.power_exponent))
+        problem.works[self.name] = law.flow, work
+        factor = self.power_factor(gas)
+        power = problem.sum({problem.product(compressibility, work): factor}, Interval(high=self.max_power))
         if self.max_power < math.inf:
             law.require({power: 1}, Interval(high=self.max_power))
         law.takes(power)
@@ -98,6 +100,11 @@ class Station(Regulated):
             efficiency=self.efficiency * weight / share,
             max_power=self.max_power * share,
         )
+
+    def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
+        """The machine's ratio is at least that of the ends, whose logarithm is −dissipation/2q."""
+        flow, work = problem.works[self.name]
+        problem.floor(atoms.WORK, flow, problem.sum({dissipation: -problem.network.gas.power_exponent / 2}), work)
 
     def band(self, network: "Network") -> Band:
         return StationBand(network.gas, self)
