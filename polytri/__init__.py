@@ -42,6 +42,8 @@ from polytri.studies.examples import example
 
 if TYPE_CHECKING:
     from polytri.formats.gaslib.reader import read_network
+    from polytri.formats.network_tables.reader import network_from_tables
+    from polytri.formats.network_tables.writer import write_tables
     from polytri.formats.profile_file import over_time
     from polytri.gas.check import check_state
     from polytri.gas.network import Network
@@ -95,6 +97,7 @@ __all__ = [
     "lemma_12_bound",
     "lemma_16_bound",
     "named_inequalities",
+    "network_from_tables",
     "over_time",
     "pipe_junction",
     "pipe_segment",
@@ -113,6 +116,7 @@ __all__ = [
     "table_one",
     "vertices_of",
     "write_junction",
+    "write_tables",
 ]
 
 # The gas side loads SCIP and numpy, which would triple the start-up of every other command.
@@ -120,6 +124,8 @@ _ON_DEMAND = {
     "check_state": "gas.check",
     "read_network": "formats.gaslib.reader",
     "over_time": "formats.profile_file",
+    "network_from_tables": "formats.network_tables.reader",
+    "write_tables": "formats.network_tables.writer",
     "Network": "gas.network",
     "stand_in_network": "stand_in",
     "Solution": "solving.solution",

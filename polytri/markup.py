@@ -5,7 +5,7 @@ import html
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 TableBody = Iterable[Sequence[object]]
 
@@ -92,6 +92,11 @@ def listed(clauses: Sequence[str]) -> str:
     """The clauses in one sentence: "a, b and c"."""
     *first, last = clauses
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def some(names: Collection[str]) -> str:
+    """The first few names, for a message."""
+    return ", ".join(list(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def wrapped(paragraph: str) -> str:

@@ -60,7 +60,7 @@ class _Sketch:
         return self.rng.choice([_WIDE, _WIDE, _ONE_WAY, Interval(0.0, exact), Interval(-exact, exact), only(exact)])
 
     def network(self) -> Network:
-        return Network("ties", _GAS, dict(self.nodes), dict(self.arcs))
+        return Network("ties", _GAS, dict(self.nodes), dict(self.arcs), allows_short_pipes=True)
 
 
 def planted_network(seed: int) -> Planted:

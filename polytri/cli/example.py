@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polytri
 from polytri.cli.common import Commands, Options, add_command, say
+from polytri.cli.network import save_tables
 from polytri.errors import InputError
 from polytri.files import checked_suffix, write_atomically
 from polytri.formats.json_values import json_number
@@ -15,7 +16,9 @@ def register(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, example, as_json=False, example="polytri example example-9 -o junction.json")
     parser.add_argument("name", nargs="?", metavar="NAME", help="without it, the examples are listed")
-    parser.add_argument("-o", "--output", metavar="FILE", help="default: print it. A network needs a .net file")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="default: print it. A network needs a file: .csv, .xlsx or .net"
+    )
 
 
 def example(options: Options) -> None:
@@ -32,7 +35,7 @@ def example(options: Options) -> None:
     elif isinstance(found, tuple):
         text = json.dumps(list(map(json_number, found))) + "\n"
     else:
-        _save_network(options.output)
+        _save_network(options.name, found, options.output)
         return
     if options.output:
         write_atomically(options.output, text)
@@ -41,13 +44,17 @@ def example(options: Options) -> None:
         print(text, end="")
 
 
-def _save_network(output: str | None) -> None:
-    """Write the stand-in network, and its nomination beside it."""
+def _save_network(name: str, network: "polytri.Network", output: str | None) -> None:
+    """Write the network as tables. The stand-in also comes as a GasLib network, with its nomination beside it."""
     from polytri.stand_in import FILES
 
+    has_gaslib_files = name == "stand-in-network"
     if not output:
-        raise InputError("a network comes as two files, N.net and N.scn; give -o N.net")
-    checked_suffix(output, (".net",))
+        choice = "-o N.net, -o N.csv" if has_gaslib_files else "-o N.csv"
+        raise InputError(f"a network comes as two files or a workbook; give {choice} or -o N.xlsx")
+    if checked_suffix(output, (".net",) * has_gaslib_files + (".csv", ".xlsx")) != ".net":
+        save_tables(network, output)
+        return
     for source, target in zip(FILES, (Path(output), Path(output).with_suffix(".scn")), strict=True):
         write_atomically(target, source.read_bytes())
         say(f"wrote {target}")

@@ -1,26 +1,40 @@
 """The command that summarises a network, and the options that choose one."""
 
+from pathlib import Path
 from typing import Any
 
 import polytri
-from polytri.cli.common import Commands, Options, Parser, add_command, amount, print_json, whole
-from polytri.errors import InputError
+from polytri.cli.common import Commands, Options, Parser, add_command, amount, print_json, say, whole
+from polytri.errors import InputError, naming
+from polytri.files import read_text
 from polytri.markup import text_table
 
 _EXAMPLE = "polytri example stand-in-network -o N.net\npolytri network N.net N.scn --load 1.1 --nodes"
+
+NETWORK_HELP = "a GasLib network, a table of nodes (.csv), or a workbook (.xlsx); default: the stand-in"
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def register(commands: Commands) -> None:
     """Add the command."""
     parser = on_network(add_command(commands, network, example=_EXAMPLE))
     parser.add_argument("--nodes", action="store_true", help="list the nodes too")
+    tables = "save it as tables: N.xlsx, or N.csv for N-nodes.csv and N-arcs.csv"
+    parser.add_argument("-o", "--output", metavar="FILE", help=tables)
 
 
 def on_network(parser: Parser) -> Parser:
     """Add the options that `chosen_network` reads."""
-    parser.add_argument("net", nargs="?", metavar="N.net", help="a GasLib network (default: the stand-in)")
-    parser.add_argument("scenario", nargs="?", metavar="S.scn", help="its nomination")
+    parser.add_argument("net", nargs="?", metavar="N.net", help=NETWORK_HELP)
+    parser.add_argument("scenario", nargs="?", metavar="S.scn", help="its nomination, or the table of arcs")
     parser.add_argument("--load", type=amount, default=1.0, help="multiply all nominated flows")
+    return with_reading_options(parser)
+
+
+def with_reading_options(parser: Parser) -> Parser:
+    """Add the options that say how a network's files are read."""
+    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="of CSV tables; default: detect it")
     parser.add_argument("--seed", type=whole, default=0, help="a variant of the stand-in")
     parser.add_argument(
         "--valve-limits",
@@ -40,14 +54,33 @@ def chosen_network(options: Options) -> "polytri.Network":
         return polytri.stand_in_network(options.seed, load=options.load)
     if options.seed:
         raise InputError("--seed picks a variant of the stand-in; leave out either it or the files")
-    return polytri.read_network(
-        options.net, options.scenario, load=options.load, valve_limits=options.valve_limits, decisions=options.decisions
-    )
+    reading = {"valve_limits": options.valve_limits, "decisions": options.decisions}
+    if holds_table(options.net):
+        found = polytri.network_from_tables(options.net, options.scenario, decimal=options.decimal, **reading)
+        return found.scaled(options.load)
+    return polytri.read_network(options.net, options.scenario, load=options.load, **reading)
+
+
+def holds_table(path: str) -> bool:
+    """Whether the file has the extension of a table. GasLib's XML may be saved as .txt too."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".txt":
+        with naming(path):
+            return not read_text(path, fallback="latin-1").lstrip().startswith("<")
+    return suffix in _TABLE_SUFFIXES
+
+
+def save_tables(found: "polytri.Network", path: str) -> None:
+    """Write the network as tables, and say where."""
+    for written in polytri.write_tables(found, path):
+        say(f"wrote {written}")
 
 
 def network(options: Options) -> None:
-    """Summarise a network and its nomination."""
+    """Summarise a network and its nomination, or save them as tables."""
     found = chosen_network(options)
+    if options.output:
+        save_tables(found, options.output)
     summary: dict[str, Any] = {"name": found.name, **found.summary()}
     summary["pipe_km"] = round(sum(getattr(arc, "length", 0) for arc in found.arcs.values()) / 1000, 3)
     summary |= {"temperature_K": round(found.gas.temperature, 3), "molar_mass": round(found.gas.molar_mass, 4)}

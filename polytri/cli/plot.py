@@ -5,6 +5,7 @@ from typing import Any
 
 import polytri
 from polytri.cli.common import Commands, Options, add_command, amount, grid, whole
+from polytri.cli.network import holds_table
 from polytri.errors import InputError, naming
 from polytri.formats.junction_file import read_point
 from polytri.formats.points_file import holds_points, read_points
@@ -21,7 +22,9 @@ polytri plot junction.json --kind envelopes --facet 3 -o envelopes.png"""
 def register(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, plot, as_json=False, example=_EXAMPLE)
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a junction or system file, or a GasLib network")
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a junction or system file, a GasLib network, or its tables"
+    )
     parser.add_argument("scenario", nargs="?", metavar="S.scn", help="draw the network solved for this nomination")
     parser.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")
     parser.add_argument("--kind", choices=_KINDS, help="default: grids for a junction, otherwise network")
@@ -54,7 +57,7 @@ def plot(options: Options) -> None:
 
 
 def _default_kind(options: Options) -> str:
-    if not options.file or options.scenario or Path(options.file).suffix.lower() == ".net":
+    if not options.file or options.scenario or Path(options.file).suffix.lower() in (".net", ".xlsx"):
         return "network"
     return "grids" if options.facet is None else "envelopes"
 
@@ -70,7 +73,12 @@ def _surface(options: Options) -> Any:
 
 
 def _network(options: Options) -> Any:
-    network = polytri.read_network(options.file, options.scenario) if options.file else polytri.stand_in_network()
+    if not options.file:
+        network = polytri.stand_in_network()
+    elif holds_table(options.file):
+        network = polytri.network_from_tables(options.file, options.scenario)
+    else:
+        network = polytri.read_network(options.file, options.scenario)
     if not network.nominated:
         return polytri.plots.plot_network(network)
     return polytri.plots.plot_network(polytri.solve(network, time_limit=60, rays=options.rays))

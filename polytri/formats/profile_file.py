@@ -21,6 +21,7 @@ from polytri.gas.days.storage import storage_of
 from polytri.gas.interval import ZERO
 from polytri.gas.network import Network
 from polytri.gas.tolerances import LOWEST_PRESSURE
+from polytri.gas.validation import validated
 
 _HOUR_NAME = re.compile(r"(?i)(hours?|time|timestamp|datetime|stunde|(uhr)?zeit)([ _]*[(\[]?(h|hh:mm)[)\]]?)?")
 _PERCENT = re.compile(r"(\d+(?:[.,]\d+)?)\s*%")
@@ -59,6 +60,7 @@ def over_time(
         raise InputError("over_time takes a stationary network, such as read_network(net, scenario) gives")
     if not network.nominated:
         raise InputError(f"the network {network.name} has no nomination; give its .scn file too")
+    network = validated(network)
     longest = math.inf if max_pipe_km is None else 1000 * real_number(max_pipe_km, "max_pipe_km", least=0.1)
     storage = storage_of(network, longest)
     if start is not None:

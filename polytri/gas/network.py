@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
@@ -16,6 +16,9 @@ from polytri.markup import html_table
 
 if TYPE_CHECKING:
     import pandas as pd
+
+NODE_KINDS: tuple[str, ...] = ("source", "sink", "innode")
+VALVE_LIMITS = ("inside", "nodes")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,29 @@ class Network:
     nominated: bool = True
     decisions: tuple[DecisionGroup, ...] = ()
     """A state must obey each of these groups."""
+    allows_short_pipes: bool = field(default=False, kw_only=True)
+    """Whether it is meant that all pipes are short. Otherwise that is refused, as km that were given as m."""
+
+    def with_supplies(self, supplies: Mapping[str, Any]) -> "Network":
+        """A copy in which the named nodes have these supplies in kg/s, each a number or a pair (least, most).
+
+        Exits are negative, and the whole must balance. If there was no nomination, the other nodes get 0.
+        """
+        from polytri.gas.nominations import with_supplies
+
+        return with_supplies(self, supplies)
+
+    def scaled(self, load: float) -> "Network":
+        """A copy with every supply, and every range of supply, multiplied by `load`."""
+        from polytri.gas.nominations import scaled
+
+        return scaled(self, load)
+
+    def to_tables(self) -> "tuple[pd.DataFrame, pd.DataFrame]":
+        """The nodes and the arcs as `network_from_tables` reads them. Data at their defaults are left empty."""
+        from polytri.gas.tabulation import frames
+
+        return frames(self)
 
     @cached_property
     def choices(self) -> list[DecisionGroup]:

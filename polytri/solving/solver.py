@@ -12,6 +12,7 @@ from polytri.gas.check import check_state
 from polytri.gas.network import Network
 from polytri.gas.patches import Layout
 from polytri.gas.tightening import tighten
+from polytri.gas.validation import validated
 from polytri.mip import methods
 from polytri.mip.model import NetworkModel, PiecewiseModel
 from polytri.mip.nonlinear import NonlinearModel
@@ -117,12 +118,18 @@ class Solver:
         return replace(result, notes=(*result.notes, *notes), **work)
 
 
-def new_solver(network: Network | None, settings: dict[str, Any]) -> Solver:
-    """A solver for a caller's arguments, which are checked here. Without a network it is for the stand-in."""
+def checked_settings(settings: Mapping[str, Any]) -> Settings:
+    """The settings for a caller's keywords."""
     known = [field.name for field in fields(Settings)]
     for name in settings:
         if name not in known:
             raise unknown("setting", name, known)
+    return Settings(**settings)
+
+
+def new_solver(network: Network | None, settings: dict[str, Any]) -> Solver:
+    """A solver for a caller's arguments, which are checked here. Without a network it is for the stand-in."""
+    checked = checked_settings(settings)
     if not isinstance(network, Network | None):
-        raise InputError("the network must come from read_network(net, scenario) or stand_in_network()")
-    return Solver(network or stand_in_network(), Settings(**settings))
+        raise InputError("the network must come from read_network, network_from_tables or stand_in_network")
+    return Solver(validated(network) if network else stand_in_network(), checked)

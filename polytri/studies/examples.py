@@ -50,6 +50,12 @@ def _network() -> Any:
     return stand_in_network()
 
 
+def _valley() -> Any:
+    from polytri.formats.network_tables.reader import network_from_tables
+
+    return network_from_tables(DATA / "valley-nodes.csv", DATA / "valley-arcs.csv")
+
+
 EXAMPLES = {
     "example-9": Example(partial(_stored, "example-9"), "the junction of the paper's Example 9: two triangles"),
     **{
@@ -67,6 +73,7 @@ EXAMPLES = {
     ),
     "reactor": Example(_reactor, "a system of two invented functions that share both of their variables"),
     "stand-in-network": Example(_network, "an invented network of the size of the paper's: 3 stations, 10 pipes"),
+    "valley": Example(_valley, "a small invented network, as tables, that needs compression: 2 stations, 5 pipes"),
 }
 
 

@@ -55,7 +55,7 @@ def read(tmp_path_factory):
 def test_default_units_of_a_network(read):
     bare = NET.replace('"400" unit="m_cube_per_s"', '"360"').replace('"19.5" unit="bar"', '"19.5"')
     with pytest.warns(polytri.DataWarning) as caught:
-        network = read(bare.replace('"60" unit="bar"', '"60"'))
+        network = read(bare.replace('"60" unit="bar"', '"60"').replace('"0.1" unit="km"', '"9" unit="km"'))
     assert network.arcs["p"].flow.high == pytest.approx(100)
     assert network.nodes["t"].pressure.low == pytest.approx(20.51325)
     assert network.arcs["c"].reduction.high == 60

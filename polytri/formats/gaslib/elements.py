@@ -12,6 +12,7 @@ from defusedxml.ElementTree import fromstring
 from polytri.errors import DataWarning, InputError, brief, naming, unknown
 from polytri.files import FilePath, decode, read_bytes
 from polytri.formats.gaslib.units import Quantity
+from polytri.markup import some as some
 
 _SPEED = "remove it to solve without that limit, and check the speeds afterwards"
 _LEFT_OUT = {
@@ -30,11 +31,6 @@ _LARGEST = 1e12
 def warn(path: FilePath, message: str) -> None:
     """Issue a `DataWarning` about this file."""
     warnings.warn(f"{path}: {message}", DataWarning, stacklevel=2)
-
-
-def some(names: Collection[str]) -> str:
-    """The first few names, for a message."""
-    return ", ".join(list(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def parse(path: FilePath, root_tag: str, remedy: str = "give the .net first, then the .scn") -> Element:

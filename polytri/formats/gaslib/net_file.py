@@ -8,20 +8,18 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, brief, naming
+from polytri.errors import InputError, naming
 from polytri.files import FilePath
 from polytri.formats.gaslib import elements as xml
 from polytri.formats.gaslib.elements import Fields
 from polytri.formats.gaslib.sources import GAS_EXTRAS, Source, read_source
 from polytri.formats.gaslib.units import DIFFERENCE, LENGTH, NETWORK_FLOW, PLAIN, PRESSURE, Quantity
-from polytri.gas.arcs import KINDS, Arc, ControlValve, Loss, Pipe
+from polytri.gas.arcs import KINDS, Arc, ControlValve, Loss
 from polytri.gas.interval import ZERO, Interval
-from polytri.gas.network import Node
+from polytri.gas.network import NODE_KINDS, Node
 from polytri.gas.physics import Gas
-from polytri.gas.plausibility import check_diameter
 from polytri.progress import task, tracked
 
-_NODE_KINDS: tuple[str, ...] = ("source", "sink", "innode")
 _COORDINATES = (("x", "y"), ("geoWGS84Long", "geoWGS84Lat"), ("geoGKRight", "geoGKUp"))
 _HARMLESS = (*GAS_EXTRAS, "heatTransferCoefficient", "increasedOutputTemperature", "cooledOutputTemperature", "path")
 """Data that cannot change the answer of an isothermal model with one gas."""
@@ -38,13 +36,13 @@ class NetFile:
 
 
 def read_net(path: FilePath) -> NetFile:
-    """The file's content, checked."""
+    """The file's content. The network that is made of it is validated later."""
     without_unit: dict[str, list[str]] = {}
     with naming(path), task(f"reading {Path(path).name}", unit="elements") as work:
         root = xml.parse(path, "network")
         xml.check_children(root, ("information", "nodes", "connections"))
         net = NetFile(root.findtext("information/title", "").strip() or Path(path).stem)
-        elements = [(element, _NODE_KINDS) for element in root.iterfind("nodes/*")]
+        elements = [(element, NODE_KINDS) for element in root.iterfind("nodes/*")]
         elements += [(element, tuple(READERS)) for element in root.iterfind("connections/*")]
         for element, kinds in tracked(elements, work):
             name, fields = _read_element(net, element, kinds)
@@ -54,8 +52,6 @@ def read_net(path: FilePath) -> NetFile:
             raise InputError("there is no <source>, so the gas is unknown; add one")
     for warning, names in without_unit.items():
         xml.warn(path, f"{warning}, at {xml.some(names)}")
-    if steep := [name for name, arc in net.arcs.items() if _rises_more_than_its_length(net, arc)]:
-        xml.warn(path, f"the ends of {xml.some(steep)} differ in height by more than its length; check both")
     return net
 
 
@@ -67,7 +63,7 @@ def finished_arc(arc: Arc, gas: Gas, valve_limits: str) -> Arc:
 
 def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tuple[str, Fields]:
     """Add a node or an arc to `net`. Its tag must be one of `kinds`."""
-    name, is_node = xml.attribute(element, "id"), element.tag in _NODE_KINDS
+    name, is_node = xml.attribute(element, "id"), element.tag in NODE_KINDS
     with naming(f"{element.tag} {name}"):
         xml.check_tag(element, kinds)
         if name in (net.nodes if is_node else net.arcs):
@@ -83,10 +79,6 @@ def _unit_warning(tag: str, quantity: Quantity) -> str:
     if quantity.often_meant:
         warning += f' (the default of GasLib; if you mean {quantity.often_meant}, write unit="{quantity.often_meant}")'
     return warning
-
-
-def _rises_more_than_its_length(net: NetFile, arc: Arc) -> bool:
-    return isinstance(arc, Pipe) and abs(net.nodes[arc.start].height - net.nodes[arc.end].height) > arc.length
 
 
 def _range(fields: Fields, stem: str, quantity: Quantity) -> Interval:
@@ -118,35 +110,19 @@ def _position(node: Element) -> tuple[float, float]:
 
 def _arc(net: NetFile, name: str, fields: Fields) -> None:
     start, end = (xml.attribute(fields.element, side) for side in ("from", "to"))
-    for node in (start, end):
-        if node not in net.nodes:
-            raise InputError(f"the node {brief(node, 80)} is missing; add it under <nodes>, or correct the name")
-    if start == end:
-        raise InputError(f"it starts and ends at {start}; connect two different nodes")
     kind = fields.element.tag
     net.arcs[name] = KINDS[kind](name, start, end, _range(fields, "flow", NETWORK_FLOW), *READERS[kind](fields))
 
 
-def _diameter(fields: Fields, tag: str) -> float:
-    diameter = fields.positive(tag, LENGTH)
-    check_diameter(f"<{tag}>", diameter)
-    return diameter
-
-
 def _pipe(fields: Fields) -> tuple[Any, ...]:
-    length, roughness = (fields.positive(tag, LENGTH) for tag in ("length", "roughness"))
-    diameter = _diameter(fields, "diameter")
-    if roughness >= diameter:
-        raise InputError("<roughness> is no less than <diameter>; check their units")
-    return length, diameter, roughness, fields.get("pressureMax", PRESSURE, math.inf)
+    sizes = (fields.positive(tag, LENGTH) for tag in ("length", "diameter", "roughness"))
+    return *sizes, fields.get("pressureMax", PRESSURE, math.inf)
 
 
 def _loss(fields: Fields, side: str) -> Loss:
     fixed, drag = fields.nonnegative(f"pressureLoss{side}", DIFFERENCE), fields.nonnegative(f"dragFactor{side}", PLAIN)
-    if fixed and drag:
-        raise InputError(f"it has both <pressureLoss{side}> and <dragFactor{side}>; keep one")
     fields.has(f"diameter{side}")
-    return Loss(drag=drag, diameter=_diameter(fields, f"diameter{side}")) if drag else Loss(fixed)
+    return Loss(fixed, drag, fields.positive(f"diameter{side}", LENGTH)) if drag else Loss(fixed)
 
 
 def _resistor(fields: Fields) -> tuple[Any, ...]:

@@ -1,27 +1,19 @@
 """A network and its scenario, put together."""
 
-import math
 from dataclasses import replace
 
-from polytri.errors import InputError, naming, unknown
-from polytri.exact.numbers import real_number
+from polytri.errors import unknown
 from polytri.files import FilePath
-from polytri.formats.gaslib import elements as xml
 from polytri.formats.gaslib.decisions_file import mention_decisions_beside, with_decisions
-from polytri.formats.gaslib.net_file import finished_arc, read_net
+from polytri.formats.gaslib.net_file import NetFile, finished_arc, read_net
 from polytri.formats.gaslib.scenario_file import read_scenario
 from polytri.formats.gaslib.sources import mixed_gas
-from polytri.gas.interval import ZERO
-from polytri.gas.network import Network, Node
-from polytri.gas.physics import Gas
-from polytri.gas.plausibility import doubts_about
-from polytri.gas.tolerances import ROUNDED_IMBALANCE, TINY_IMBALANCE
-
-VALVE_LIMITS = ("inside", "nodes")
-
-_HEIGHT_LIMIT = 20_000
-_GREATEST_Z = 2.5
-"""Above this compressibility a station's power is no longer convex in its inlet pressure, as its band assumes."""
+from polytri.gas.arcs import Arc
+from polytri.gas.decisions import DecisionGroup
+from polytri.gas.network import VALVE_LIMITS, Network, Node
+from polytri.gas.nominations import checked_load
+from polytri.gas.plausibility import longest_if_all_are_short
+from polytri.gas.validation import Origin, validated, warn_of_doubts
 
 
 def read_network(
@@ -38,52 +30,48 @@ def read_network(
     outlet losses, or at its `nodes`. `valve_limits` chooses. Guesses and small repairs are reported as `DataWarning`.
     `decisions` is a .cdf file, which says how the valves and stations may be set together.
     """
-    load = real_number(load, "load", least=0)
-    if math.isinf(load):
-        raise InputError("load is inf; give a finite factor")
-    if not isinstance(valve_limits, str) or valve_limits not in VALVE_LIMITS:
-        raise unknown("valve_limits", valve_limits, VALVE_LIMITS)
-    data = read_net(net)
-    if scenario is not None:
-        data = read_scenario(scenario, data, load)
-    gas = mixed_gas(data.sources, {name: data.nodes[name].supply for name in data.sources})
-    for doubt in doubts_about(gas):
-        xml.warn(net, doubt)
-    for node in data.nodes.values():
-        with naming(f"{net}: {node.kind} {node.name}"):
-            _check_node(gas, node)
-    nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
-    arcs = {name: finished_arc(arc, gas, valve_limits) for name, arc in data.arcs.items()}
-    network = Network(data.title, gas, nodes, arcs, nominated=scenario is not None)
-    if decisions is None:
-        mention_decisions_beside(net)
-    else:
-        network = with_decisions(network, decisions)
-    return network if scenario is None else _balanced(network, scenario)
+    load = checked_load(load)
+    return NetworkReader(net, valve_limits, decisions).network(scenario, load)
 
 
-def _check_node(gas: Gas, node: Node) -> None:
-    if node.pressure.high < 0.01 or not 0 < gas.compressibility(node.pressure.high) <= _GREATEST_Z:
-        raise InputError(f"<pressureMax> of {node.pressure.high:g} bar is outside the gas law's range; correct it")
-    if abs(node.height) > _HEIGHT_LIMIT:
-        raise InputError(f"<height> is {node.height:g} m; check its unit")
+class NetworkReader:
+    """Reads a .net file and its decisions once, for any number of scenarios."""
+
+    def __init__(self, net: FilePath, valve_limits: str = "inside", decisions: FilePath | None = None) -> None:
+        if not isinstance(valve_limits, str) or valve_limits not in VALVE_LIMITS:
+            raise unknown("valve_limits", valve_limits, VALVE_LIMITS)
+        self._path, self._valve_limits, self._data = net, valve_limits, read_net(net)
+        self._decisions: tuple[DecisionGroup, ...] = ()
+        if decisions is None:
+            mention_decisions_beside(net)
+        else:
+            decided = with_decisions(replace(self._assembled(self._data), arcs=self._data.arcs), decisions)
+            self._decisions = decided.decisions
+            self._data.arcs = dict(decided.arcs)  # the decisions may add bypasses
+
+    def _assembled(self, data: NetFile) -> Network:
+        """The network with its flows in kg/s."""
+        gas = mixed_gas(data.sources, {name: data.nodes[name].supply for name in data.sources})
+        nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
+        arcs = {name: finished_arc(arc, gas, self._valve_limits) for name, arc in data.arcs.items()}
+        return Network(data.title, gas, nodes, arcs, decisions=self._decisions)
+
+    def network(self, scenario: FilePath | None = None, load: float = 1.0) -> Network:
+        """The validated network with this scenario."""
+        data = self._data if scenario is None else read_scenario(scenario, self._data, load)
+        network = replace(self._assembled(data), nominated=scenario is not None)
+        if longest_if_all_are_short(network):  # valid GasLib is not refused for that, but gets a warning
+            network = replace(network, allows_short_pipes=True)
+        origin = _InXml(str(self._path), str(scenario))
+        network = validated(network, origin)
+        warn_of_doubts(network, origin)
+        return network
 
 
-def _balanced(network: Network, path: FilePath) -> Network:
-    nodes = dict(network.nodes)
-    for component in network.forest:
-        excess = ZERO.plus(*(nodes[name].supply for name in component)).clamp(0.0)
-        entries = [name for name in component if nodes[name].supply.high > 0]
-        inflow = sum(nodes[name].supply.low if excess > 0 else nodes[name].supply.high for name in entries)
-        if abs(excess) <= 1e-12 * abs(inflow):
-            continue
-        where = f" in the component of {next(iter(component))}" if len(network.forest) > 1 else ""
-        totals = f"entries {inflow:.6g} kg/s, exits {inflow - excess:.6g} kg/s"
-        problem = f"the nomination is out of balance by {abs(excess):.2g} kg/s{where}: {totals}"
-        if not abs(excess) <= TINY_IMBALANCE * inflow:
-            raise InputError(f"{path}: {problem}; make them equal, or give an entry a range")
-        if abs(excess) > ROUNDED_IMBALANCE * inflow:
-            xml.warn(path, f"{problem}; the entries are scaled to fit")
-        for name in entries:
-            nodes[name] = replace(nodes[name], supply=nodes[name].supply.times(1 - excess / inflow))
-    return replace(network, nodes=nodes)
+class _InXml(Origin):
+    def place(self, item: Node | Arc) -> str:
+        return f"{self.source}: {item.kind} {item.name}"
+
+    def term(self, quantity: str) -> str:
+        first, *others = quantity.split("_")
+        return f"<{first}{''.join(map(str.title, others))}>"

@@ -22,6 +22,11 @@ def workbook_rows(data: bytes, sheet: str | None) -> list[list[Any]]:
     return [[_entry(cell.value) for cell in row] for row in rows]
 
 
+def sheet_names(data: bytes) -> list[str]:
+    """The names of the workbook's sheets."""
+    return list(_sheets(data, computed=False, is_lazy=True))
+
+
 def column_letter(number: int) -> str:
     """A for 1, B for 2 and so on."""
     from openpyxl.utils import get_column_letter
@@ -29,14 +34,14 @@ def column_letter(number: int) -> str:
     return str(get_column_letter(number))
 
 
-def _sheets(data: bytes, computed: bool) -> dict[str, Any]:
+def _sheets(data: bytes, computed: bool, is_lazy: bool = False) -> dict[str, Any]:
     """The sheets by name. A formula's cell holds its stored result if `computed`, and otherwise its text."""
     import openpyxl
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other things that hold no values
-            book = openpyxl.load_workbook(io.BytesIO(data), data_only=computed)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=is_lazy, data_only=computed)
     except MemoryError:
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML readers raise

@@ -1,0 +1,54 @@
+"""Writing a network as a workbook, or as two CSV files."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+
+from polytri.errors import InputError
+from polytri.files import FilePath, checked_suffix, write_atomically
+from polytri.gas.network import Network
+from polytri.gas.tabulation import Tabulated, tabulated
+from polytri.markup import csv_table
+
+TABLE_SUFFIXES = (".csv", ".xlsx")
+
+
+def write_tables(network: Network, path: FilePath) -> list[Path]:
+    """Save the network as NAME.xlsx, or for NAME.csv as NAME-nodes.csv and NAME-arcs.csv. Returns the paths."""
+    suffix, target = checked_suffix(path, TABLE_SUFFIXES), Path(path)
+    tables = dict(zip(("nodes", "arcs"), tabulated(network), strict=True))
+    if suffix == ".xlsx":
+        write_atomically(target, _workbook(tables))
+        return [target]
+    files = {target.with_stem(f"{target.stem}-{title}"): table for title, table in tables.items()}
+    for file, (header, rows) in files.items():
+        write_atomically(file, csv_table(header, ([_short(cell) for cell in row] for row in rows)))
+    return list(files)
+
+
+def _short(cell: object) -> object:
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def _workbook(tables: Mapping[str, Tabulated]) -> bytes:
+    import openpyxl
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, (header, rows) in tables.items():
+        page = book.create_sheet(title)
+        try:
+            for row in (header, *rows):
+                page.append(row)
+        except IllegalCharacterError:
+            raise InputError("a name holds a control character, which no workbook can; save it as .csv") from None
+        for column in page.iter_cols():
+            page.column_dimensions[column[0].column_letter].width = max(len(column[0].value), 10) + 2
+            for cell in column:
+                if isinstance(cell.value, str):
+                    cell.data_type = "s"  # a name such as =A1 is no formula
+        page.freeze_panes = "B2"
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
