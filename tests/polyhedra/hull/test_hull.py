@@ -59,6 +59,11 @@ def test_engines_agree_on_any_points(points):
         assert max(map(facet.excess, points)) == 0
 
 
+@given(st.lists(st.tuples(*[st.fractions(-2, 2, max_denominator=2)] * 2), max_size=12))
+def test_polygons_with_ties_against_normaliz(points):
+    assert polytri.convex_hull(points) == polytri.convex_hull(points, engine="normaliz")
+
+
 def test_normal_form_keeps_the_leftmost_coordinates(engine):
     hull = polytri.convex_hull([(7, x, 2 * x, y) for x, y in itertools.product((0, 1), repeat=2)], engine=engine)
     assert [str(row) for row in hull.equations] == ["x[0] = 7", "- 2 x[1] + x[2] = 0"]

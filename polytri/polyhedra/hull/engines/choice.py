@@ -11,6 +11,7 @@ from polytri.deadline import check_deadline, seconds_left
 from polytri.errors import TimeLimitReached
 from polytri.files import FilePath
 from polytri.polyhedra.hull import engines
+from polytri.polyhedra.hull.engines import polygon
 from polytri.polyhedra.hull.rows import FacetRows, ListedRows, Matrix
 from polytri.progress import task
 
@@ -51,6 +52,8 @@ def facet_rows(rays: Matrix, settings: Settings) -> FacetRows:
     """The facets of the cone in lexicographic order, from the chosen engine or else from the one that suits."""
     if settings.engine:
         return _run(settings.engine, rays, settings)
+    if polygon.is_polygon(rays):
+        return ListedRows(sorted(polygon.facets(rays)))
     if _is_surely_quick(rays):
         return _run(engines.first_installed("normaliz"), rays, settings)
     if engines.is_loaded("native") and len(rays) <= _FEW_POINTS:
