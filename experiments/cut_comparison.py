@@ -1,4 +1,4 @@
-"""Deepest, facet and lifted cuts inside branch-and-cut: gap closed, density and time."""
+"""Deepest, facet, lifted and Hall cuts inside branch-and-cut: gap closed, density and time."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -6,7 +6,7 @@ from operator import itemgetter
 from statistics import fmean
 
 import polytri
-from polytri.polyhedra.separation.separator import METHODS
+from polytri.settings import CUT_METHODS
 from polytri.studies.cases import shifted_geometric_mean
 from polytri.studies.table import Column, Table
 
@@ -38,8 +38,8 @@ def compare(seed: int, grid: list[int], cut_method: str) -> Record:
     settings: Record = {"pipe_grid": tuple(grid), "tighten": False}
     cutting = cut_method != "none"
     if cutting:
-        settings["cut_method"] = cut_method
-    top = root(network, "cuts" if cutting else "relaxed", flow_row="never", **settings)
+        settings |= {"cut_method": cut_method, "flow_row": "never"}
+    top = root(network, "cuts" if cutting else "relaxed", **settings)
     whole = polytri.solve(network, method="branch-cut" if cutting else "branch", **settings)
     return {
         "seed": seed,
@@ -80,14 +80,17 @@ def main() -> None:
     run = Run("cut_comparison", args := options.parse_args())
     seeds, grids = range(args.seed, args.seed + (1 if args.quick else 3)), [[2, 3]] if args.quick else [[3, 7], [8, 20]]
     cases = [
-        {"seed": s, "grid": grid, "cut_method": kind} for grid in grids for kind in ("none", *METHODS) for s in seeds
+        {"seed": s, "grid": grid, "cut_method": kind}
+        for grid in grids
+        for kind in ("none", *CUT_METHODS)
+        for s in seeds
     ]
     runs = sweep.sweep(run, compare, cases)
     run.data("cut_comparison_runs", runs)
     groups = {key: list(some) for key, some in groupby(runs, itemgetter("pipes", "cut"))}
     rows = [summary(some, groups[pipes, "none"]) for (pipes, _), some in groups.items()]
     notes = [f"Means over {len(seeds)} networks, grouped by the pipes' grid. {NOTE}"]
-    run.table(Table("cut_comparison", "Deepest, facet and lifted cuts in a solve", COLUMNS, rows, notes, "pipes"))
+    run.table(Table("cut_comparison", "Deepest, facet, lifted and Hall cuts in a solve", COLUMNS, rows, notes, "pipes"))
 
 
 if __name__ == "__main__":

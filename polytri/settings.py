@@ -9,12 +9,13 @@ from polytri.errors import InputError, brief, unknown
 from polytri.exact.numbers import as_list, real_number, whole_number
 from polytri.gas.tolerances import SLACK
 from polytri.polyhedra.grids import DIAGONALS
-from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
+from polytri.polyhedra.separation.separator import METHODS as EXACT_CUT_METHODS
 
 METHODS = ("binary", "log", "relaxed", "cuts", "hull", "branch", "branch-cut", "minlp")
 """Each but the last is a module of `polytri.mip.methods`."""
 
 RELAXATIONS = ("relaxed", "cuts", "hull")
+CUT_METHODS = (*EXACT_CUT_METHODS, "hall")
 PHYSICS = ("grid", "true")
 FLOW_ROWS = ("auto", "always", "never")
 CUT_ROUNDS = ("limited", "exhaustive")

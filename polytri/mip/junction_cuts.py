@@ -11,6 +11,7 @@ from polytri.gas.tolerances import WEIGHT_NOISE
 from polytri.mip.embedding.scip_model import add_cut
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.piecewise.junctions import build_junction, junction_kind
+from polytri.polyhedra.core.hall_cuts import HallCuts
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
@@ -103,6 +104,7 @@ class JunctionCuts:
         self._model, self._reach, self._tolerance = model, reach, tolerance
         self._nodes = cut_nodes(model, reach)
         self._separators: dict[str, list[Separator]] = {}
+        self._families: dict[str, tuple[Junction, HallCuts]] = {}
         self._transformed: dict[str, list[Variable]] = {}
 
     def start_search(self) -> None:
@@ -128,6 +130,8 @@ class JunctionCuts:
             yield self._cut(node, [value for arc in incident[node] for value in weights[arc.name]])
 
     def _cut(self, node: str, point: list[float]) -> AddedCut | None:
+        if self._model.run.settings.cut_method == "hall":
+            return self._hall_cut(node, point)
         if node not in self._separators:
             junctions = candidate_junctions(self._model, node, self._reach)
             self._separators[node] = [Separator(junction, limit=LISTING_LIMIT) for junction in junctions]
@@ -141,6 +145,16 @@ class JunctionCuts:
                 return None
             return AddedCut(node, separators[0].junction, cut.coefficients, cut.rhs, cut.violation)
         return None
+
+    def _hall_cut(self, node: str, point: list[float]) -> AddedCut | None:
+        if node not in self._families:
+            model, supply = self._model, self._model.bounds.supply[node]
+            has_flow_row = model.run.settings.flow_row != "never" and supply.width == 0  # it needs no listing here
+            junction = build_junction(model.network, model.tables, node, supply if has_flow_row else None)
+            self._families[node] = junction, HallCuts(junction)
+        junction, family = self._families[node]
+        cut = family.cut(point, WEIGHT_NOISE, self._tolerance)
+        return AddedCut(node, junction, cut.coefficients, cut.rhs, cut.violation) if cut else None
 
     def add(self, plugin: Any, cut: AddedCut) -> bool:
         """Hand the cut to SCIP, and record it. True if it empties the tree's node."""

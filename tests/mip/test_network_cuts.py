@@ -21,7 +21,8 @@ def solved(method, **settings):
 
 
 @pytest.mark.parametrize(
-    ("cut_method", "flow_row"), [("deepest", "never"), ("deepest", "always"), ("facet", "auto"), ("lifted", "auto")]
+    ("cut_method", "flow_row"),
+    [("deepest", "never"), ("deepest", "always"), ("facet", "auto"), ("lifted", "auto"), ("hall", "auto")],
 )
 def test_every_cut_holds_at_the_vertices_and_at_the_optimum(cut_method, flow_row):
     solution, best = solved("cuts", cut_method=cut_method, flow_row=flow_row), solved("log")
