@@ -1,6 +1,7 @@
 """A gas network, and what a solution does in it."""
 
 import textwrap
+from collections.abc import Collection
 
 from matplotlib.axes import Axes
 
@@ -10,11 +11,12 @@ from polytri.plots.network_map import Look, NetworkMap
 from polytri.solving.solution import Solution
 
 _FLOW_COLOUR = "#9DB7C8"
+_NAME_COLOUR = "#00704F"
 _LEAST_FLOW = 1e-3
 _PLAIN: Look = {"color": style.GREY, "linewidth": 1}
 _MARKED: Look = {"color": style.RED, "linewidth": 3}
 _MOST_NAMES = 25
-"""In a larger conflict the marks go without names."""
+"""In a larger conflict the marks go without names, and a large network names no more nodes."""
 
 
 def plot_network(result: Solution | Network, ax: Axes | None = None) -> Axes:
@@ -27,7 +29,7 @@ def plot_network(result: Solution | Network, ax: Axes | None = None) -> Axes:
     if result.objective is None:
         return _bare(result.network, result.conflict, ax).finish(_title(result), {})
     sheet = NetworkMap(result.network, ax)
-    for name, pressure in result.pressure.items():
+    for name, pressure in result.pressure.items() if sheet.is_roomy else ():
         sheet.label(name, f"{pressure:.1f}", "pressure (bar)", "black")
     largest = max(map(abs, result.flow.values()), default=0) or 1
     for name, arc in result.network.arcs.items():
@@ -38,8 +40,9 @@ def plot_network(result: Solution | Network, ax: Axes | None = None) -> Axes:
         has_arrow = abs(flow) > _LEAST_FLOW and not arc.is_switched
         look = {"color": _FLOW_COLOUR, "linewidth": 0.7 + 4 * abs(flow) / largest}
         sheet.draw(arc, "arc, as wide as its flow", look, state, has_arrow * (1 if flow > 0 else -1))
-        if arc.is_cone:
+        if arc.is_cone and sheet.is_roomy:
             sheet.label(arc, f"{abs(flow):.0f}", "flow (kg/s)", style.BLUE)
+    _add_names(sheet, (), _NAME_COLOUR)
     return sheet.finish(_title(result), result.pressure)
 
 
@@ -53,10 +56,16 @@ def _bare(network: Network, conflict: tuple[str, ...], ax: Axes | None) -> Netwo
             sheet.ring(owner, "part of the conflict")
         if len(conflict) <= _MOST_NAMES:
             sheet.label(owner, name, "name in the conflict", style.RED, is_essential=True)
-    for name in network.nodes:
-        if name not in conflict:
-            sheet.label(name, name, "name of a node", "black")
+    _add_names(sheet, conflict, "black")
     return sheet
+
+
+def _add_names(sheet: NetworkMap, named: Collection[str], colour: str) -> None:
+    """Name the other nodes where there is room. A large network names only those with the most supply or demand."""
+    nodes = [node for name, node in sheet.network.nodes.items() if name not in named]
+    nodes.sort(key=lambda node: -abs(node.supply.middle))
+    for node in nodes if sheet.is_roomy else nodes[:_MOST_NAMES]:
+        sheet.label(node.name, node.name, "name of a node", colour)
 
 
 def _title(solution: Solution) -> str:
@@ -87,7 +96,8 @@ def plot_broken_pipes(solution: Solution, ax: Axes | None = None) -> Axes:
             sheet.label(arc, text, "weight outside the best triangle", style.RED, is_essential=True)
         elif arc.is_cone:
             sheet.draw(arc, "obeys the triangle condition", {"color": style.BLUE, "linestyle": ":", "linewidth": 2})
-            sheet.label(arc, name, "name of a pipe", style.BLUE)
+            if sheet.is_roomy:
+                sheet.label(arc, name, "name of a pipe", style.BLUE)
         else:
             sheet.draw(arc, "other arc", _PLAIN)
     return sheet.finish(f"{solution.method}: {len(solution.broken_pipes)} broken{_reading(solution)}", {})

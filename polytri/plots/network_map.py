@@ -34,7 +34,9 @@ _STATE_COLOURS = {"active": style.RED, "bypassed": style.SKY, "open": style.SKY,
 _RING: Look = {"marker": "o", "ms": 15, "mfc": "none", "mec": style.RED, "mew": 2, "linestyle": ""}
 _ARROWHEAD = Path([(1, 0), (-1, 0.7), (-1, -0.7), (1, 0)])
 _MOST_LABELLED_NODES = 45
+_MOST_LAID_OUT_NODES = 300
 _FONT_SIZE = 8
+_MARKER_SIZE = 9.0
 
 
 class _Stroke(NamedTuple):
@@ -58,7 +60,7 @@ class NetworkMap:
     def __init__(self, network: Network, ax: Axes | None) -> None:
         self.network = network
         self.is_roomy = len(network.nodes) <= _MOST_LABELLED_NODES
-        """Whether there is room for arrows and for labels that are not essential."""
+        """Whether there is room for arrows, and for a label at every node and pipe."""
         self._places = _coordinates(network)
         width, height = np.ptp(self._places, axis=0)
         self._ax: Axes = style.axes(ax, 11, min(max(10 * height / (width or 1), 4.8), 9.5))
@@ -77,10 +79,9 @@ class NetworkMap:
 
     def label(self, owner: str | Arc, text: str, meaning: str, colour: str, is_essential: bool = False) -> None:
         """Write beside a node, given by its name, or beside an arc. Without a free place it is left out."""
-        if self.is_roomy or is_essential:
-            self._labels.append(_Label(owner, text, colour, is_essential))
-            sample = r"$\mathsf{12}$" if text[:1].isdigit() or text.endswith("%") else r"$\mathsf{ab}$"
-            self._legend[meaning] = {"marker": sample, "color": colour, "linestyle": "", "ms": 10, "mew": 0}
+        self._labels.append(_Label(owner, text, colour, is_essential))
+        sample = r"$\mathsf{12}$" if text[:1].isdigit() or text.endswith("%") else r"$\mathsf{ab}$"
+        self._legend[meaning] = {"marker": sample, "color": colour, "linestyle": "", "ms": 10, "mew": 0}
 
     def ring(self, owner: str | Arc, meaning: str) -> None:
         """Put a ring around a node, given by its name, or around the middle of an arc."""
@@ -143,7 +144,7 @@ class NetworkMap:
     def _draw_arcs(self, spots: Mapping[str, Any], space: Space) -> dict[str, Any]:
         """Each arc bends through its middle, which is returned. It moves aside for parallel arcs and for nodes."""
         middles, earlier = {}, Counter[frozenset[str]]()
-        marker_size = 9.0 if self.is_roomy else 5.5
+        markers = Space()
         for stroke in self._strokes:
             arc = stroke.arc
             first, second = (spots[node] for node in sorted((arc.start, arc.end)))
@@ -151,10 +152,10 @@ class NetworkMap:
             middle = (first + second) / 2 + 0.2 * earlier[pair := frozenset((arc.start, arc.end))] * across
             earlier[pair] += 1
             if marker := _arc_marker(stroke):
-                free = space.take_near(middle, 1.5 * marker_size, 1.5 * marker_size, 60) if self.is_roomy else None
-                middle = middle if free is None else free
-                look: dict[str, Any] = marker[1] | {"ms": marker_size}
-                self._ax.plot(*self._to_data(middle), **look, zorder=3.5)
+                is_prominent = self.is_roomy or arc.takes_power
+                middle = _set_apart(middle, space, markers) if is_prominent else middle
+                look: dict[str, Any] = marker[1] | {"ms": _MARKER_SIZE if is_prominent else 5.5}
+                self._ax.plot(*self._to_data(middle), **look, zorder=3.6 if is_prominent else 3.5)
             self._ax.plot(*self._to_data([spots[arc.start], middle, spots[arc.end]]).T, zorder=1, **stroke.look)
             middles[arc.name] = middle
         for arc, _, _, direction in self._strokes:
@@ -177,7 +178,7 @@ class NetworkMap:
                 self._ax.scatter(xs, ys, s=size**2, marker=marker, facecolors=fill, ec="black", lw=0.5, zorder=3)
 
     def _write(self, label: _Label, anchor: Any, space: Space) -> None:
-        """Put the label in the nearest free place. If that is far, a thin line leads to it."""
+        """Put the label in the nearest free place. If that is far, or the map is crowded, a thin line leads to it."""
         font = FontProperties(size=_FONT_SIZE)
         width, _, _ = TextToPath().get_text_width_height_descent(label.text, font, ismath=False)
         space.take(anchor, 6, 6)  # beside an arc, not on it
@@ -186,7 +187,8 @@ class NetworkMap:
         if spot is None:
             return
         gap = np.abs(spot - anchor) - (width / 2, _FONT_SIZE / 2)
-        leader = {"arrowstyle": "-", "color": label.colour, "linewidth": 0.5} if gap.max() > 12 else None
+        needs_leader = gap.max() > 12 or not self.is_roomy
+        leader = {"arrowstyle": "-", "color": label.colour, "linewidth": 0.5} if needs_leader else None
         self._ax.annotate(
             style.plain(label.text),
             self._to_data(anchor),
@@ -200,6 +202,16 @@ class NetworkMap:
             arrowprops=leader,
             zorder=5,
         ).set_in_layout(False)
+
+
+def _set_apart(middle: Any, space: Space, markers: Space) -> Any:
+    """A place for a marker near the middle of its arc. If all is taken, it is one that hides no other marker."""
+    side = 1.5 * _MARKER_SIZE
+    for free_in, other in ((space, markers), (markers, space)):
+        if (spot := free_in.take_near(middle, side, side, 60)) is not None:
+            other.take(spot, side, side)
+            return spot
+    return middle
 
 
 def _colour_scale(pressures: Collection[float]) -> ScalarMappable:
@@ -217,9 +229,11 @@ def _arc_marker(stroke: _Stroke) -> tuple[str, Look] | None:
 
 
 def _coordinates(network: Network) -> np.ndarray:
-    """The nodes' positions, or places on a circle if the file has no usable ones."""
+    """The nodes' positions, or if it has no usable ones, a layout by distances. That starts from a circle."""
     given = [node.position for node in network.nodes.values()]
     if len(set(given)) > len(given) / 2:
         return np.array(given, dtype=float)
-    circle = nx.circular_layout([name for tree in network.forest for name in tree])
-    return np.array([circle[name] for name in network.nodes], dtype=float)
+    places = nx.circular_layout([name for tree in network.forest for name in tree])
+    if len(network.forest) == 1 and 3 < len(places) <= _MOST_LAID_OUT_NODES:
+        places = nx.kamada_kawai_layout(nx.Graph((arc.start, arc.end) for arc in network.arcs.values()), pos=places)
+    return np.array([places[name] for name in network.nodes], dtype=float)

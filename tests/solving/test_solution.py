@@ -74,7 +74,7 @@ def test_a_network_of_one_node(way):
     assert solution.to_pandas().empty
     assert "flow" in solution.to_pandas().columns
     assert solution_csv(solution, "arcs").startswith("arc,kind")
-    assert legend(plots.plot_network(solution)) == {"source", "pressure (bar)"}
+    assert legend(plots.plot_network(solution)) == {"source", "pressure (bar)", "name of a node"}
 
 
 def test_broken_pipes_show_their_violations(rough):
@@ -101,3 +101,17 @@ def test_nothing_hides_a_node_of_gaslib_40():
     radius = 3 * ax.figure.dpi / 72
     assert not any(box.padded(radius).contains(*spot) for box in (*stations, *labels) for spot in nodes)
     assert {"inner node", "direction of flow", "pressure (bar)", "flow (kg/s)"} <= legend(ax)
+
+
+def test_a_solved_network_names_its_nodes_also_without_coordinates():
+    nodes, arcs = polytri.example("valley").to_tables()
+    network = polytri.network_from_tables(nodes.drop(columns=["x", "y"]), arcs)
+    ax = plots.plot_network(polytri.solve(network, physics="true"))
+    assert set(network.nodes) <= {text.get_text() for text in ax.texts}
+
+
+@needs_gaslib
+def test_the_stations_of_gaslib_582_stand_apart():
+    ax = plots.plot_network(gaslib("582"))
+    stations = [line.get_window_extent() for line in ax.lines if line.get_marker() == "D"]
+    assert len(stations) == 5 and all(box.count_overlaps(stations) == 1 for box in stations)
