@@ -53,6 +53,7 @@ if TYPE_CHECKING:
     from polytri.solving.solution import Solution
     from polytri.stand_in import stand_in_network
     from polytri.studies.growth import growth_table
+    from polytri.studies.many import solve_many
     from polytri.studies.table_one import table_one
 
 __version__ = "0.2.0"
@@ -112,6 +113,7 @@ __all__ = [
     "scattered_segment",
     "show_progress",
     "solve",
+    "solve_many",
     "stand_in_network",
     "table_one",
     "vertices_of",
@@ -130,6 +132,7 @@ _ON_DEMAND = {
     "stand_in_network": "stand_in",
     "Solution": "solving.solution",
     "solve": "solving.api",
+    "solve_many": "studies.many",
     "growth_table": "studies.growth",
     "table_one": "studies.table_one",
     "add_junction": "mip.embedding.api",

@@ -15,7 +15,19 @@ from helpers import ROOT
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-COMMANDS = ("example", "vertices", "facets", "separate", "verify", "solve", "junction", "network", "plot", "table")
+COMMANDS = (
+    "example",
+    "vertices",
+    "facets",
+    "separate",
+    "verify",
+    "solve",
+    "sweep",
+    "junction",
+    "network",
+    "plot",
+    "table",
+)
 
 
 def anchors(page):

@@ -22,12 +22,6 @@ SCRIPTS = [
     for path in sorted((ROOT / "experiments").glob("*.py"))
     if path.stem not in ("run_all", *ON_A_CLUSTER)
 ]
-CLUSTER = """
-import distributed, sys
-with distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-    print(cluster.scheduler_address, flush=True)
-    sys.stdin.read()
-"""
 
 
 def script(name, *arguments):
@@ -39,15 +33,6 @@ def script(name, *arguments):
 def run_in(folder, **options):
     usual = {"out": folder, "quick": False, "jobs": 1, "scheduler": None, "keep_cases": False}
     return Run("trial", argparse.Namespace(**usual | options))
-
-
-@pytest.fixture
-def scheduler(tmp_path_factory):
-    """A local cluster in processes of its own, so that it cannot import the scripts."""
-    pytest.importorskip("distributed")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", CLUSTER], cwd=tmp_path_factory.mktemp("cluster"), **pipes) as cluster:
-        yield cluster.stdout.readline().strip()
 
 
 def quick_run(name, folder, *arguments):

@@ -41,8 +41,7 @@ _JUNCTION_EXAMPLE = "polytri junction --node fork --rays 5 -o fork.json"
 def register(commands: Commands) -> None:
     """Add the commands."""
     parser = on_network(add_command(commands, solve, example=_SOLVE_EXAMPLE))
-    _add_grid_options(parser)
-    _add_search_options(parser)
+    add_solve_options(parser)
     add = parser.add_argument
     formats = "save as .json, .csv (arcs), .png, .svg or .pdf"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
@@ -55,6 +54,17 @@ def register(commands: Commands) -> None:
     parser.add_argument("--node", required=True, action="append", help="the node's id; give several for a system")
     parser.add_argument("--flow-balance", action="store_true", help="include the flow row of each node")
     parser.add_argument("-o", "--output", required=True, metavar="J.json", help="the junction file to write")
+
+
+def add_solve_options(parser: Parser) -> None:
+    """Add the options that `given_settings` reads."""
+    _add_grid_options(parser)
+    _add_search_options(parser)
+
+
+def given_settings(options: Options) -> dict[str, Any]:
+    """The keywords for `polytri.solve`."""
+    return _given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
 
 
 def _add_search_options(parser: Parser) -> None:
@@ -90,7 +100,7 @@ def _given(options: Options, *names: str) -> dict[str, Any]:
 
 
 @contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
+def stdout_to_stderr() -> Iterator[None]:
     """The LP solver and Ipopt print some messages whatever SCIP's verbosity."""
     sys.stdout.flush()
     saved = os.dup(1)
@@ -110,14 +120,14 @@ def solve(options: Options) -> None:
     if options.node_csv:
         check_writable(options.node_csv)
         outputs[options.node_csv] = "nodes"
-    settings = _given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
+    settings = given_settings(options)
     if options.write_model:
         settings.setdefault("method", "log")
         polytri.export_model(chosen_network(options), options.write_model, **settings)
         say(f"wrote {options.write_model}")
         if not (outputs or options.json):
             return
-    with _stdout_to_stderr():
+    with stdout_to_stderr():
         solution = _read_and_solve(options, settings)
     messages = [_save(solution, path, form) for path, form in outputs.items()]  # first, as the reader may be gone
     if options.json:

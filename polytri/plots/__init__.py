@@ -7,6 +7,7 @@ from polytri.plots.network import plot_broken_pipes, plot_network
 from polytri.plots.projection import plot_projection
 from polytri.plots.style import save
 from polytri.plots.surface import plot_pressure_loss
+from polytri.plots.sweep import plot_sweep
 
 __all__ = [
     "plot_broken_pipes",
@@ -18,5 +19,6 @@ __all__ = [
     "plot_point",
     "plot_pressure_loss",
     "plot_projection",
+    "plot_sweep",
     "save",
 ]

@@ -38,14 +38,20 @@ def solve(network: Network | None = None, **settings: Any) -> Solution:
     remarks = solver.settings.without_effect(settings)
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=2)
+    result, is_interrupted = solved(solver, find_conflict=True)
+    if is_interrupted:
+        note_press(caller=inspect.stack(0)[1].frame.f_code)
+    return replace(result, notes=(*remarks, *result.notes))
+
+
+def solved(solver: Solver, find_conflict: bool) -> tuple[Solution, bool]:
+    """The answer within the time limit, and whether Ctrl-C cut it short."""
     with deadline(solver.settings.time_limit), task("solving"):
         result = _answer(solver)
         is_interrupted = result.status == "interrupted"
-        if result.status == "infeasible":
+        if result.status == "infeasible" and find_conflict:
             result, is_interrupted = explained(replace(result, seconds=solver.clock.elapsed))
-    if is_interrupted:
-        note_press(caller=inspect.stack(0)[1].frame.f_code)
-    return replace(result, seconds=solver.clock.elapsed, notes=(*remarks, *result.notes))
+    return replace(result, seconds=solver.clock.elapsed), is_interrupted
 
 
 def _answer(solver: Solver) -> Solution:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from polytri.interruption import batch
-from polytri.progress import task, tracked
+from polytri.studies.batches.batch import Batch
 from polytri.studies.table import Record
 
 Runner = Callable[[Callable[..., Record], Sequence[Record]], list[Record]]
@@ -13,8 +12,7 @@ Runner = Callable[[Callable[..., Record], Sequence[Record]], list[Record]]
 
 def run_cases(function: Callable[..., Record], cases: Sequence[Record]) -> list[Record]:
     """The plain `Runner`: one case after the other, in this process."""
-    with batch(), task(function.__name__.replace("_", " "), unit="cases") as work:
-        return [function(**case) for case in tracked(cases, work)]
+    return Batch(function.__name__.replace("_", " ")).run(function, cases, len(cases))
 
 
 def shifted_geometric_mean(values: Iterable[float], shift: float) -> float:

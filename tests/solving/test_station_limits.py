@@ -72,6 +72,13 @@ def test_the_check_tells_the_miss_in_bar(limit):
     assert check.pressure_error["c"] == pytest.approx(10) and not check.is_true
 
 
+def test_the_example_at_a_load_that_meets_a_limit():
+    network = polytri.example("valley").scaled(1.1)
+    solution = polytri.solve(network, physics="true")
+    assert solution.check.power["west"] == pytest.approx(6, abs=0.01)
+    assert solution.objective == pytest.approx(witness(network, 300).bound, rel=0.005)
+
+
 def limited(seed):
     """A random network with a worse twin of its first station. The limits lie about what its optimum uses."""
     rng, network = random.Random(seed), random_network(seed, most_nodes=6)

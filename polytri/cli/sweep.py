@@ -1,0 +1,129 @@
+"""The command that solves many cases."""
+
+import argparse
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from polytri.cli.common import Commands, Options, add_command, amount, print_json, say, whole
+from polytri.cli.network import NETWORK_HELP, chosen_network, holds_table, with_reading_options
+from polytri.cli.solve import add_solve_options, given_settings, stdout_to_stderr
+from polytri.errors import InputError
+from polytri.files import PICTURES, checked_suffix, write_atomically
+from polytri.markup import csv_table, text_table
+
+_EXAMPLE = """\
+polytri example valley -o valley.xlsx
+polytri sweep valley.xlsx --loads 0.6:1.4:0.2 --physics true --jobs 1 -o loads.csv -o loads.png"""
+
+_MOST_LOADS = 100_000
+_MOST_ROWS_SHOWN = 60
+"""If a longer table is saved, it is not printed too."""
+
+Rows = Sequence[dict[str, Any]]
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(commands, sweep, example=_EXAMPLE)
+    add = parser.add_argument
+    add("net", nargs="?", metavar="N.net", help=NETWORK_HELP)
+    add("scenarios", nargs="*", metavar="S.scn", help="its nominations or folders of them, or the table of arcs")
+    add("--loads", "--load", type=_loads, default=[1.0], help="factors such as 1,1.2, or FIRST:LAST:STEP; default: 1")
+    add("--jobs", type=whole, metavar="N", help="cases at once; default: one per core")
+    add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster whose workers have polytri")
+    add("--conflicts", action="store_true", help="explain each infeasible case, which may take 30 s each")
+    formats = "save the table as .csv, or the plot as .png, .svg or .pdf; a killed sweep with a file resumes"
+    add("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
+    add_solve_options(with_reading_options(parser))
+
+
+def _loads(text: str) -> list[float]:
+    """Numbers and ranges, divided by commas. A range's steps are decimal ones, so that it meets its end."""
+    loads: list[float] = []
+    for part in text.split(","):
+        first, *others = (Decimal(repr(amount(number))) for number in part.split(":"))
+        if not others:
+            loads.append(float(first))
+            continue
+        last, step = others[0], others[-1]
+        if len(others) != 2 or not step or not 0 <= (last - first) / step < _MOST_LOADS:
+            raise argparse.ArgumentTypeError(f"{part!r} is not a rising range such as 0.5:1.5:0.1")
+        loads += [float(first + count * step) for count in range(int((last - first) / step) + 1)]
+    return loads
+
+
+def sweep(options: Options) -> int:
+    """Solve a network for many nominations and loads, on all cores or a cluster, and give one table."""
+    from polytri.studies.batches.store import Store
+    from polytri.studies.many import Sweep
+
+    outputs = {path: checked_suffix(path, (".csv", *PICTURES)) for path in options.output}
+    plan = Sweep(options.loads, given_settings(options), options.jobs, options.scheduler, options.conflicts)
+    scenarios = _scenarios(options)
+    store = Store(_beside(Path(options.output[0]))) if outputs else None
+    try:
+        with stdout_to_stderr():
+            rows = plan.rows(scenarios, store)
+    except KeyboardInterrupt:
+        if store:
+            say(f"the finished cases are kept in {store.folder}; run the same command again to resume")
+        raise
+    has_answer = any(row["status"] != "error" for row in rows)
+    for path, suffix in outputs.items() if has_answer else ():
+        _save(rows, path, suffix)
+    if store:
+        shutil.rmtree(store.folder, ignore_errors=True)
+    if not has_answer:
+        raise InputError(rows[0]["notes"])
+    if store and store.reused:
+        say(f"resumed after {store.reused:,} of {len(rows):,} cases")
+    _show(rows, options.json, is_saved=".csv" in outputs.values())
+    for path in outputs:
+        say(f"wrote {path}")
+    return 0
+
+
+def _beside(output: Path) -> Path:
+    """The folder that holds the finished cases until the output is written."""
+    return output.with_name(f".{output.name}.cases")
+
+
+def _scenarios(options: Options) -> Iterable[Any]:
+    from polytri.studies.many import gaslib_scenarios, given_scenarios
+
+    if options.net is not None and not holds_table(options.net) and not options.seed:
+        return gaslib_scenarios(options.net, options.scenarios, options.valve_limits, options.decisions)
+    arcs, *others = options.scenarios or [None]
+    if others and not options.seed:
+        raise InputError(f"{others[0]}: tables hold their one nomination; give only the nodes and the arcs")
+    return given_scenarios(chosen_network(Options(**vars(options), scenario=arcs, load=1.0)))
+
+
+def _save(rows: Rows, path: str, suffix: str) -> None:
+    if suffix == ".csv":
+        write_atomically(path, csv_table(list(rows[0]), (list(row.values()) for row in rows)))
+        return
+    from polytri import plots
+
+    plots.save(plots.plot_sweep(rows), path)
+
+
+def _show(rows: Rows, as_json: bool, is_saved: bool) -> None:
+    if as_json:
+        print_json({"rows": rows})
+        return
+    if len(rows) <= _MOST_ROWS_SHOWN or not is_saved:
+        body = []
+        for row in rows:
+            powers = ("" if row[key] is None else f"{row[key]:.4f}" for key in ("objective", "bound"))
+            body.append([row["scenario"], f"{row['load']:g}", row["status"], *powers])
+        print(text_table(["scenario", "load", "status", "objective (MW)", "bound (MW)"], body) + "\n")
+        for row in (row for row in rows if row["conflict"]):
+            print(f"{row['scenario']} at {row['load']:g}: {row['conflict']}")
+    print(", ".join(f"{count:,} {status}" for status, count in Counter(row["status"] for row in rows).items()))
+    if worst := max(row["max_pressure_error"] or 0.0 for row in rows):
+        print(f"the states miss the true laws by at most {worst:.2g} bar")

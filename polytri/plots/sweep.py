@@ -1,0 +1,107 @@
+"""Power against load, from the table of a sweep."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle, pairwise
+from pathlib import PurePath
+from typing import Any, cast
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from polytri.errors import InputError
+from polytri.plots import style
+
+Row = Mapping[str, Any]
+
+_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.SKY, "black")
+_MARKS: dict[str, dict[str, Any]] = {
+    "optimal": {"marker": "o", "ms": 4},
+    "unfinished, with its bound": {"marker": "o", "ms": 6, "mfc": "white"},
+    "infeasible": {"marker": "x", "ms": 7, "mew": 1.8},
+    "no answer": {"marker": "$?$", "ms": 8, "mew": 0.3},
+}
+_STRIP = 0.04
+"""Cases without a power stand in a strip at the top, of this share of the height for each scenario."""
+
+
+def plot_sweep(table: Any, ax: Axes | None = None) -> Axes:
+    """The power against the load, a line per scenario, from the table of `solve_many` or `polytri sweep`.
+
+    Crosses at the top mark the infeasible loads. A band spans the two loads between which a scenario turns infeasible.
+    """
+    scenarios = _by_scenario(table)
+    ax = cast(Axes, style.axes(ax, 8, 4.8))
+    are_few = len(scenarios) <= len(_COLOURS)
+    legend: dict[str, Any] = {}
+    meanings: set[str] = set()
+    for place, ((name, rows), colour) in enumerate(
+        zip(scenarios.items(), cycle(_COLOURS if are_few else _COLOURS[:1]))
+    ):
+        look: dict[str, Any] = {"color": colour, "alpha": 1 if are_few else 0.35}
+        (line,) = ax.plot([row["load"] for row in rows], list(map(_power, rows)), linewidth=1.5, **look)
+        meanings |= _mark_cases(ax, rows, 1 - _STRIP * (1 + place * are_few), look)
+        if are_few:
+            legend[style.plain(name + _mark_turns(ax, rows, colour))] = line
+    for meaning in (meaning for meaning in _MARKS if meaning in meanings):
+        legend[meaning] = Line2D([], [], linestyle="", color=style.GREY, **_MARKS[meaning])
+    powers = [power for rows in scenarios.values() for power in map(_power, rows) if power > 0]
+    top = max(powers, default=1.0) / (0.92 - _STRIP * (len(scenarios) if are_few else 1))
+    ax.set(xlabel="load (factor on the nomination)", ylabel="power (MW)", ylim=(-0.03 * top, top))
+    ax.set_title("Least compressor power" + ("" if are_few else f" in {len(scenarios):,} scenarios"), fontsize=11)
+    ax.legend(
+        legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False, fontsize=9
+    )
+    return ax
+
+
+def _by_scenario(table: Any) -> dict[str, list[Row]]:
+    """The rows of each scenario by rising load, under its file's name if that tells it from the others."""
+    rows: Sequence[Row] = table.to_dict("records") if hasattr(table, "columns") else table
+    needed = ("scenario", "load", "status", "objective", "bound")
+    if not (isinstance(rows, Sequence) and rows and all(key in rows[0] for key in needed)):
+        raise InputError(f"plot_sweep needs rows with {', '.join(needed)}; give it the table of solve_many")
+    found: dict[str, list[Row]] = {}
+    for row in rows:
+        found.setdefault(str(row["scenario"]), []).append(row)
+    short = [PurePath(name).stem if name.lower().endswith(".scn") else name for name in found]
+    names = short if len(set(short)) == len(found) else list(found)
+    return {name: sorted(own, key=lambda row: row["load"]) for name, own in zip(names, found.values(), strict=True)}
+
+
+def _power(row: Row) -> float:
+    """NaN, which breaks the line, if the case has no state."""
+    return math.nan if row["objective"] is None else float(row["objective"])
+
+
+def _meaning(row: Row) -> str:
+    if row["status"] in _MARKS:
+        return str(row["status"])
+    return "no answer" if math.isnan(_power(row)) else "unfinished, with its bound"
+
+
+def _mark_cases(ax: Axes, rows: Sequence[Row], strip: float, look: Mapping[str, Any]) -> set[str]:
+    """Put each case's marker at its power, or at the height `strip` of the axes. Returns the meanings used."""
+    meanings = set(map(_meaning, rows))
+    for meaning in sorted(meanings):
+        own = [row for row in rows if _meaning(row) == meaning]
+        loads, powers, marks = [row["load"] for row in own], list(map(_power, own)), {**look, **_MARKS[meaning]}
+        if math.isnan(powers[0]):
+            ax.plot(loads, [strip] * len(own), linestyle="", transform=ax.get_xaxis_transform(), **marks)
+            continue
+        if meaning != "optimal":
+            ax.vlines(loads, [row["bound"] for row in own], powers, linewidth=1, **look)
+        ax.plot(loads, powers, linestyle="", **marks)
+    return meanings
+
+
+def _mark_turns(ax: Axes, rows: Sequence[Row], colour: str) -> str:
+    """Shade between neighbouring loads of which one has a state and the other is infeasible, and say where."""
+    decided = [row for row in rows if _meaning(row) != "no answer"]
+    turns = []
+    for low, high in pairwise(decided):
+        if (low["status"] == "infeasible") != (high["status"] == "infeasible"):
+            ax.axvspan(low["load"], high["load"], color=colour, alpha=0.13, linewidth=0)
+            word = "infeasible" if high["status"] == "infeasible" else "feasible"
+            turns.append(f"{word} between {low['load']:g} and {high['load']:g}")
+    return f":\nturns {', '.join(turns)}" if turns else ""
