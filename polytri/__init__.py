@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from polytri.gas.check import check_state
     from polytri.gas.network import Network
     from polytri.mip.embedding.api import add_junction
+    from polytri.proofs.api import prove
+    from polytri.proofs.proof import Proof, read_proof
     from polytri.solving.api import solve
     from polytri.solving.extraction import export_model, extract_junction, extract_junctions, extract_system
     from polytri.solving.solution import Solution
@@ -66,6 +68,7 @@ __all__ = [
     "Junction",
     "MemoryLimitReached",
     "Network",
+    "Proof",
     "RoundedCut",
     "Segment",
     "Separation",
@@ -102,6 +105,7 @@ __all__ = [
     "over_time",
     "pipe_junction",
     "pipe_segment",
+    "prove",
     "ray_segment",
     "read_answer",
     "read_grid",
@@ -109,6 +113,7 @@ __all__ = [
     "read_junction",
     "read_network",
     "read_points",
+    "read_proof",
     "read_system",
     "scattered_segment",
     "show_progress",
@@ -133,6 +138,8 @@ _ON_DEMAND = {
     "Solution": "solving.solution",
     "solve": "solving.api",
     "solve_many": "studies.many",
+    "prove": "proofs.api",
+    **dict.fromkeys(("Proof", "read_proof"), "proofs.proof"),
     "growth_table": "studies.growth",
     "table_one": "studies.table_one",
     "add_junction": "mip.embedding.api",

@@ -26,6 +26,14 @@ def batch() -> Iterator[None]:
         _IN_BATCH.reset(token)
 
 
+@contextmanager
+def told_once() -> Iterator[None]:
+    """For a command that solves once. It has no loop to stop, so nobody need be told how."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Ctrl-C")
+        yield
+
+
 def note_press(caller: object) -> None:
     """Raise `KeyboardInterrupt` if this press should stop the caller too. Otherwise say how to stop it."""
     global _last_press

@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Sequence
 
 from polytri import __version__
-from polytri.cli import example, facets, network, plot, polyhedra, shortage, solve, sweep, table
+from polytri.cli import example, facets, network, plot, polyhedra, proofs, shortage, solve, sweep, table
 from polytri.cli.common import Parser, discard, say
 from polytri.errors import DataWarning, InputError
 from polytri.exact.numerals import all_digits
 from polytri.progress import show_progress
 
-_USING_SCIP = (solve.__name__, sweep.__name__, table.__name__)
+_USING_SCIP = (solve.__name__, sweep.__name__, proofs.__name__, table.__name__)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="polytri", description="Exact polyhedra and branch-and-cut for piecewise-linear gas models.")
     parser.add_argument("--version", action="version", version=f"polytri {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (example, polyhedra, facets, solve, sweep, network, plot, table):
+    for module in (example, polyhedra, facets, solve, sweep, proofs, network, plot, table):
         module.register(commands)
     options = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):

@@ -13,10 +13,9 @@ from polytri.polyhedra.separation.separator import METHODS, checked_tolerance
 from polytri.polyhedra.vertices.enumeration import VERTEX_LIMIT
 
 _VERTICES_EXAMPLE = "polytri example example-9 -o junction.json\npolytri vertices junction.json"
-_SEPARATE_EXAMPLE = """polytri example pipes -o junction.json
+SEPARATE_EXAMPLE = """polytri example pipes -o junction.json
 polytri example pipes-point -o point.json
 polytri separate junction.json --point point.json -o answer.json"""
-_VERIFY_EXAMPLE = _SEPARATE_EXAMPLE + "\npolytri verify junction.json answer.json"
 
 
 def register(commands: Commands) -> None:
@@ -26,15 +25,12 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--count", action="store_true", help="print only how many; a junction's are not listed for it")
 
-    parser = on_junction(add_command(commands, separate, example=_SEPARATE_EXAMPLE), polytri.Separation)
+    parser = on_junction(add_command(commands, separate, example=SEPARATE_EXAMPLE), polytri.Separation)
     parser.add_argument("--point", required=True, metavar="X.json", help="a list with one number per λ")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="default: deepest")
     parser.add_argument(
         "--tolerance", metavar="T", help="for a point in floats: answer `near` within this L1 distance, such as 1e-6"
     )
-
-    parser = on_junction(add_command(commands, verify, example=_VERIFY_EXAMPLE), None)
-    parser.add_argument("answer", metavar="ANSWER.json", help="saved by `polytri separate`")
 
 
 def on_junction(parser: Parser, result: type | None, or_else: str = "") -> Parser:
@@ -43,16 +39,16 @@ def on_junction(parser: Parser, result: type | None, or_else: str = "") -> Parse
         parser.add_argument("junction", metavar="FILE", help=f"a junction or system file, or {or_else}")
     else:
         parser.add_argument("junction", metavar="J.json", help="a junction file or a system file")
-    parser.add_argument(
-        "--max-vertices",
-        type=whole,
-        default=VERTEX_LIMIT,
-        metavar="N",
-        help=f"refuse to list more (default: {VERTEX_LIMIT:,})",
-    )
+    add_vertex_limit(parser)
     if result:
         parser.add_argument("-o", "--output", metavar="FILE", help=f"save as {' '.join(WRITERS[result])}")
     return parser
+
+
+def add_vertex_limit(parser: Parser) -> None:
+    """Add `--max-vertices`."""
+    meaning = f"refuse to list more (default: {VERTEX_LIMIT:,})"
+    parser.add_argument("--max-vertices", type=whole, default=VERTEX_LIMIT, metavar="N", help=meaning)
 
 
 def chosen_junction(options: Options, result: type) -> polytri.System:
@@ -122,17 +118,17 @@ def separate(options: Options) -> None:
         print(answer)
 
 
-def verify(options: Options) -> int:
+def verify_answer(options: Options, junction: str, saved: str) -> int:
     """Recheck a saved cut or convex combination in rational arithmetic."""
-    answer = polytri.read_answer(options.answer, polytri.read_system(options.junction))
+    answer = polytri.read_answer(saved, polytri.read_system(junction))
     reason = None
     try:
-        with naming(options.junction):
+        with naming(junction):
             answer.verify(limit=options.max_vertices)
     except polytri.VerificationError as failure:
         reason = str(failure)
     if options.json:
         print_json({"valid": reason is None, "status": answer.status, "reason": reason})
     else:
-        print(f"rejected: {options.answer}: {reason}" if reason else f"verified: {str(answer).splitlines()[0]}")
+        print(f"rejected: {saved}: {reason}" if reason else f"verified: {str(answer).splitlines()[0]}")
     return 1 if reason else 0

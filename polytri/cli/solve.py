@@ -6,7 +6,6 @@ import math
 import os
 import sys
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +17,7 @@ from polytri.cli.network import chosen_network, on_network
 from polytri.deadline import deadline
 from polytri.errors import TimeLimitReached
 from polytri.files import PICTURES, check_writable, checked_suffix, write_atomically
+from polytri.interruption import told_once
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as CUT_METHODS
 from polytri.settings import CUT_ROUNDS, FLOW_ROWS, METHODS, PHYSICS, Settings
@@ -50,7 +50,7 @@ def register(commands: Commands) -> None:
     add("--write-model", metavar="FILE", help=model)
 
     parser = on_network(add_command(commands, junction, as_json=False, example=_JUNCTION_EXAMPLE))
-    _add_grid_options(parser)
+    add_grid_options(parser)
     parser.add_argument("--node", required=True, action="append", help="the node's id; give several for a system")
     parser.add_argument("--flow-balance", action="store_true", help="include the flow row of each node")
     parser.add_argument("-o", "--output", required=True, metavar="J.json", help="the junction file to write")
@@ -58,13 +58,13 @@ def register(commands: Commands) -> None:
 
 def add_solve_options(parser: Parser) -> None:
     """Add the options that `given_settings` reads."""
-    _add_grid_options(parser)
+    add_grid_options(parser)
     _add_search_options(parser)
 
 
 def given_settings(options: Options) -> dict[str, Any]:
     """The keywords for `polytri.solve`."""
-    return _given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
+    return given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
 
 
 def _add_search_options(parser: Parser) -> None:
@@ -83,7 +83,8 @@ def _add_search_options(parser: Parser) -> None:
     add("--solver-cuts", action="store_true", help="turn SCIP's own separators on")
 
 
-def _add_grid_options(parser: Parser) -> None:
+def add_grid_options(parser: Parser) -> None:
+    """Add the options that shape the piecewise-linear model."""
     pipes = parser.add_mutually_exclusive_group()
     pipes.add_argument("--pipe-grid", type=grid, metavar="PxQ", help="default: 4x10")
     pipes.add_argument("--rays", type=whole, metavar="N", help="N rays per pipe instead, and ratio grids at stations")
@@ -94,7 +95,7 @@ def _add_grid_options(parser: Parser) -> None:
     add("--no-tighten", dest="tighten", action="store_false", help="lay the grids over the files' bounds")
 
 
-def _given(options: Options, *names: str) -> dict[str, Any]:
+def given(options: Options, *names: str) -> dict[str, Any]:
     """Those of the named settings that the user has given."""
     return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
 
@@ -152,8 +153,7 @@ def _read_and_solve(options: Options, settings: dict[str, Any]) -> "polytri.Solu
         return polytri.Solution(
             network=unread, method=method, status="time_limit", bound=0.0, seconds=spent, notes=(str(reason),)
         )
-    with deadline(limit - (time.monotonic() - started)), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Ctrl-C")  # there is no loop here to stop
+    with deadline(limit - (time.monotonic() - started)), told_once():
         return polytri.solve(network, **settings)
 
 
@@ -177,7 +177,7 @@ def _save(solution: "polytri.Solution", path: str, form: str) -> str:
 def junction(options: Options) -> None:
     """Save the junction at one node of a network, or the system of the arcs at several."""
     check_writable(options.output)
-    network, settings = chosen_network(options), _given(options, *_GRID_OPTIONS)
+    network, settings = chosen_network(options), given(options, *_GRID_OPTIONS)
     found: polytri.System
     if len(options.node) == 1:
         found = polytri.extract_junction(network, options.node[0], flow_balance=options.flow_balance, **settings)

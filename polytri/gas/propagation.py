@@ -59,7 +59,8 @@ class Propagator:
             due[flat.watchers[flat.watch_starts[variable] : flat.watch_starts[variable + 1]]] = True
         end, trails = sweeps.UNFINISHED, list[Array]()
         while end == sweeps.UNFINISHED and len(trails) * _SWEEPS_AT_ONCE < _MOST_SWEEPS:
-            check_deadline("tightening bounds")
+            if not (trails and len(self._trail)):  # a trail must not be lost halfway
+                check_deadline("tightening bounds")
             end, written = self._sweep(low, high, due)
             trails.append(self._trail[:written].copy())
         return Outcome(end if end >= 0 else None, np.concatenate(trails).reshape(-1, sweeps.STEP_SIZE))

@@ -153,7 +153,8 @@ def _narrow(
         least = max(least * (1 - math.copysign(care.margin, least)), old_low)
         most = min(most * (1 + math.copysign(care.margin, most)), old_high)
         if least > most + care.slack:
-            return False, _note(trail, _note(trail, written, c, v, 1, least), c, v, -1, most)
+            written = _note(trail, written, c, v, 1, least) if least > old_low else written
+            return False, _note(trail, written, c, v, -1, most) if most < old_high else written
         notable = care.least_gain * (old_high - old_low) + care.margin
         has_risen = least - old_low > notable or old_low < 0 <= least
         has_fallen = old_high - most > notable or old_high > 0 >= most

@@ -47,14 +47,15 @@ def solve(network: Network | None = None, **settings: Any) -> Solution:
 def solved(solver: Solver, find_conflict: bool) -> tuple[Solution, bool]:
     """The answer within the time limit, and whether Ctrl-C cut it short."""
     with deadline(solver.settings.time_limit), task("solving"):
-        result = _answer(solver)
+        result = answer(solver)
         is_interrupted = result.status == "interrupted"
         if result.status == "infeasible" and find_conflict:
             result, is_interrupted = explained(replace(result, seconds=solver.clock.elapsed))
     return replace(result, seconds=solver.clock.elapsed), is_interrupted
 
 
-def _answer(solver: Solver) -> Solution:
+def answer(solver: Solver) -> Solution:
+    """The solver's result, without the search for a conflict."""
     try:
         return _true_optimum(solver) if solver.settings.is_true_physics else search(solver, solver.bounds())
     except Infeasible:

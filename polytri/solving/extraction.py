@@ -18,7 +18,8 @@ from polytri.polyhedra.system import System
 from polytri.solving.solver import Solver, new_solver
 
 
-def _tables(solver: Solver) -> tuple[Bounds, dict[str, Table]]:
+def laid_tables(solver: Solver) -> tuple[Bounds, dict[str, Table]]:
+    """The bounds and the grids of the model that the solver builds."""
     try:
         bounds = solver.bounds()
         return bounds, solver.tables(bounds)
@@ -34,7 +35,7 @@ def extract_junctions(
     With `flow_balance`, nodes whose supply is a range are left out: the flow row does not hold there.
     """
     solver = new_solver(network, settings)
-    bounds, tables = _tables(solver)
+    bounds, tables = laid_tables(solver)
     return {
         node: build_junction(solver.network, tables, node, supply if flow_balance else None)
         for node, supply in bounds.supply.items()
@@ -51,7 +52,7 @@ def extract_junction(network: Network, node: str, *, flow_balance: bool = False,
     """
     solver = new_solver(network, settings)
     _checked_node(solver.network, node)
-    bounds, tables = _tables(solver)
+    bounds, tables = laid_tables(solver)
     if flow_balance and bounds.supply[node].width:
         raise InputError(f"the supply at {node} is a range, so the flow row does not hold; leave it out")
     return build_junction(network, tables, node, bounds.supply[node] if flow_balance else None)
@@ -74,7 +75,7 @@ def extract_system(network: Network, nodes: Iterable[str], *, flow_balance: bool
     if not chosen:
         raise InputError("nodes is empty; give the names of one or more")
     names = [_checked_node(solver.network, node) for node in chosen]
-    bounds, tables = _tables(solver)
+    bounds, tables = laid_tables(solver)
     fixed = {node: bounds.supply[node].low for node in names if flow_balance and not bounds.supply[node].width}
     if flow_balance and (ranges := [node for node in names if node not in fixed]):
         warnings.warn(
@@ -94,7 +95,7 @@ def export_model(network: Network | None, path: FilePath, **settings: Any) -> No
     solver, suffix = new_solver(network, {"method": "log"} | settings), checked_suffix(path, (".mps", ".lp"))
     if solver.settings.method not in ("binary", "log") or solver.settings.is_true_physics:
         raise InputError(f"{path}: only a plain MIP can be written; use the method binary or log, on a grid")
-    model = solver.piecewise(*_tables(solver), solver.settings.method)
+    model = solver.piecewise(*laid_tables(solver), solver.settings.method)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")
         model.scip.writeProblem(str(draft), verbose=False)

@@ -1,1 +1,1 @@
-"""Solving to a tolerance: relaxations with proven bands give the bound, and a local solve gives true states."""
+"""Solving to a tolerance: relaxations with bands give the bound, and a local solve gives true states."""

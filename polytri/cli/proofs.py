@@ -1,0 +1,89 @@
+"""The commands `prove` and `verify`."""
+
+from pathlib import Path
+from typing import Any
+
+import polytri
+from polytri.cli import polyhedra
+from polytri.cli.common import Commands, Options, add_command, amount, print_json, say, whole
+from polytri.cli.network import chosen_network, on_network
+from polytri.cli.solve import add_grid_options, given, stdout_to_stderr
+from polytri.interruption import told_once
+
+_PROVE_EXAMPLE = "polytri prove --gap 0.05 -o proof.json.gz"
+_VERIFY_EXAMPLE = f"""{polyhedra.SEPARATE_EXAMPLE}
+polytri verify junction.json answer.json
+polytri example stand-in-network -o N.net
+polytri prove N.net N.scn --load 0.7 --gap 0.05 -o proof.json
+polytri verify proof.json N.net N.scn --load 0.7"""
+
+
+def register(commands: Commands) -> None:
+    """Add the commands."""
+    parser = on_network(add_command(commands, prove, example=_PROVE_EXAMPLE))
+    add_grid_options(parser)
+    parser.set_defaults(tighten=None)
+    parser.add_argument("--gap", type=amount, metavar="G", help="default: 0.001; with a grid option, 0.000001")
+    parser.add_argument("--time-limit", type=amount, metavar="S", help="stop after S seconds, with the bound so far")
+    parser.add_argument("-o", "--output", metavar="P.json", help="save the proof as .json or .json.gz")
+
+    parser = add_command(commands, verify, example=_VERIFY_EXAMPLE)
+    parser.add_argument("file", metavar="FILE", help="a proof; or a junction or system file, and then its saved answer")
+    polyhedra.add_vertex_limit(on_network(parser))
+    parser.add_argument("--max-megabytes", type=whole, default=256, metavar="N", help="of a proof; default: 256")
+
+
+def prove(options: Options) -> None:
+    """Prove a network's least power, or that it is infeasible. With a grid option it is about that grid's model."""
+    from polytri.proofs.api import GRID_OPTIONS
+    from polytri.proofs.proof import check_proof_path
+
+    if options.output:
+        check_proof_path(options.output)
+    network = chosen_network(options)
+    with stdout_to_stderr(), told_once():
+        proof = polytri.prove(network, **given(options, "gap", "time_limit", *GRID_OPTIONS))
+    if options.output:
+        proof.save(options.output)
+    if options.json:
+        print_json(_summary(proof) | {"notes": proof.notes})
+    else:
+        print(proof)
+    say(f"wrote {options.output}" if options.output else "the proof is not saved; give -o to keep it")
+
+
+def _summary(proof: "polytri.Proof") -> dict[str, Any]:
+    power = None if proof.power is None else float(proof.power)
+    claim = {key: proof.data[key] for key in ("claim", "bound", "slack")}
+    return claim | {"power": power, "steps": len(proof.data["steps"]), "sentences": proof.sentences}
+
+
+def verify(options: Options) -> int:
+    """Recheck a proof about a network, or a saved cut or convex combination, in exact arithmetic."""
+    if options.net and not options.scenario and not _is_network(options.net):
+        return polyhedra.verify_answer(options, options.file, options.net)
+    proof = polytri.read_proof(options.file, most_megabytes=options.max_megabytes)
+    network = chosen_network(options) if options.net or _names_a_network(options) else None
+    try:
+        proof.verify(network)
+    except polytri.VerificationError as failure:
+        if options.json:
+            print_json({"valid": False, "status": None, "reason": str(failure)})
+        else:
+            print(f"rejected: {options.file}: {failure}")
+        return 1
+    if options.json:
+        print_json({"valid": True, "status": proof.claim, "reason": None} | _summary(proof))
+    else:
+        about = f"It is about {network.name}, as given." if network else "No files were given to compare it with."
+        print("verified:", *proof.sentences, about)
+    return 0
+
+
+def _is_network(path: str) -> bool:
+    return Path(path).suffix.lower() in (".net", ".xlsx", ".xlsm")
+
+
+def _names_a_network(options: Options) -> bool:
+    """Without files, these options speak of the stand-in."""
+    return bool(options.seed or options.load != 1 or options.decisions or getattr(options, "profile", None))

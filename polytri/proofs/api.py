@@ -1,0 +1,137 @@
+"""Proving a network's least power, or that it is infeasible."""
+
+import inspect
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
+from typing import Any
+
+from polytri.deadline import deadline
+from polytri.errors import InputError, VerificationError
+from polytri.gas.blocks import between_stations
+from polytri.gas.network import Network
+from polytri.interruption import note_press
+from polytri.proofs import check, grids
+from polytri.proofs.cell_search import CellSearch
+from polytri.proofs.document import Json, machines_json, network_json, state_json
+from polytri.proofs.proof import Proof
+from polytri.proofs.search import Outcome, search_proof
+from polytri.proofs.statement import TracedModel
+from polytri.solving.api import answer
+from polytri.solving.gap import Gap
+from polytri.solving.solver import Solver, new_solver
+
+GRID_OPTIONS = ("pipe_grid", "rays", "compressor_grid", "diagonal", "tighten")
+
+_GAP, _GRID_GAP = 0.001, 1e-6
+
+_SLACKS = tuple(Decimal(f"1e-{digits}") for digits in range(9, 3, -1))
+"""A bound is claimed with the least of these slacks that covers the state."""
+
+_INFEASIBLE_SLACKS = (Decimal("1e-5"), Decimal("1e-8"))
+"""Infeasibility is claimed with a true state's own slack, unless it is only short pipes that decide it."""
+
+
+def prove(
+    network: Network | None = None, *, gap: float | None = None, time_limit: float | None = None, **grid: Any
+) -> Proof:
+    """Solve the network, and prove that no state takes less than a bound within the gap, or that none exists.
+
+    The proof is about the true physics, by default to a gap of 0.001. With any of `pipe_grid`, `rays`,
+    `compressor_grid`, `diagonal` and `tighten` it is about that piecewise-linear model, to a gap of a millionth.
+    At the time limit you get the best bound that is proven so far. The proof has been checked when you get it.
+
+    >>> proof = prove(gap=0.05)
+    >>> proof.claim, 10.7 < proof.bound < proof.power < 11.28
+    ('bound', True)
+    """
+    grid = {name: value for name, value in grid.items() if value is not None}
+    if strays := [name for name in grid if name not in GRID_OPTIONS]:
+        raise InputError(f"prove has no setting {strays[0]}; use gap, time_limit or one of: {', '.join(GRID_OPTIONS)}")
+    solver = new_solver(network, (grid or {"physics": "true"}) | {"gap": gap, "time_limit": time_limit})
+    with solver.clock.running("proving"):
+        proof, is_interrupted = _on_grids(solver) if grid else _in_true_physics(solver)
+    if is_interrupted:
+        note_press(caller=inspect.stack(0)[1].frame.f_code)
+    try:
+        proof.verify()
+    except VerificationError as fault:
+        raise VerificationError(f"the search found a proof that fails, which is a fault of polytri: {fault}") from None
+    return proof
+
+
+def expected_network(network: Network, grid: Any) -> Json:
+    """The network as a proof about it must hold it, given that proof's grid options."""
+    if grid is None:
+        return network_json(network)
+    if not isinstance(grid, dict) or not set(grid) <= set(GRID_OPTIONS):
+        raise VerificationError("its grid options are malformed")
+    return grids.laid_out(new_solver(network, grid)).network
+
+
+def _in_true_physics(solver: Solver) -> tuple[Proof, bool]:
+    network, clock, wanted = solver.network, solver.clock, solver.settings.gap
+    gap, stored = Gap(_GAP if wanted is None else wanted), network_json(network)
+    with deadline(clock.left / 2):  # a state that is nearer to the optimum leaves the proof more room
+        solution = answer(Solver(network, solver.settings, Gap(gap.relative / 2, gap.absolute / 2), clock))
+    state, slacks, target = None, _INFEASIBLE_SLACKS, math.inf
+    if solution.check and solution.check.is_true:
+        state = state_json(solution) | machines_json(solution)
+        slack, power = _least_slack(stored, state)
+        slacks, target = (slack,), gap.cutoff(power)  # type: ignore[assignment]
+    aside = network.arcs.keys() - between_stations(network) if solution.check else ()
+    for slack in slacks:
+        with deadline(0 if solution.status == "interrupted" else clock.left / (1 + (slack != slacks[-1]))):
+            outcome = search_proof(stored, slack, _above(target), aside, clock) if target > 0 else _TRIVIAL
+        if outcome.is_complete or outcome.is_interrupted:
+            break
+    proof = _written(stored, slack, state, target, outcome, {})
+    return proof, outcome.is_interrupted or solution.status == "interrupted"
+
+
+def _on_grids(solver: Solver) -> tuple[Proof, bool]:
+    settings, model = solver.settings, grids.laid_out(solver)
+    search = CellSearch(model)
+    is_interrupted = search.run(solver.clock)
+    state, slack, target = search.state, _SLACKS[0], math.inf
+    if state:
+        slack, power = _least_slack(model.network, state)
+        target = Gap(_GRID_GAP if settings.gap is None else settings.gap, 100 * float(slack)).cutoff(power)
+    outcome = search.outcome(TracedModel(model.network, slack), target) if target > 0 else _TRIVIAL
+    options = {name: getattr(settings, name) for name in GRID_OPTIONS}
+    return _written(model.network, slack, state, target, outcome, {"grids": options}), is_interrupted
+
+
+_TRIVIAL = Outcome(math.inf, True, [["close"]])
+
+
+def _least_slack(network: Json, state: Json) -> tuple[Decimal, float]:
+    """The least slack within which the checker accepts the state, and the power that it finds."""
+    for slack in _SLACKS:
+        try:
+            with localcontext(check.EXACT):
+                model = check.Model(network, slack, state)
+        except check.Rejected as reason:
+            fault = reason
+        else:
+            return slack, float(model.box[model.total][1])
+    raise VerificationError(f"the checker refuses the solver's state, which is a fault of polytri: {fault}")
+
+
+def _claimed(target: float) -> Decimal:
+    """The target, rounded up to few digits."""
+    return Context(9, ROUND_CEILING).create_decimal_from_float(max(target, 0.0))
+
+
+def _above(target: float) -> float:
+    """A cutoff for the search that is no less than what will be claimed."""
+    return math.nextafter(float(_claimed(target)), math.inf)
+
+
+def _written(network: Json, slack: Decimal, state: Json | None, target: float, outcome: Outcome, more: Json) -> Proof:
+    bound, notes = _claimed(target), ()
+    if not outcome.is_complete:
+        bound = Context(9, ROUND_FLOOR).create_decimal_from_float(max(min(outcome.bound, target), 0.0))
+        notes = ("the search stopped early, so this is only the best bound that is proven so far",)  # type: ignore[assignment]
+    claim = {"claim": "bound", "bound": f"{bound:f}"} if bound.is_finite() else {"claim": "infeasible", "bound": None}
+    content = {"slack": f"{slack:f}", **more, "network": network, "state": state, "steps": outcome.steps}
+    return Proof({"format": 1, **claim, **content}, notes)

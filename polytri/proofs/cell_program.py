@@ -1,0 +1,108 @@
+"""The LP over the cells that are left of each grid, and its multipliers as a step of a proof."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from polytri.gas.interval import ZERO
+from polytri.gas.propagation import Array
+from polytri.gas.statement import LinearRow, Statement, Switch
+from polytri.proofs import check
+from polytri.proofs.document import Json, text
+from polytri.proofs.grids import GridModel, Masks, incidence
+from polytri.proofs.statement import TracedModel, converted, outward
+from polytri.proofs.steps import Step, short
+from polytri.solving.linear import LinearProgram, Matrix
+
+_TOLERANCE = 1e-9
+"""Of the LP solver. A millionth of the optimum leaves no room for its usual one."""
+
+
+class Solved(NamedTuple):
+    """An LP's value, which is infinite if it has no solution; that solution; and its duals, or else its ray."""
+
+    value: float
+    values: Array
+    duals: Array
+
+
+class CellProgram:
+    """It has the variables of the checker's model, with next to no slack, and a λ for every point."""
+
+    def __init__(self, grids: GridModel) -> None:
+        self.model = model = TracedModel(grids.network, Decimal("1e-13"))
+        self.incidences = list(map(incidence, grids.tables))
+        self.grids: list[check.Grid] = [found for found in model.constraints if isinstance(found, check.Grid)]
+        self.switches: dict[int, int] = {}
+        """For each indicator of a decision, the place of its switch."""
+        self.weights: list[range] = []
+        self._origins: list[int] = []
+        self._statement = statement = Statement()
+        for extent in model.box:
+            statement.variable(outward(extent) if isinstance(extent, tuple) else ZERO)
+        for place, constraint in enumerate(model.constraints):
+            if isinstance(constraint, check.Grid):
+                self._add_grid(constraint)
+            elif isinstance(row := converted(constraint, 0.0), Switch):
+                statement.constraints += statement.switch_rows(row)
+                self.switches |= dict.fromkeys(row.indicators, place)
+            elif isinstance(row, LinearRow):
+                statement.constraints.append(row)
+            self._origins += [place] * (len(statement.constraints) - len(self._origins))
+        self._rows = [row for row in statement.constraints if isinstance(row, LinearRow)]
+        self._low, self._high = np.array(statement.low), np.array(statement.high)
+        self._program = LinearProgram()
+        for side in ("primal", "dual"):
+            self._program.highs.setOptionValue(f"{side}_feasibility_tolerance", _TOLERANCE)
+        self._program.load(Matrix.of(self._rows), self._low, self._high)
+
+    def _add_grid(self, grid: check.Grid) -> None:
+        self.weights.append(weights := self._statement.shares(len(grid.points)))
+        for variable, column in zip(grid.variables, zip(*grid.points, strict=True), strict=True):
+            terms = {weight: -float(value) for weight, value in zip(weights, column, strict=True) if value}
+            self._statement.require({variable: 1, **terms}, ZERO)
+
+    def solve(self, cells: Sequence[Masks], fixed: Mapping[int, float]) -> Solved:
+        """The least power with these cells of each grid, and with these indicators fixed."""
+        low, high, highs = self._low.copy(), self._high.copy(), self._program.highs
+        for weights, has_point, left in zip(self.weights, self.incidences, cells, strict=True):
+            high[weights.start : weights.stop] = has_point[left].any(axis=0)
+        low[list(fixed)] = high[list(fixed)] = list(fixed.values())
+        highs.changeColsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+        value = self._program.least({self.model.total: 1.0})
+        duals = highs.getDualRay()[2] if value == math.inf else highs.getSolution().row_dual  # type: ignore[attr-defined]
+        return Solved(value, self._program.values(), np.array(duals))
+
+    def multipliers(self, duals: Array) -> list[Step]:
+        """A row keeps its multiplier. The rows that stand for a grid or a switch add up to its linear function."""
+        found, functions = [], dict[int, dict[int, float]]()
+        for index in np.flatnonzero(duals).tolist():
+            place, row, multiplier = self._origins[index], self._rows[index], float(duals[index])
+            if isinstance(self.model.constraints[place], check.Row):
+                found += [[place, short(multiplier, 12)]] * math.isfinite(row.allowed[multiplier < 0])
+                continue
+            function = functions.setdefault(place, {})
+            for variable, factor in zip(row.variables, row.coefficients, strict=True):
+                if variable < len(self.model.box):
+                    function[variable] = function.get(variable, 0.0) + multiplier * factor
+        for place, function in functions.items():
+            found.append([place, *(short(function.get(v, 0.0), 12) for v in self.model.constraints[place].variables)])
+        return found
+
+    def state(self, values: Array) -> Json:
+        """A solution whose λ lie in one cell of each grid, as the checker takes it."""
+        model = self.model
+        own = (variable for grid in self.grids for variable in grid.variables[3:])
+        state: Json = {model.names[v]: text(values[v]) for v in (*model.p.values(), *model.q.values())}
+        state |= {model.names[v]: text(self._statement.extent(v).clamp(values[v]) * (1 - 1e-15)) for v in own}
+        indicators = (*self.switches, *(v for modes in model.modes.values() for v in modes.values()))
+        state |= {model.names[v]: str(round(values[v])) for v in indicators}
+        for name, grid, weights, has_point in zip(model.q, self.grids, self.weights, self.incidences, strict=True):
+            cell = int(np.argmax(has_point @ values[weights]))
+            shares = [Decimal(f"{max(values[weights[j]], 0.0):.15f}") for j in grid.cells[cell]]
+            shares[shares.index(max(shares))] += 1 - sum(shares)
+            state[f"weights of {name}"] = [cell, *(f"{share:f}" for share in shares)]
+        return state

@@ -1,0 +1,173 @@
+"""Branch-and-bound over the cells of a piecewise-linear model, whose leaves are the steps of a proof.
+
+It is best-first, so the first solution that meets the set condition is optimal. It owes nothing to SCIP.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal, localcontext
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from polytri.clock import Clock
+from polytri.deadline import check_deadline
+from polytri.errors import TimeLimitReached
+from polytri.proofs import check
+from polytri.proofs.cell_program import CellProgram, Solved
+from polytri.proofs.document import Json
+from polytri.proofs.grids import GridModel, Masks, divisions
+from polytri.proofs.search import Outcome
+from polytri.proofs.steps import Step
+from polytri.threads import runs_in_own_thread
+
+_NOISE = 1e-11
+"""Less weight than this outside the best cell is rounding."""
+
+_RELIABLE = 3
+"""A grid's branches are tried out until so many have been seen. From then on their gain is estimated."""
+
+
+@dataclass
+class _Node:
+    """The cells that are left of each grid, the indicators that are fixed, and the LP over them."""
+
+    cells: list[Masks]
+    fixed: dict[int, float]
+    solved: Solved
+    split: Step = field(default_factory=list)
+    parts: list["_Node"] = field(default_factory=list)
+
+
+class _Branch(NamedTuple):
+    """A set of one grid's cells, and the least weight that the LP's solution loses with it or without it."""
+
+    grid: int
+    cells: Masks
+    weight: float
+
+
+class CellSearch:
+    """The tree. After `run`, `state` is the optimum if one was found."""
+
+    def __init__(self, grids: GridModel) -> None:
+        self._program = program = CellProgram(grids)
+        self._divisions = list(map(divisions, grids.tables))
+        self._gains: list[list[float]] = [[] for _ in grids.tables]
+        """Per grid, by how much its branches have raised the bound per unit of weight."""
+        self._root = self._node([np.ones(len(has_point), bool) for has_point in program.incidences], {})
+        self.state: Json | None = None
+
+    def _node(self, cells: list[Masks], fixed: dict[int, float]) -> _Node:
+        return _Node(cells, fixed, self._program.solve(cells, fixed))
+
+    def run(self, clock: Clock) -> bool:
+        """Search until the optimum is found or the time is up. True if Ctrl-C ended it."""
+        try:
+            self._search(clock)
+        except TimeLimitReached:
+            pass
+        except KeyboardInterrupt:
+            return True
+        return False
+
+    @runs_in_own_thread
+    def _search(self, clock: Clock) -> None:
+        ages = count(0, -1)
+        waiting = [(self._root.solved.value, next(ages), self._root)]
+        while waiting and math.isfinite(waiting[0][0]):
+            check_deadline("branching on cells")
+            value, age, node = heapq.heappop(waiting)
+            clock.report(lambda: f"{-age:,} nodes, bound {value:.4f} MW")  # noqa: B023 (it is called at once)
+            if not self._branch(node):
+                self.state = self._program.state(node.solved.values)
+                return
+            node.solved = node.solved._replace(values=np.zeros(0))
+            for part in node.parts:  # among nodes of one value the newest comes first, which dives
+                heapq.heappush(waiting, (round(part.solved.value, 8), next(ages), part))
+
+    def _branch(self, node: _Node) -> bool:
+        """Give the node its two parts. False if its solution needs none."""
+        best, best_gain = None, -1.0
+        for branch in sorted(self._branches(node), key=self._estimate, reverse=True):
+            if best is None or len(self._gains[branch.grid]) < _RELIABLE:
+                parts = self._parts(node, branch)
+                rises = (
+                    min(max(part.solved.value - node.solved.value, 1e-6), 1 + node.solved.value / 10) for part in parts
+                )
+                gain = math.sqrt(math.prod(rises))
+                self._gains[branch.grid].append(gain / max(branch.weight, 0.01))
+                best, best_gain = ((branch, parts), gain) if gain > best_gain else (best, best_gain)
+        if best:
+            branch, node.parts = best
+            node.split = ["split", self._program.grids[branch.grid].left, np.flatnonzero(branch.cells).tolist()]
+            return True
+        for indicator in self._program.switches:
+            if _NOISE < node.solved.values[indicator] < 1 - 1e3 * _NOISE:
+                node.parts = [self._node(node.cells, node.fixed | {indicator: value}) for value in (0.0, 1.0)]
+                node.split = ["split", indicator, "0.5"]
+                return True
+        return False
+
+    def _parts(self, node: _Node, branch: _Branch) -> list[_Node]:
+        sides = branch.cells, node.cells[branch.grid] & ~branch.cells
+        return [
+            self._node([*node.cells[: branch.grid], side, *node.cells[branch.grid + 1 :]], node.fixed) for side in sides
+        ]
+
+    def _estimate(self, branch: _Branch) -> float:
+        gains = self._gains[branch.grid][-50:]
+        return branch.weight * (sum(gains) / len(gains) if gains else math.inf)
+
+    def _branches(self, node: _Node) -> Iterator[_Branch]:
+        """For each grid whose λ lie in no one cell, the division that takes most weight from both sides."""
+        program = self._program
+        for grid, (has_point, left) in enumerate(zip(program.incidences, node.cells, strict=True)):
+            weights = node.solved.values[program.weights[grid].start : program.weights[grid].stop]
+            support = np.flatnonzero(weights > _NOISE)
+            used, weights = has_point[:, support], weights[support]
+            if not used[left].all(axis=1).any():
+                sets = np.vstack([self._divisions[grid], used.T]) & left
+                lost = np.minimum(~(sets @ used) @ weights, ~((left & ~sets) @ used) @ weights)
+                lost[~sets.any(axis=1) | (sets == left).all(axis=1)] = -1
+                yield _Branch(grid, sets[lost.argmax()], max(float(lost.max()), _NOISE))
+
+    def outcome(self, model: check.Model, target: float) -> Outcome:
+        """The tree as steps. A node that reaches the target needs no parts. Each leaf's bound is worked out exactly."""
+        steps, least = list[Step](), check.INF
+        waiting: list[tuple[_Node, list[Step]]] = [(self._root, [])]
+        while waiting:
+            node, opening = waiting.pop()
+            steps += opening
+            shown, step = self._bound(model, node) if node.solved.value > target or not node.parts else (-check.INF, [])
+            if shown > target or not node.parts:
+                steps += [step, ["close"]] if shown > 0 else [["close"]]
+                least = min(least, max(shown, check.ZERO))
+                continue
+            steps.append(node.split)
+            waiting += [(part, self._fixing(node.split[1], part)) for part in reversed(node.parts)]
+        return Outcome(float(least) * (1 - 1e-15), least > target * (1 + 1e-8) or least == check.INF, steps)
+
+    def _fixing(self, variable: int, part: _Node) -> list[Step]:
+        """After a split at ½, the switch shows that an indicator is 0 or 1."""
+        if variable not in part.fixed:
+            return []
+        place, sign = self._program.switches[variable], 1 if part.fixed[variable] else -1
+        function = [str(sign * (other == variable)) for other in self._program.model.constraints[place].variables]
+        return [["narrow", variable, sign, str(max(sign, 0)), [[place, *function]]]]
+
+    def _bound(self, model: check.Model, node: _Node) -> tuple[Decimal, Step]:
+        """What the node's multipliers show of the power, and the step that says so."""
+        program, is_empty = self._program, node.solved.value == math.inf
+        box, total, multipliers = list(model.box), model.total, program.multipliers(node.solved.duals)
+        for grid, left in zip(program.grids, node.cells, strict=True):
+            box[grid.left] = np.flatnonzero(left).tolist()
+        for indicator, value in node.fixed.items():
+            box[indicator] = (Decimal(value),) * 2
+        with localcontext(check.EXACT):
+            shown = check.DOWN.plus(check.lower_bound(model, box, total, 1 - is_empty, multipliers))
+        step = ["narrow", total, 1 - is_empty, str(shown).lower(), multipliers]
+        return (check.INF if shown > 0 else -check.INF) if is_empty else shown, step

@@ -1,0 +1,71 @@
+"""The piecewise-linear model as the checker takes it, and the ways in which an arc's cells can be divided."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polytri.gas.bounds import Bounds
+from polytri.piecewise import dichotomies
+from polytri.piecewise.tables import Table
+from polytri.proofs.document import Json, network_json, span, text
+from polytri.solving.extraction import laid_tables
+from polytri.solving.solver import Solver
+
+Masks = NDArray[np.bool_]
+
+
+class GridModel(NamedTuple):
+    """The very model that `solve` builds with the same settings."""
+
+    network: Json
+    tables: list[Table]
+
+
+def laid_out(solver: Solver) -> GridModel:
+    """The solver's model. Its bounds and points are taken as given: a proof about it says nothing of the true laws."""
+    bounds, tables = laid_tables(solver)
+    network = network_json(solver.network, {name: _grid_json(table, bounds) for name, table in tables.items()})
+    network["nodes"] = {
+        name: {"pressure": span(bounds.pressure[name]), "supply": span(bounds.supply[name])}
+        for name in network["nodes"]
+    }
+    return GridModel(network, list(tables.values()))
+
+
+def _grid_json(table: Table, bounds: Bounds) -> Json:
+    """Each of a patch's limits is one more column, which is 0 at the points of the other patches."""
+    limits = [(patch, row) for patch in table.patches for row in patch.limits if min(row) < 0]
+    points = [
+        [patch.state, *map(text, point), *(text(row[j] if owner is patch else 0) for owner, row in limits)]
+        for patch in table.patches
+        for j, point in enumerate(patch.points)
+    ]
+    ends = {"from": table.arc.start, "to": table.arc.end, "flow": span(bounds.flow[table.arc.name])}
+    return {"kind": "grid", **ends, "points": points, "cells": list(map(list, table.cells))}
+
+
+def incidence(table: Table) -> Masks:
+    """For each cell, which points it has."""
+    found = np.zeros((len(table.cells), len(table.points)), bool)
+    for index, cell in enumerate(table.cells):
+        found[index, list(cell)] = True
+    return found
+
+
+def divisions(table: Table) -> Masks:
+    """Sets of cells by which to branch: those of one patch, those before a grid line, and those of one parity."""
+    has_point = incidence(table)
+    sets = [has_point[:, points].any(axis=1) for points in _sides(table)]
+    return np.array(sets, bool).reshape(-1, len(table.cells))
+
+
+def _sides(table: Table) -> Iterator[list[int]]:
+    for patch, block in zip(table.patches, table.blocks, strict=True):
+        yield list(block)
+        for family, places in enumerate(patch.families if patch.axes else ()):
+            for line in range(1, max(places)):
+                yield [block[j] for j in dichotomies.across(patch, family, line)[0]]
+        if patch.axes and patch.is_union_jack:
+            yield [block[j] for j in dichotomies.parity(patch)[0]]
