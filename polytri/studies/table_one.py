@@ -1,6 +1,7 @@
 """The paper's Table 1 on invented networks of several shapes, beside the paper's printed rows."""
 
 import functools
+import math
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from polytri.exact.numbers import whole_number
+from polytri.proofs.api import prove
 from polytri.settings import RELAXATIONS
 from polytri.solving.api import solve
 from polytri.studies.cases import Runner, run_cases, shifted_geometric_mean
@@ -20,10 +22,13 @@ from polytri.studies.table import Column, Record, Table
 if TYPE_CHECKING:
     import pandas as pd
 
-TIME_LIMIT = 90
+TIME_LIMIT, PROOF_TIME_LIMIT = 90, 30
 GRIDS = ("4x10", "8x20")
 METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut")
 SEEDS_PER_SHAPE = 2
+
+_PROVEN_WITHIN = 3e-6
+"""A proof's own gap, and twice as much for the tolerances of a solver in floats."""
 
 _PAPER = "paper (reference)"
 _OURS = "ours"
@@ -47,6 +52,7 @@ _COLUMNS = (
     Column("nodes"),
     Column("seconds", "time", "s", 2),
     Column("solved"),
+    Column("proven"),
 )
 
 
@@ -85,6 +91,9 @@ def table_one_study(quick: bool = False, seed: int = 0, runner: Runner = run_cas
         for shape, number in some
     ]
     runs = runner(timed_solve, cases)
+    models = [{"grid": grid, "shape": shape, "seed": number} for grid in grids for shape, number in networks]
+    proofs = runner(timed_proof, models)
+    runs = [run | {"is_proven": _is_proven(run, proofs)} for run in runs]
     ours = [run for run in runs if run["source"] == _OURS]
     references = _matching(ours, method="minlp", status="optimal")
     optimum = {(run["shape"], run["seed"]): run["objective"] for run in references}
@@ -94,7 +103,7 @@ def table_one_study(quick: bool = False, seed: int = 0, runner: Runner = run_cas
         records.append(_summary(_matching(runs, source=source, grid=grid, method=method), optimum))
     shapes = _by_shape(ours, grids[-1])
     notes = [_method_note(len(networks)), _error_note(ours, grids, optimum), _speed_note(ours, shapes, grids[-1])]
-    notes.append(_agreement_note(ours))
+    notes += [_agreement_note(ours), _proof_note(proofs)]
     caption = "The paper's Table 1, beside the same comparison on invented networks"
     return Study(Table("table1", caption, _COLUMNS, records, notes, group="group"), shapes, runs)
 
@@ -115,6 +124,35 @@ def timed_solve(source: str, grid: str, method: str, shape: str, seed: int) -> R
     case = {"source": source, "shape": shape, "seed": seed, "grid": grid, "method": method}
     results = {key: getattr(solution, key) for key in _KEPT}
     return case | {"separators": source == _SEPARATORS} | results | {"broken_pipes": len(solution.broken_pipes)}
+
+
+def timed_proof(grid: str, shape: str, seed: int) -> Record:
+    """What `prove` establishes about the optimum of one network on one grid."""
+    started, pipe_grid = time.perf_counter(), tuple(map(int, grid.split("x")))
+    proof = prove(invented_network(shape, seed), pipe_grid=pipe_grid, tighten=False, time_limit=PROOF_TIME_LIMIT)
+    is_closed = proof.power is not None and not proof.notes
+    bound = float(proof.bound) if is_closed and proof.bound is not None else None
+    return {"grid": grid, "shape": shape, "seed": seed, "bound": bound, "seconds": time.perf_counter() - started}
+
+
+def _is_proven(run: Record, proofs: Sequence[Record]) -> bool | None:
+    """Whether a closed proof confirms the run's value. It is None for a run that claims no optimum on a grid."""
+    if not run["grid"] or run["method"] in RELAXATIONS:
+        return None
+    (proof,) = _matching(proofs, grid=run["grid"], shape=run["shape"], seed=run["seed"])
+    if proof["bound"] is None or run["objective"] is None:
+        return False
+    return math.isclose(run["objective"], proof["bound"], rel_tol=_PROVEN_WITHIN)
+
+
+def _proof_note(proofs: Sequence[Record]) -> str:
+    closed = [proof for proof in proofs if proof["bound"] is not None]
+    longest = f" The longest took {max(proof['seconds'] for proof in closed):.1f} s." if closed else ""
+    return (
+        f"A value counts as proven if it is within {_PROVEN_WITHIN:g} of its size from a bound that the exact checker "
+        f"has confirmed to be the grid's optimum, to a millionth. With {PROOF_TIME_LIMIT} s each, {len(closed)} of the "
+        f"{len(proofs)} proofs were finished.{longest} Their time is not in the table."
+    )
 
 
 def _matching(runs: Sequence[Record], **wanted: object) -> list[Record]:
@@ -145,7 +183,7 @@ def _paper_records() -> list[Record]:
             "user cuts": row.user_cuts,
             "value": row.value,
             "seconds": row.seconds,
-            **dict.fromkeys(("nodes", "root bound", "error", "solved")),
+            **dict.fromkeys(("nodes", "root bound", "error", "solved", "proven")),
             "group": "The paper's printed values, for its own network, solver and machine",
         }
         for row in TABLE_1
@@ -172,6 +210,7 @@ def _summary(runs: Sequence[Record], optimum: dict[tuple[str, int], float]) -> R
         "root bound": _mean([run["root_bound"] for run in runs]),
         "error": _mean([_relative_error(run, "objective", optimum) for run in runs]),
         "solved": f"{len(_matching(runs, status='optimal'))} of {len(runs)}",
+        "proven": None if runs[0]["is_proven"] is None else f"{len(_matching(runs, is_proven=True))} of {len(runs)}",
         "group": groups[source],
     }
 
