@@ -1,5 +1,7 @@
 """No false answers on networks full of ties: our solvers against planted states and a model that shares no code."""
 
+import math
+
 import polytri
 from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.studies.table import Column, Table
@@ -12,6 +14,8 @@ from support.ties import planted_network
 NETWORKS, BATCH, TIME_LIMIT, WITNESS_NODES = 5000, 50, 10, 300
 WAYS: dict[str, Record] = {"refinement": {"physics": "true"}, "minlp": {"method": "minlp"}}
 COUNTS = ("optimal", "infeasible", "undecided", "optima compared", "false bounds", "false infeasible", "false optima")
+PROOF_COUNTS = ("agrees", "unfinished", "contradicts")
+PROVEN_EVERY = 5
 
 
 def known_power(seed: int) -> tuple[float | None, float | None]:
@@ -39,14 +43,30 @@ def outcomes(solution: polytri.Solution, power: float | None, optimum: float | N
     return [status, *(name for name, holds in flags.items() if holds)]
 
 
+def proof_outcome(proof: polytri.Proof, solution: polytri.Solution, power: float | None) -> str:
+    """One of `PROOF_COUNTS`, for a proof beside refinement's answer and the power of a known true state."""
+    known = min((value for value in (power, solution.objective) if value is not None), default=math.inf)
+    proven = math.inf if proof.bound is None else proof.bound
+    if proven > known + ABSOLUTE_GAP or (proof.power is not None and solution.status == "infeasible"):
+        return "contradicts"
+    if proof.power is not None and (solution.bound or 0) > proof.power + ABSOLUTE_GAP:
+        return "contradicts"
+    return "unfinished" if proof.notes else "agrees"
+
+
 def trials(first: int, count: int) -> Record:
     """For each way and each of `COUNTS`, the seeds that belong to it."""
     seeds: Record = {way: {name: [] for name in COUNTS} for way in WAYS}
+    seeds["proof"] = {name: [] for name in PROOF_COUNTS}
     for seed in range(first, first + count):
         network, known = planted_network(seed).network, known_power(seed)
-        for way, settings in WAYS.items():
-            for name in outcomes(polytri.solve(network, time_limit=TIME_LIMIT, **settings), *known):
+        solutions = {way: polytri.solve(network, time_limit=TIME_LIMIT, **settings) for way, settings in WAYS.items()}
+        for way, solution in solutions.items():
+            for name in outcomes(solution, *known):
                 seeds[way][name].append(seed)
+        if seed % PROVEN_EVERY == 0:
+            proof = polytri.prove(network, time_limit=TIME_LIMIT)
+            seeds["proof"][proof_outcome(proof, solutions["refinement"], known[0])].append(seed)
     return seeds
 
 
@@ -78,6 +98,13 @@ def main() -> None:
         "witness's, and 'infeasible' is false if there is such a state. Optima are compared only on feasible networks "
         "that the witness solves to a checked state. An optimum is false if it lies over 0.5% above the witness's, or "
         "if its state fails the check."
+    )
+    proofs = {name: [seed for batch in batches for seed in batch["proof"][name]] for name in PROOF_COUNTS}
+    notes.append(
+        f"prove ran on every {PROVEN_EVERY}th network, with the same time limit. {len(proofs['agrees']):,} proofs "
+        f"reach their gap or infeasibility and agree with refinement, {len(proofs['unfinished'])} prove a lower "
+        f"bound only (seeds {proofs['unfinished']}), and {len(proofs['contradicts'])} contradict refinement or a "
+        f"checked state (seeds {proofs['contradicts']})."
     )
     columns = [Column("way"), *map(Column, COUNTS)]
     run.table(Table("tie_check", "Answers on networks full of ties", columns, rows, notes))

@@ -15,8 +15,11 @@ LOADED = [
 ]
 """As published, GasLib's small networks need no compression, so all but one of these have their flows scaled up."""
 
+READING = "In GasLib-582, control valves' limits hold at their nodes (--valve-limits nodes)."
+"""Under the default reading, its nominations are infeasible."""
 
-def read(folder: str, label: str) -> polytri.Network:
+
+def read(folder: str, label: str, valve_limits: str | None = None, has_decisions: bool = False) -> polytri.Network:
     """The network that a label such as `stand-in 3` or `GasLib-39 set03 at 1.7` stands for."""
     if label in STAND_INS:
         return polytri.stand_in_network(STAND_INS.index(label))
@@ -24,10 +27,12 @@ def read(folder: str, label: str) -> polytri.Network:
     name, _, nomination = instance.removeprefix("GasLib-").partition(" ")
     net, scenario = gaslib.files(Path(folder), name)
     if nomination:
-        matches = sorted(net.parent.glob(f"*{nomination}.scn"))
+        matches = sorted(net.parent.rglob(f"*{nomination}.scn"))
         if not matches:
             raise polytri.InputError(f"{net.parent}: no nomination {nomination}; download it and pass --gaslib")
         scenario = matches[0]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", polytri.DataWarning)
-        return polytri.read_network(net, scenario, load=float(load or 1))
+        reading = valve_limits or ("nodes" if name == "582" else "inside")
+        decisions = net.with_suffix(".cdf") if has_decisions else None
+        return polytri.read_network(net, scenario, load=float(load or 1), valve_limits=reading, decisions=decisions)
