@@ -23,6 +23,7 @@ COMMANDS = (
     "verify",
     "solve",
     "sweep",
+    "prove",
     "junction",
     "network",
     "plot",
