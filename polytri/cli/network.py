@@ -29,6 +29,11 @@ def on_network(parser: Parser) -> Parser:
     parser.add_argument("net", nargs="?", metavar="N.net", help=NETWORK_HELP)
     parser.add_argument("scenario", nargs="?", metavar="S.scn", help="its nomination, or the table of arcs")
     parser.add_argument("--load", type=amount, default=1.0, help="multiply all nominated flows")
+    day = parser.add_argument_group("over a day, in which pipes store gas")
+    day.add_argument("--profile", metavar="DAY.csv", help="a table of hours, and of factors on the nomination")
+    day.add_argument("--start", metavar="SOLUTION.json", help="start from its pressures; default: the day is periodic")
+    day.add_argument("--no-refill", action="store_true", help="with --start, let ranges of supply drain the pipes")
+    day.add_argument("--max-pipe-km", type=amount, metavar="KM", help="cut longer pipes into pieces")
     return with_reading_options(parser)
 
 
@@ -47,6 +52,17 @@ def with_reading_options(parser: Parser) -> Parser:
 
 
 def chosen_network(options: Options) -> "polytri.Network":
+    """The network in the given files, or else the stand-in; over a day if there is a profile."""
+    given = {name: getattr(options, name, None) for name in ("profile", "start", "no_refill", "max_pipe_km")}
+    if given["profile"] is None:
+        if stray := [name for name, value in given.items() if value]:
+            raise InputError(f"--{stray[0].replace('_', '-')} belongs to a day; give --profile DAY.csv too")
+        return _stationary_network(options)
+    day = {"start": options.start, "refill": not options.no_refill, "max_pipe_km": options.max_pipe_km}
+    return polytri.over_time(_stationary_network(options), options.profile, **day)
+
+
+def _stationary_network(options: Options) -> "polytri.Network":
     """The network in the given files, or else the stand-in."""
     if options.net is None:
         if options.decisions is not None:

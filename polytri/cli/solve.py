@@ -168,7 +168,7 @@ def _save(solution: "polytri.Solution", path: str, form: str) -> str:
     elif form in PICTURES:
         from polytri import plots
 
-        plots.save(plots.plot_network(solution), path)
+        plots.save((plots.plot_day if solution.schedule else plots.plot_network)(solution), path)
     else:
         write_atomically(path, solution_csv(solution, "nodes" if form == "nodes" else "arcs"))
     return f"wrote {path}"

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
@@ -12,6 +13,7 @@ from typing import Any
 from polytri.errors import DataWarning, InputError, brief, naming
 from polytri.exact.numbers import real_number
 from polytri.files import FilePath, read_bytes
+from polytri.formats.json_values import read_json
 from polytri.formats.sheets.cells import Cell, CellRows, frame_rows, is_numbering, is_words
 from polytri.formats.sheets.clock_times import DAY, hours_of
 from polytri.formats.sheets.sheet_file import sheet_cells
@@ -48,7 +50,8 @@ def over_time(
     The `profile` is a spreadsheet file, a frame or a dict of columns. Its column `hour` has the end of each step.
     The others are factors on the nomination, and are called `exits`, `entries` or by a node's name.
 
-    The day is periodic, unless `start` gives each node's pressure before the first step, or is a solution that does.
+    The day is periodic, unless `start` gives each node's pressure before the first step, or is a solution or its
+    JSON file.
     With `refill`, ranges of supply must then leave the pipes with as much gas as they had, if they can.
     Pipes that are longer than `max_pipe_km` are cut into equal pieces. `sheet` names a workbook's sheet.
 
@@ -64,7 +67,7 @@ def over_time(
     longest = math.inf if max_pipe_km is None else 1000 * real_number(max_pipe_km, "max_pipe_km", least=0.1)
     storage = storage_of(network, longest)
     if start is not None:
-        with naming("the start"):
+        with naming(start if isinstance(start, str | os.PathLike) else "the start"):
             start = storage.with_joints(_start_pressures(start, network, storage.per_bar))
     is_table = isinstance(profile, Mapping) or hasattr(profile, "to_csv")
     source = "the profile" if is_table else str(profile)
@@ -75,7 +78,15 @@ def over_time(
 
 def _start_pressures(start: Any, network: Network, holding: Collection[str]) -> dict[str, float]:
     """The pressures at the nodes that hold gas. The solution of a day gives those after its last step."""
-    given = start.schedule.last_pressures if getattr(start, "schedule", None) else getattr(start, "pressure", start)
+    if isinstance(start, str | os.PathLike):
+        given = read_json(start)
+        for key in ("last_pressures", "pressure"):
+            if isinstance(given, dict) and isinstance(given.get(key), dict):
+                given = given[key]
+    elif schedule := getattr(start, "schedule", None):
+        given = schedule.last_pressures
+    else:
+        given = getattr(start, "pressure", start)
     if not hasattr(given, "keys"):
         raise InputError(f"it is {brief(start)}; give a solution, or the pressures in bar by node")
     if missing := [name for name in holding if name in network.nodes and name not in given]:
@@ -88,10 +99,12 @@ def _table_rows(table: Any) -> CellRows:
     import pandas as pd
 
     try:
-        frame = pd.DataFrame(table)
+        frame = pd.DataFrame(table).copy()
     except (TypeError, ValueError):
         raise InputError("its columns must be lists of one length; give each a value for every step") from None
-    return frame_rows(frame)
+    if frame.index.dtype.kind in "mM":  # durations and dates, which are read as their text
+        frame.index = frame.index.map(str)
+    return frame_rows(frame.apply(lambda column: column.map(str) if column.dtype.kind in "mM" else column))
 
 
 def _profile(rows: CellRows, network: Network, source: str) -> Profile:

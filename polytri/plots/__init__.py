@@ -1,5 +1,6 @@
 """Pictures in matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
+from polytri.plots.day import plot_day
 from polytri.plots.envelopes import plot_envelopes
 from polytri.plots.facets import plot_facet_histogram
 from polytri.plots.grids import plot_cut, plot_junction, plot_point
@@ -12,6 +13,7 @@ from polytri.plots.sweep import plot_sweep
 __all__ = [
     "plot_broken_pipes",
     "plot_cut",
+    "plot_day",
     "plot_envelopes",
     "plot_facet_histogram",
     "plot_junction",

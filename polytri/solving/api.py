@@ -15,12 +15,15 @@ from polytri.gas.tightening import tighten
 from polytri.interruption import note_press
 from polytri.progress import task
 from polytri.solving.conflict import explained
+from polytri.solving.first_schedules import first_schedules
 from polytri.solving.reduced import solve_reduced
 from polytri.solving.search import search
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver, new_solver
 from polytri.solving.verdict import judged, leaves_gap, polished
 
+_DAY_SECONDS = 120
+_CHOICES_OF_MODEL = {"physics", "method", "pipe_grid", "rays", "compressor_grid", "diagonal"}
 _DAY_NOTE = "the reductions and the caps on circulation are made for stationary networks, and are off for a day"
 
 
@@ -30,18 +33,29 @@ def solve(network: Network | None = None, **settings: Any) -> Solution:
     Without a network it solves the stand-in. docs/solving.md lists the settings; the main ones are `physics`,
     `method`, `pipe_grid`, `compressor_grid`, `tighten` and `time_limit`. Ctrl-C ends the search and returns the best
     solution so far. A second Ctrl-C within five seconds raises `KeyboardInterrupt`, which stops a loop of solves.
+    A network from `over_time` is by default solved in the true physics, and for at most two minutes.
 
     >>> solve(method="log").status
     'optimal'
     """
-    solver = new_solver(network, settings)
+    defaults = _day_defaults(settings) if isinstance(network, Day) else {}
+    solver = new_solver(network, settings | defaults)
     remarks = solver.settings.without_effect(settings)
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=2)
     result, is_interrupted = solved(solver, find_conflict=True)
+    if result.status == "time_limit" and "time_limit" in defaults:
+        remarks.append(f"a day gets {_DAY_SECONDS} s unless --time-limit or --gap is given")
     if is_interrupted:
         note_press(caller=inspect.stack(0)[1].frame.f_code)
     return replace(result, notes=(*remarks, *result.notes))
+
+
+def _day_defaults(settings: dict[str, Any]) -> dict[str, Any]:
+    """The grids of a whole day are too large to solve, and its gap seldom closes."""
+    given = {name for name, value in settings.items() if value is not None}
+    defaults: dict[str, Any] = {} if given & _CHOICES_OF_MODEL else {"physics": "true"}
+    return defaults if given & {"time_limit", "gap"} else defaults | {"time_limit": _DAY_SECONDS}
 
 
 def solved(solver: Solver, find_conflict: bool) -> tuple[Solution, bool]:
@@ -81,7 +95,8 @@ def _true_optimum(solver: Solver) -> Solution:
 def _whole(solver: Solver) -> Solution:
     """The answer on the original network, polished if there is time."""
     if solver.settings.tighten and isinstance(solver.network, Day):
-        result = search(solver, tighten(solver.network, file_bounds(solver.network)))
+        bounds = tighten(solver.network, file_bounds(solver.network))
+        result = search(solver, bounds, first_schedules(solver.network, bounds))
         result = replace(result, notes=(*result.notes, _DAY_NOTE))
     else:
         result = solve_reduced(solver) if solver.settings.tighten else search(solver, solver.bounds())

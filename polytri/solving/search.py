@@ -1,5 +1,6 @@
 """The search for the best state within given bounds: by one model, or by refinement."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from polytri.errors import TimeLimitReached
@@ -8,27 +9,28 @@ from polytri.mip.cells import CellModel
 from polytri.mip.scip import Run
 from polytri.piecewise.partition import Partition
 from polytri.settings import RELAXATIONS
+from polytri.solving.local.solver import LocalState
 from polytri.solving.refining.loop import refine
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
 
 
-def search(solver: Solver, bounds: Bounds) -> Solution:
-    """The answer of the method that the settings name."""
+def search(solver: Solver, bounds: Bounds, starts: Iterable[LocalState] = ()) -> Solution:
+    """The answer of the method that the settings name. Refinement first looks at the `starts`."""
     try:
         with solver.clock.running("searching"):
-            result = _search(solver, bounds)
+            result = _search(solver, bounds, starts)
     except TimeLimitReached:
         result = solver.without_state("time_limit", 0.0)
     return solver.finish(result)
 
 
-def _search(solver: Solver, bounds: Bounds) -> Solution:
+def _search(solver: Solver, bounds: Bounds, starts: Iterable[LocalState]) -> Solution:
     method = solver.settings.method
     if method == "minlp":
         return _nonlinear(solver, bounds)
     if solver.settings.is_true_physics:
-        return refine(solver, bounds)
+        return refine(solver, bounds, starts)
     result = solver.run(solver.piecewise(bounds, solver.tables(bounds), method))
     notes = []
     if method in RELAXATIONS:

@@ -28,6 +28,11 @@ _ARC_COLUMNS = (
 COLUMNS = {"arcs": _ARC_COLUMNS, "nodes": ("node", "kind", "pressure", "pressure_min", "pressure_max", "imbalance")}
 """The columns of the two tables."""
 
+_DAY_COLUMNS = {
+    "arcs": ("hour", "arc", "state", "flow", "power", "linepack"),
+    "nodes": ("hour", "node", "pressure", "supply"),
+}
+
 _ROUGH_BAR = 0.1
 """A state that misses a law by more than this gets a warning."""
 
@@ -160,14 +165,22 @@ class Solution:
                 "solve with a piecewise-linear method such as relaxed, on a grid"
             )
 
-    def records(self, table: str) -> list[dict[str, Any]]:
-        """The rows of `to_pandas`, as dicts."""
+    def columns(self, table: str) -> tuple[str, ...]:
+        """Those of `records`."""
         if table not in COLUMNS:
             raise unknown("table", table, COLUMNS)
+        return _DAY_COLUMNS[table] if isinstance(self.network, Day) else COLUMNS[table]
+
+    def records(self, table: str) -> list[dict[str, Any]]:
+        """The rows of `to_pandas`, as dicts."""
+        columns = self.columns(table)
         if self.check is None:
             raise InputError(f"the solve ended as {self.status} without a solution, so there is no table")
-        rows = self._node_rows(self.check) if table == "nodes" else self._arc_rows(self.check)
-        return [dict(zip(COLUMNS[table], row, strict=True)) for row in rows]
+        if self.schedule:
+            rows = self.schedule.rows(columns[2:], of_nodes=table == "nodes")
+        else:
+            rows = self._node_rows(self.check) if table == "nodes" else self._arc_rows(self.check)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
 
     def _node_rows(self, check: Check) -> Iterator[tuple[Any, ...]]:
         for name, node in self.network.nodes.items():
@@ -181,11 +194,16 @@ class Solution:
             yield *given, *found, *checked
 
     def to_pandas(self, table: str = "arcs") -> "pd.DataFrame":
-        """The `arcs` or the `nodes`, in bar, kg/s and MW. Errors and power are those of the true physics."""
+        """The `arcs` or the `nodes`, in bar, kg/s and MW. Errors and power are those of the true physics.
+
+        A day has a row for each hour and each of them. It also has the tables of its `schedule`, such as `pressure`.
+        """
         import pandas as pd
 
-        records = self.records(table)
-        return pd.DataFrame(records, columns=COLUMNS[table]).set_index(COLUMNS[table][0])
+        if self.schedule and table not in COLUMNS:
+            return self.schedule.to_pandas(table)
+        records, columns = self.records(table), self.columns(table)
+        return pd.DataFrame(records, columns=columns).set_index(list(columns[:2]) if self.schedule else columns[0])
 
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", {self.objective:.4f} MW"
@@ -201,7 +219,7 @@ class Solution:
             facts.append(("warning", self.warning))
         for name, power in (("objective", self.objective), ("bound", self.bound)):
             if power is not None:
-                facts.append((name, f"{power:.4f} MW"))
+                facts.append((name, f"{power:.4f} MW{' in the mean' * isinstance(self.network, Day)}"))
         cuts = f"{self.solver_cuts:,} solver cuts, {self.user_cuts:,} user cuts"
         facts.append(("work", f"{self.seconds:.2f} s, {self.nodes:,} nodes, {cuts}"))
         if self.check:
@@ -218,7 +236,11 @@ class Solution:
 
     def __str__(self) -> str:
         lines = [f"{name:<17}{value}" for name, value in [("network", self.network.name), *self._facts()]]
-        if self.check:
+        if self.schedule:
+            header = ["hour", "kg/s in", "kg/s out", "linepack (t)", "true MW"]
+            steps = zip(self.schedule.hours, *self.schedule.totals().values(), strict=True)
+            lines += ["", text_table(header, ([f"{hour:g}", *(f"{x:.4f}" for x in rest)] for hour, *rest in steps))]
+        elif self.check:
             header = ["arc", "state", "kg/s", "bar from", "bar to", "error (bar)", "error (kg/s)", "true MW"]
             numbers = ("flow", "pressure_from", "pressure_to", "pressure_error", "flow_error", "power")
             rows = ([row["arc"], row["state"], *(f"{row[key]:.4f}" for key in numbers)] for row in self.records("arcs"))

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from polytri.gas.days.day import Day
 from polytri.markup import csv_table
-from polytri.solving.solution import COLUMNS, Solution
+from polytri.solving.solution import Solution
 
 _FIELDS = (
     *("status", "method", "is_relaxation", "objective", "bound", "root_bound", "true_objective", "max_pressure_error"),
@@ -23,10 +24,19 @@ def solution_json(solution: Solution) -> dict[str, Any]:
         "max_bound_violation": check and check.max_bound_violation,
         "pressure_error": check and check.pressure_error,
         "flow_error": check and check.flow_error,
+        **_day_fields(solution),
     }
+
+
+def _day_fields(solution: Solution) -> dict[str, Any]:
+    if not isinstance(solution.network, Day):
+        return {}
+    schedule = solution.schedule
+    found = {"schedule": schedule and schedule.quantities(), "last_pressures": schedule and schedule.last_pressures}
+    return {"hours": list(solution.network.profile.hours), **found}
 
 
 def solution_csv(solution: Solution, table: str) -> str:
     """The `arcs` or the `nodes`."""
     records = solution.records(table)
-    return csv_table(list(COLUMNS[table]), (list(record.values()) for record in records))
+    return csv_table(list(solution.columns(table)), (list(record.values()) for record in records))

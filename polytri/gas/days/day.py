@@ -13,6 +13,7 @@ from polytri.deadline import check_deadline
 from polytri.gas.arcs import Arc, Linepack
 from polytri.gas.days.profile import Profile, Supplies, supplies_over_time
 from polytri.gas.days.storage import Storage, unused
+from polytri.gas.decisions import Decision, DecisionGroup
 from polytri.gas.interval import ZERO, Interval, only
 from polytri.gas.network import Network, Node
 
@@ -38,6 +39,11 @@ class Day(Network):
     def steps(self) -> range:
         """Their numbers."""
         return range(1, len(self.profile.hours) + 1)
+
+    @property
+    def linepack(self) -> list[Linepack]:
+        """The arcs that join the steps."""
+        return [arc for arc in self.arcs.values() if isinstance(arc, Linepack)]
 
     @property
     def throughput(self) -> float:
@@ -68,9 +74,18 @@ def unrolled(
                 own, never_reached = unused(f"from {earlier}", arcs), 2 * capacity * nodes[earlier].pressure.high
                 arcs[own] = Linepack(own, earlier, later, Interval(0.0, never_reached), capacity)
     title = f"{given.name} over {profile.hours[-1] - profile.begin:g} h"
-    return Day(
-        title, given.gas, nodes, arcs, given=given, profile=profile, storage=storage, supplies=supplies, start=start
+    groups = tuple(_group_at(group, step) for step in range(1, last + 1) for group in network.decisions)
+    made_of = {"given": given, "profile": profile, "storage": storage, "supplies": supplies, "start": start}
+    return Day(title, given.gas, nodes, arcs, decisions=groups, **made_of)  # type: ignore[arg-type]
+
+
+def _group_at(group: DecisionGroup, step: int) -> DecisionGroup:
+    """Each step takes its own decision."""
+    decisions = (
+        Decision(decision.name, {at_step(arc, step): setting for arc, setting in decision.settings.items()})
+        for decision in group.decisions
     )
+    return DecisionGroup(at_step(group.name, step), tuple(decisions))
 
 
 def _copies(network: Network, profile: Profile, supplies: Supplies) -> tuple[dict[str, Node], dict[str, Arc]]:

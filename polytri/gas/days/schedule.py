@@ -1,6 +1,6 @@
 """A state of a day, step by step and in true units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -50,6 +50,13 @@ class Schedule:
     def quantities(self) -> dict[str, Any]:
         """All of them, by name."""
         return {name: getattr(self, name) for name in QUANTITIES}
+
+    def rows(self, quantities: Sequence[str], of_nodes: bool) -> Iterator[tuple[Any, ...]]:
+        """Per step and node or arc: the hour, the name, and these quantities. One that it lacks is 0 or empty."""
+        for step, hour in enumerate(self.hours):
+            for name in self.pressure if of_nodes else self.flow:
+                found = ((getattr(self, quantity).get(name), quantity) for quantity in quantities)
+                yield hour, name, *(own[step] if own else "" if quantity == "state" else 0.0 for own, quantity in found)
 
     def totals(self) -> Series:
         """For the whole network: what enters and what leaves in kg/s, the linepack in tonnes, and the power in MW."""

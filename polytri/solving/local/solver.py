@@ -23,9 +23,6 @@ from polytri.gas.propagation import Array
 from polytri.solving.local.steps import Steps
 from polytri.threads import runs_in_own_thread
 
-_SETTLED = 2e-6
-"""The descent ends when a step promises less than this share of the penalised power."""
-
 _NEARLY_MET = 0.1
 """In bar²: laws that are missed by less are worth correcting."""
 
@@ -65,10 +62,10 @@ class LocalSolver:
         self.possible = {name: bounds.possible(arc) for name, arc in network.arcs.items()}
 
     @runs_in_own_thread
-    def solve(self, guess: Guess) -> LocalState:
+    def solve(self, guess: Guess, most_steps: int = _MOST_STEPS) -> LocalState:
         """Descend from the guess, with every arc in its chosen mode."""
         walk = self._walk(guess)
-        return walk.corrected() if walk.descend() else walk.state()
+        return walk.corrected() if walk.descend(most_steps) else walk.state()
 
     def with_room(self, guess: Guess) -> Guess:
         """The guess with each arc in its first mode, which is the active one, if its values fit that mode too."""
@@ -145,19 +142,20 @@ class _Walk:
         check = check_state(network, pressure, flow, state)
         return LocalState(pressure, flow, self._modes, state, check, self._decisions)
 
-    def descend(self) -> bool:
+    def descend(self, most_steps: int) -> bool:
         """Walk to a local minimum of the penalised power. True if the laws can hold there."""
         limits, last_move, nearly_met = self._first_limits(), np.zeros(len(self._point)), False
-        for _ in range(_MOST_STEPS):
+        for _ in range(most_steps):
             down, up = np.minimum(self._point - self._low, limits), np.minimum(self._high - self._point, limits)
             if not (step := self._steps.descend(self._point, down, up)):
                 break
             self._point = np.clip(self._point + step.move, self._low, self._high)
             nearly_met = step.missed <= _NEARLY_MET
             hopeless = not nearly_met and step.promised > 0.99 * step.merit
-            if hopeless or abs(step.merit - step.promised) <= _SETTLED * max(step.merit, 1.0):
+            if hopeless or step.is_settled:
                 break
-            limits, last_move = _next_limits(limits, last_move, step.move), step.move
+            if not self._steps.damped:
+                limits, last_move = _next_limits(limits, last_move, step.move), step.move
         return nearly_met
 
     def corrected(self) -> LocalState:

@@ -8,11 +8,13 @@ import numpy as np
 
 from polytri.deadline import check_deadline
 from polytri.gas import atoms
+from polytri.gas.days.day import Day
 from polytri.gas.interval import Interval
 from polytri.gas.problem import Problem
 from polytri.gas.propagation import Array
 from polytri.gas.statement import NONE, Atom, LinearRow
 from polytri.solving.linear import LinearProgram, Matrix
+from polytri.solving.local.interior import DampedMoves
 
 Gradient = dict[int, float]
 """By the place of each free variable in a point."""
@@ -29,6 +31,16 @@ _RELUCTANCE = 1e-6
 _LEAST_SLOPE = 1e-4
 """The slope of q|q| vanishes at 0, where Newton's method would stall. It is taken to be at least this."""
 
+_SETTLED = 2e-6
+"""A descent ends when a step promises less than this share of the penalised power."""
+
+_MOST_SIMPLEX_ROWS = 500
+"""A day with more rows takes `DampedMoves`."""
+
+_SETTLED_DAY = 1e-4
+_WORTH = 0.005
+"""Those go on for longer, so they end at this share, with a bar² at about its true worth in MW and not its penalty."""
+
 
 class Step(NamedTuple):
     """The solution of one linear program."""
@@ -40,6 +52,8 @@ class Step(NamedTuple):
     """The same after the move, if the problem were linear."""
     missed: float
     """By how many bar² the linearised rows are still missed after the move."""
+    is_settled: bool
+    """Whether a descent may end here."""
 
 
 class Steps:
@@ -60,6 +74,12 @@ class Steps:
             self._seeds[variable] = {place: 1.0}
         self._program = LinearProgram()
         self._has_basis = False
+        self._copies = len(problem.network.steps) if isinstance(problem.network, Day) else 1
+        """A day's power is summed over its steps here, so that the prices weigh as they do in a stationary network."""
+        rows = sum(isinstance(row, LinearRow) and row.defines == NONE for row in self._constraints)
+        is_large_day = self._copies > 1 and rows > _MOST_SIMPLEX_ROWS
+        self.damped = DampedMoves(self.is_square, _SQUARES_PER_UNIT, _PENALTY) if is_large_day else None
+        """If so, long moves have a price that adapts, and the limits on them need not."""
 
     def evaluated(self, point: Array) -> tuple[list[float], list[Gradient]]:
         """The value and the gradient of every variable."""
@@ -85,15 +105,16 @@ class Steps:
     def descend(self, point: Array, down: Array, up: Array) -> Step | None:
         """The move of at most `down` and `up` that lowers the penalised power most. None if HiGHS fails."""
         values, gradients = self.evaluated(point)
-        slopes, by_power = np.zeros(len(point)), _chained(((cost, 1.0) for cost in self._problem.costs), gradients)
+        costs = dict.fromkeys(self._problem.costs, self._copies)
+        slopes, by_power = np.zeros(len(point)), _chained(costs.items(), gradients)
         slopes[list(by_power)] = list(by_power.values())
-        power = sum(values[cost] for cost in self._problem.costs)
-        return self._solve(self._rows(values, gradients, in_flow=False), down, up, power, slopes, _RELUCTANCE)
+        power = self._copies * sum(values[cost] for cost in costs)
+        return self._step(point, self._rows(values, gradients, in_flow=False), down, up, power, slopes, _RELUCTANCE)
 
     def correct(self, point: Array, down: Array, up: Array) -> Step | None:
         """The shortest move after which the linearised rows hold, whatever the power: a step of Newton's method."""
         rows = self._rows(*self.evaluated(point), in_flow=True)
-        return self._solve(rows, down, up, 0.0, np.zeros(len(point)), 1000 * _RELUCTANCE)
+        return self._step(point, rows, down, up, 0.0, np.zeros(len(point)), 1000 * _RELUCTANCE)
 
     def _rows(self, values: list[float], gradients: list[Gradient], in_flow: bool) -> Matrix:
         """The rows for a move, in bar². With `in_flow`, a law that hardly depends on the flow counts in kg/s."""
@@ -114,9 +135,26 @@ class Steps:
             unit = np.where(is_law, np.clip(by_others, _LEAST_SLOPE / 10 * unit, unit), unit)
         return matrix._replace(values=matrix.values / unit[matrix.rows], low=matrix.low / unit, high=matrix.high / unit)
 
-    def _solve(self, rows: Matrix, down: Array, up: Array, power: float, slopes: Array, price: float) -> Step | None:
-        """The columns are each variable's rise, then each one's fall, then two slacks per row."""
+    def _step(
+        self, point: Array, rows: Matrix, down: Array, up: Array, power: float, slopes: Array, price: float
+    ) -> Step | None:
         check_deadline("looking for a true state")
+        if self.damped:
+            move = self.damped.move(point, rows, down, up, slopes, is_descent=price == _RELUCTANCE)
+        elif (found := self._by_simplex(rows, down, up, slopes, price)) is not None:
+            move = found
+        else:
+            return None
+        before, after, gain = _missed(rows, np.zeros(len(move))), _missed(rows, move), -float(move @ slopes)
+        merit, promised = power + _PENALTY * before, power - gain + _PENALTY * after
+        if self.damped:
+            is_settled = abs(gain) + _WORTH * abs(before - after) <= _SETTLED_DAY * max(power, self._copies)
+        else:
+            is_settled = abs(merit - promised) <= _SETTLED * max(merit, 1.0)
+        return Step(move, merit, promised, after, is_settled)
+
+    def _by_simplex(self, rows: Matrix, down: Array, up: Array, slopes: Array, price: float) -> Array | None:
+        """The columns are each variable's rise, then each one's fall, then two slacks per row."""
         size, count = len(slopes), len(rows.low)
         moving = np.where(self.is_square, price / _SQUARES_PER_UNIT, price)
         numbers = np.concatenate([rows.rows, rows.rows, np.arange(count), np.arange(count)])
@@ -135,9 +173,13 @@ class Steps:
         if not self._has_basis:
             return None
         solution = self._program.values()
-        move, missed = solution[:size] - solution[size : 2 * size], float(solution[2 * size :].sum())
-        missed_before = float(np.maximum(np.maximum(rows.low, -rows.high), 0.0).sum())
-        return Step(move, power + _PENALTY * missed_before, power + float(move @ slopes) + _PENALTY * missed, missed)
+        return solution[:size] - solution[size : 2 * size]
+
+
+def _missed(rows: Matrix, move: Array) -> float:
+    """By how much the rows are missed after the move, in all."""
+    sums = rows.row_sums(rows.values * move[rows.columns])
+    return float(np.maximum(np.maximum(rows.low - sums, sums - rows.high), 0.0).sum())
 
 
 def _atom(atom: Atom, values: Sequence[float], low: Sequence[float]) -> tuple[float, list[tuple[int, float]]]:

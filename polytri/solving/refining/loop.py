@@ -1,6 +1,7 @@
 """Refinement: closing the gap between the best true state and a bound. docs/refinement.md describes its rounds."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -51,10 +52,11 @@ class _Stopped(Exception):
     """SCIP has ended a round's tree for a reason that ends the whole search. The argument is the status."""
 
 
-def refine(solver: Solver, bounds: Bounds) -> Solution:
+def refine(solver: Solver, bounds: Bounds, starts: Iterable[LocalState] = ()) -> Solution:
     """The best true state and the bound. A run that is stopped early has no state unless it found a true one."""
     search, status = _Refinement(solver, bounds), "limit"
     try:
+        search.take(starts)
         search.run()
     except TimeLimitReached:
         status = "time_limit"
@@ -91,6 +93,13 @@ class _Refinement:
         """The rounds and the boxes so far."""
         rounds = "1 round" if self._rounds <= 1 else f"{self._rounds} rounds"
         return f"{rounds} of refinement" + (f", with {self._boxes:,} boxes of bounds" if self._boxes else "")
+
+    def take(self, starts: Iterable[LocalState]) -> None:
+        """Begin with states that were found elsewhere."""
+        for found in starts:
+            self._offer(found)
+            if self.record.is_settled:
+                return
 
     def run(self) -> None:
         """Take rounds for as long as they get anywhere, and hand what is left to the box search."""

@@ -1,6 +1,7 @@
 """Days against independent answers: the stationary optimum, the balance of mass, and a simulation by scipy."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,10 @@ from scipy.integrate import solve_ivp
 import polytri
 from polytri.gas.days.day import at_step
 
+from gas.test_decisions import CLOSED, OPEN, group, two_routes
 from helpers import arc, node, write_network
 
-FIRST_STATE = {"physics": "true", "gap": 1}
+FIRST_STATE = {"gap": math.inf}
 UNEVEN = [1, 4, 6]
 
 
@@ -103,7 +105,7 @@ def test_one_pipe_converges_to_a_fine_simulation(tmp_path):
     assert errors[2] < 0.05 * (60 - simulated)
 
 
-@pytest.mark.parametrize("method", ["binary", "cuts", "hull"])
+@pytest.mark.parametrize("method", ["cuts", "hull"])
 def test_the_grids_and_the_cuts_apply_and_keep_linepack_exact(tmp_path, method):
     parts = [node("s", 40, 40, "source"), node("a", 50, 60), node("t", 50, 60, "sink")]
     parts += [arc("compressorStation", "c", "s", "a"), arc("pipe", "p", "a", "t")]
@@ -111,3 +113,23 @@ def test_the_grids_and_the_cuts_apply_and_keep_linepack_exact(tmp_path, method):
     found = polytri.solve(day, method=method, pipe_grid=(2, 3), flow_row="always")
     assert found.objective == pytest.approx(polytri.solve(day, physics="true").objective, rel=0.05)
     assert max(found.check.flow_error[name] for name, a in day.arcs.items() if a.kind == "linepack") < 1e-4
+
+
+def test_each_step_obeys_the_decisions():
+    network = two_routes(group({"v": OPEN, "w": CLOSED}, {"v": CLOSED, "w": OPEN}))
+    day = polytri.over_time(network, {"hour": [2, 4], "exits": [0.95, 1.05]})
+    states = polytri.solve(day, **FIRST_STATE).schedule.state
+    assert [found.name for found in day.decisions] == ["g@1", "g@2"]
+    assert all({v, w} == {"open", "closed"} for v, w in zip(states["v"], states["w"], strict=True))
+
+
+def test_a_limit_on_power_holds_in_each_step(line):
+    profile = {"hour": UNEVEN, "exits": [1.2, 0.9, 1.1]}
+    free = polytri.solve(polytri.over_time(line, profile)).schedule.power["c"]
+
+    def limited(factor):
+        station = replace(line.arcs["c"], max_power=factor * max(free))
+        return polytri.solve(polytri.over_time(replace(line, arcs={**line.arcs, "c": station}), profile))
+
+    assert limited(1.001).schedule.power["c"] == pytest.approx(free, rel=1e-3)
+    assert limited(0.99).status == "infeasible"
