@@ -11,7 +11,7 @@ from polytri.studies.table import Column, Table
 from support import gaslib, instances, sweep
 from support.run import Record, Run, launch, parser
 
-GAP = 0.001
+GAP, LARGE_GAP = 0.001, 0.005
 SMALL = [*instances.STAND_INS, *instances.LOADED, "GasLib-11 at 2", "GasLib-40 at 1.18"]
 LARGE = "GasLib-582 freezing_1"
 COLUMNS = (
@@ -34,7 +34,7 @@ def proved(folder: str, label: str, limit: float, valve_limits: str | None = Non
         polytri.prove(gap=0.01)
     polytri.solve(method="minlp", gap=1)
     started = time.process_time()
-    proof = polytri.prove(network, gap=GAP, time_limit=limit)
+    proof = polytri.prove(network, gap=GAP if label in SMALL else LARGE_GAP, time_limit=limit)
     has_proved = time.process_time()
     proof.verify()
     has_checked = time.process_time()
@@ -67,9 +67,9 @@ def main() -> None:
     rows = sweep.sweep(run, proved, cases)
     ratios = {row["network"]: row["search"] / row["minlp"] for row in rows if row["minlp"]}
     notes = [
-        f"The gap is {GAP:.1%}, and the limit {args.time_limit:g} s by the clock. Times are CPU times. The search "
-        "includes the solve that finds the state. Sizes are compressed. Bounds are rounded here, and exact in the "
-        "proofs. GasLib-582 is given with both values of --valve-limits.",
+        f"The gap is {GAP:.1%}, and {LARGE_GAP:.1%} on GasLib-582. The limit is {args.time_limit:g} s by the clock, "
+        "but the table has CPU times. The search includes the solve that finds the state. Sizes are compressed. "
+        "Bounds are rounded here, and exact in the proofs. GasLib-582 is given with both values of --valve-limits.",
         f"Where minlp ran, the search takes {statistics.geometric_mean(ratios.values()):.1f} times as long in the "
         f"geometric mean, and at worst {max(ratios.values()):.1f} times.",
         gaslib.CREDIT,
