@@ -5,9 +5,10 @@ envelope over the current bounds. Each round's narrower bounds give the next a c
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 
 from polytri.clock import Clock
@@ -44,7 +45,7 @@ def tighten_with_lps(network: Network, propagated: Bounds, clock: Clock) -> Boun
     free = [name for name, flow in propagated.flow.items() if flow.width > 0]
     if not free:
         return propagated
-    bounds, programs = propagated, _Programs(network, clock)
+    bounds, programs = propagated, _Programs(network, network.arcs, clock)
     for _ in range(_ROUNDS):
         before, bounds = total_width(bounds), bounds.copy()
         programs.narrow_flows(bounds, bounds.supply)
@@ -65,7 +66,7 @@ def bounds_for_optimum(network: Network, clock: Clock) -> Bounds:
     with task("tightening bounds"):
         tightener = Tightener(network, file_bounds(network))
         bounds = tightener.bounds
-        blocks = [_Programs(mesh, clock) for mesh in meshes(network)]
+        blocks = [_Programs(mesh, _one_per_chain(mesh), clock) for mesh in meshes(network)]
         for _ in range(_ROUNDS if blocks else 0):
             before = total_width(bounds)
             bounds = tightener.narrow(without_circulation(network, bounds))
@@ -77,11 +78,20 @@ def bounds_for_optimum(network: Network, clock: Clock) -> Bounds:
         return bounds
 
 
-class _Programs:
-    """The LPs of one network, within a budget of work and time."""
+def _one_per_chain(mesh: Network) -> list[str]:
+    """Along a chain of arcs with fixed supplies between them, one flow gives all the others by propagation."""
+    chains = nx.utils.UnionFind()
+    for node, arcs in mesh.incident.items():
+        if len(arcs) == 2 and mesh.nodes[node].supply.width == 0:
+            chains.union(*(arc.name for arc in arcs))
+    return list({chains[name]: name for name in mesh.arcs}.values())
 
-    def __init__(self, network: Network, clock: Clock) -> None:
-        self.network, self._clock = network, clock
+
+class _Programs:
+    """The LPs for some of a network's flows, within a budget of work and time."""
+
+    def __init__(self, network: Network, arcs: Iterable[str], clock: Clock) -> None:
+        self.network, self._arcs, self._clock = network, list(arcs), clock
         self._narrow_enough = _BREATHING_ROOM * network.throughput
         self._reserved_seconds = _RESERVE * clock.left
         self._allowed = _MOST_PROGRAMS if len(network.arcs) <= _LARGE else _MOST_PROGRAMS_IF_LARGE
@@ -92,7 +102,7 @@ class _Programs:
     @runs_in_own_thread
     def narrow_flows(self, bounds: Bounds, supply: Mapping[str, Interval]) -> None:
         """Minimise and maximise each flow, and narrow the bounds in place. Infeasibility is left for the solve."""
-        wide = [name for name in self.network.arcs if bounds.flow[name].width > self._narrow_enough]
+        wide = [name for name in self._arcs if bounds.flow[name].width > self._narrow_enough]
         if not wide or self._is_spent():
             return
         problem = true_problem(self.network, replace(bounds, supply=dict(supply)), "both")

@@ -26,7 +26,7 @@ def rounded(narrower: Narrower, box: Box, wishes: Sequence[Sequence[int]]) -> Bo
         part: Box | None = box
         for place, indicators in enumerate(order):
             assert part is not None
-            choices = (_chosen(narrower, part, indicator) for indicator in indicators if part.high[indicator] >= CHOSEN)
+            choices = (with_option(narrower, part, indicator) for indicator in indicators)
             part = next(filter(None, choices), None)
             if part is None:
                 order.insert(min(place, 1), order.pop(place))
@@ -36,8 +36,10 @@ def rounded(narrower: Narrower, box: Box, wishes: Sequence[Sequence[int]]) -> Bo
     return None
 
 
-def _chosen(narrower: Narrower, box: Box, indicator: int) -> Box | None:
+def with_option(narrower: Narrower, box: Box, indicator: int) -> Box | None:
     """The part of the box with this option, if anything is left of it."""
+    if box.high[indicator] < CHOSEN:
+        return None
     if box.low[indicator] > 1 - CHOSEN:
         return box
     part = Box(box.low.copy(), box.high.copy())

@@ -1,30 +1,31 @@
 """A local search over the modes of valves and stations, for networks whose relaxation suggests poor ones."""
 
+import math
 import random
+from collections.abc import Iterable, Iterator
 
+import networkx as nx
 import numpy as np
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.interval import FORWARD
 from polytri.gas.problem import true_problem
 from polytri.gas.sweeps import CHOSEN
+from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.solving.boxes.narrowing import Box, Empty, Narrower
-from polytri.solving.boxes.rounding import favourites, rounded
+from polytri.solving.boxes.rounding import favourites, rounded, with_option
+from polytri.solving.local.diving import Diver, merit
 from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 
-_PENALTY = 100.0
-"""MW per bar or kg/s by which a state is false."""
+_FREED = 12
+"""A dive that changes a state frees so many switches near the place of the change. A repair that fails frees more."""
 
-
-def merit(state: LocalState) -> float:
-    """The power, plus a price for all errors."""
-    check = state.check
-    errors = check.pressure_error, check.imbalance, check.flow_excess, check.decision_miss
-    return check.true_objective + _PENALTY * sum(sum(found.values()) for found in errors)
+_NOTABLE = 1e-3
+"""A share of the merit: a smaller gain is not followed up."""
 
 
 class ModeSearch:
-    """Changes one switch at random, and as few others as propagation demands, and solves locally. It is seeded."""
+    """Changes the switches of a state, as far as propagation allows, and solves locally. It is seeded."""
 
     def __init__(self, local: LocalSolver, bounds: Bounds) -> None:
         self._local = local
@@ -33,9 +34,79 @@ class ModeSearch:
         self._box = Box(np.array(problem.low), np.array(problem.high))
         self._random = random.Random(0)
         self._tried: set[bytes] = set()
+        self._diver = Diver(local, problem, self._narrower)
+
+    def descent(self, start: LocalState) -> Iterator[LocalState]:
+        """Ever better states from dives: first a true one if `start` is false, and then ones that take less power."""
+        try:
+            self._narrower.propagate(self._box)
+        except Empty:
+            return
+        current = start
+        for current in self._repairs(start):
+            yield current
+        tried: set[int] = set()
+        while current.check.is_true and (moves := [move for move in self._moves(current) if move[0] not in tried]):
+            option, arcs = moves[0]
+            tried.add(option)
+            ceiling = (1 - _NOTABLE) * merit(current)
+            box = with_option(self._narrower, self._box, option)
+            found = box and self._dive_near(self._ends(arcs), _FREED, box, current, ceiling)
+            if found and found.check.is_true and merit(found) < ceiling:
+                current, tried = found, {option}
+                yield current
+
+    def _repairs(self, state: LocalState) -> Iterator[LocalState]:
+        """A dive with all switches free; and while that leaves errors, dives that free ever more around the worst."""
+        switches, freed = len(favourites(self._problem, float)), _FREED
+        if not state.check.is_true and (found := self._diver.dive(self._box, state)):
+            yield (state := min(found, state, key=merit))
+        while not state.check.is_true and freed < 2 * switches:
+            check = state.check
+            errors = [(error, [node]) for node, error in check.imbalance.items()]
+            errors += [(error, self._ends([name])) for name, error in check.pressure_error.items()]
+            if (found := self._dive_near(max(errors)[1], freed, self._box, state)) and merit(found) < merit(state) / 2:
+                yield (state := found)
+            else:
+                freed *= 2
+
+    def _moves(self, state: LocalState) -> list[tuple[int, list[str]]]:
+        """Options that may save power, the likeliest first, each with the arcs that it switches.
+
+        They are the other modes of the stations that take power, and the other decisions of their groups.
+        """
+        problem, power, present = self._problem, state.check.power, self._indicators(state)
+        switches = [(list(problem.decisions[group.name]), group.choice) for group in problem.network.choices]
+        switches += [(list(problem.modes[name]), [name]) for name in power]
+        at_stake = [(sum(power.get(name, 0.0) for name in arcs), options, arcs) for options, arcs in switches]
+        return [
+            (option, arcs)
+            for stake, options, arcs in sorted(at_stake, key=lambda switch: -switch[0])
+            for option in options
+            if stake > ABSOLUTE_GAP and option not in present and self._box.high[option] >= CHOSEN
+        ]
+
+    def _ends(self, arcs: Iterable[str]) -> list[str]:
+        return [end for arc in map(self._problem.network.arcs.__getitem__, arcs) for end in (arc.start, arc.end)]
+
+    def _dive_near(
+        self, nodes: list[str], freed: int, box: Box, state: LocalState, ceiling: float = math.inf
+    ) -> LocalState | None:
+        """A dive in which all but so many switches near these nodes stay as they are, where they can."""
+        problem, network, present = self._problem, self._problem.network, self._indicators(state)
+        layers = nx.bfs_layers(nx.Graph((arc.start, arc.end) for arc in network.arcs.values()), nodes)
+        depth = {node: steps for steps, layer in enumerate(layers) for node in layer}
+        switches = [(list(problem.decisions[group.name]), group.choice) for group in network.choices]
+        switches += [(list(modes), [name]) for name, modes in problem.modes.items() if len(modes) > 1]
+        switches = [switch for switch in switches if np.count_nonzero(box.high[switch[0]] >= CHOSEN) > 1]
+        switches.sort(key=lambda switch: min(depth.get(node, math.inf) for node in self._ends(switch[1])))
+        for options, _ in reversed(switches[freed:]):
+            for option in present.intersection(options):
+                box = with_option(self._narrower, box, option) or box
+        return self._diver.dive(box, state, ceiling)
 
     def neighbour(self, current: LocalState, cutoff: float) -> LocalState | None:
-        """A state whose modes are new, differ little from the current ones, and may go below the cutoff."""
+        """A state after one random change and what that demands, if its modes are new and may go below the cutoff."""
         box, total = self._box, self._narrower.total
         try:
             if cutoff < box.high[total] or not self._tried:

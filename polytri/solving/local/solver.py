@@ -67,6 +67,13 @@ class LocalSolver:
         walk = self._walk(guess)
         return walk.corrected() if walk.descend(most_steps) else walk.state()
 
+    @runs_in_own_thread
+    def sketch(self, guess: Guess) -> LocalState:
+        """The descent alone, within the guess's modes as they are. One without a state may be any ranges."""
+        walk = _Walk(self.network, self._bounds, guess)
+        walk.descend()
+        return walk.state()
+
     def with_room(self, guess: Guess) -> Guess:
         """The guess with each arc in its first mode, which is the active one, if its values fit that mode too."""
         guess, possible = self._decided(guess)
@@ -168,7 +175,9 @@ class _Walk:
             if step is None or not step.move.any():
                 break
             self._point = np.clip(self._point + step.move, self._low, self._high)
-            best = min(best, self.state(), key=lambda found: found.check.error)
+            before, best = best, min(best, self.state(), key=lambda found: found.check.error)
+            if before.check.is_true and best.check.error > 0.9 * before.check.error:
+                break
         return best
 
     def _first_limits(self) -> Array:

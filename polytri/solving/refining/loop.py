@@ -14,7 +14,8 @@ from polytri.mip.scip import Run
 from polytri.piecewise.partition import Partition
 from polytri.piecewise.relaxation import RelaxedState
 from polytri.solving.boxes.search import BoxSearch
-from polytri.solving.local.mode_search import ModeSearch, merit
+from polytri.solving.local.diving import merit
+from polytri.solving.local.mode_search import ModeSearch
 from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 from polytri.solving.refining.errors import inaccurate_arcs
 from polytri.solving.refining.hull_bounds import HullBounds
@@ -106,6 +107,8 @@ class _Refinement:
         if (hull := self._hull()) and math.isfinite(hull.least_power):
             self._find_true_state(hull.state())
         try:
+            if len(self._network.arcs) > _MANY_ARCS and not self.record.best:
+                self._dive()
             if not (len(self._network.arcs) > _MANY_ARCS and self._is_far() and self._boxes_get_closer()):
                 self._box_search = None  # the rounds will narrow its root
                 while not self.record.is_settled and self._round():
@@ -113,6 +116,14 @@ class _Refinement:
             self._search_boxes()
         except Infeasible:
             self._raise_bound(math.inf)
+
+    def _dive(self) -> None:
+        """Look for a first true state, and for better ones, before anything is spent on the bound."""
+        if self._current and not self.record.is_settled:
+            for found in ModeSearch(self._local, self._partition.bounds).descent(self._current):
+                self._offer(found)
+                if self.record.is_settled:
+                    return
 
     def _is_far(self) -> bool:
         """Whether there is a true state, and the bound is under half of what would settle it."""
