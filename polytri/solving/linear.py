@@ -21,6 +21,7 @@ WORTHWHILE = 0.02
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ROW_WISE, _MINIMISE = 2, 1
+_EQUILIBRATION = 2
 
 
 class Matrix(NamedTuple):
@@ -78,11 +79,20 @@ class LinearProgram:
     def solve(self) -> float:
         """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""
         self.highs.run()
+        if self.highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
+            self._solve_afresh()
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
             return float(self.highs.getObjectiveValue())
         check_deadline("solving a linear program")
         return math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf
+
+    def _solve_afresh(self) -> None:
+        """After numerical trouble, forget the basis, and let HiGHS scale the program from now on."""
+        self.highs.clearSolver()
+        self.highs.setOptionValue("simplex_scale_strategy", _EQUILIBRATION)
+        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self.highs.run()
 
     def least(self, costs: Terms) -> float:
         """The minimum of another objective, as by `solve`."""

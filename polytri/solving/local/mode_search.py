@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import networkx as nx
 import numpy as np
@@ -19,6 +20,9 @@ from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 
 _FREED = 12
 """A dive that changes a state frees so many switches near the place of the change. A repair that fails frees more."""
+
+_PATIENCE = 3
+"""After so many moves in vain the descent ends, and leaves the rest to the searches that bound the power too."""
 
 _NOTABLE = 1e-3
 """A share of the merit: a smaller gain is not followed up."""
@@ -38,23 +42,26 @@ class ModeSearch:
 
     def descent(self, start: LocalState) -> Iterator[LocalState]:
         """Ever better states from dives: first a true one if `start` is false, and then ones that take less power."""
-        try:
+        with suppress(Empty):
             self._narrower.propagate(self._box)
-        except Empty:
-            return
-        current = start
-        for current in self._repairs(start):
-            yield current
-        tried: set[int] = set()
-        while current.check.is_true and (moves := [move for move in self._moves(current) if move[0] not in tried]):
-            option, arcs = moves[0]
-            tried.add(option)
-            ceiling = (1 - _NOTABLE) * merit(current)
-            box = with_option(self._narrower, self._box, option)
-            found = box and self._dive_near(self._ends(arcs), _FREED, box, current, ceiling)
-            if found and found.check.is_true and merit(found) < ceiling:
-                current, tried = found, {option}
+            current: LocalState | None = start
+            for current in self._repairs(start):
                 yield current
+            while current and current.check.is_true and (current := self._cheaper(current)):
+                yield current
+
+    def _cheaper(self, state: LocalState) -> LocalState | None:
+        """A true state that takes less power, if one of the likeliest moves leads to one. Raises `Empty`."""
+        box, total = self._box, self._narrower.total
+        box.high[total] = ceiling = min((1 - _NOTABLE) * merit(state), box.high[total])
+        self._narrower.propagate(box, [total])
+        self._narrower.probe(box)
+        for option, arcs in self._moves(state)[:_PATIENCE]:
+            part = with_option(self._narrower, box, option)
+            found = part and self._dive_near(self._ends(arcs), _FREED, part, state, ceiling)
+            if found and found.check.is_true and merit(found) < ceiling:
+                return found
+        return None
 
     def _repairs(self, state: LocalState) -> Iterator[LocalState]:
         """A dive with all switches free; and while that leaves errors, dives that free ever more around the worst."""

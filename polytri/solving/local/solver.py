@@ -69,9 +69,9 @@ class LocalSolver:
 
     @runs_in_own_thread
     def sketch(self, guess: Guess) -> LocalState:
-        """The descent alone, within the guess's modes as they are. One without a state may be any ranges."""
+        """A short descent, within the guess's modes as they are. One without a state may be any ranges."""
         walk = _Walk(self.network, self._bounds, guess)
-        walk.descend()
+        walk.descend(_MOST_STEPS // 4)
         return walk.state()
 
     def with_room(self, guess: Guess) -> Guess:
