@@ -42,6 +42,7 @@ SCRIPTS = (
     Script("gaslib_instances", reads_gaslib=True),
     Script("gaslib_junctions", reads_gaslib=True),
     Script("gaslib_large", is_long=True, reads_gaslib=True),
+    Script("gaslib_4197", is_long=True, reads_gaslib=True),
     Script("benchmark", is_sweep=False),
     Script("system_speed", is_sweep=False),
     Script("facet_start_up", is_sweep=False),

@@ -10,6 +10,7 @@ from polytri.errors import TimeLimitReached
 from polytri.gas.blocks import components
 from polytri.gas.check import check_state
 from polytri.gas.network import Network
+from polytri.gas.reduction.circulation import size_notes
 from polytri.gas.reduction.restoring import Reduction, State
 from polytri.gas.reduction.rules import reduce_network
 from polytri.gas.tolerances import SLACK
@@ -32,7 +33,8 @@ def solve_reduced(solver: Solver) -> Solution:
         result = _combined(solver, reduction, _solve_parts(solver, parts))
         overloaded = reduction.merged & _with_wrong_flows(result)
         if not overloaded:
-            return replace(result, notes=(*result.notes, _size_note(solver.network, parts)))
+            limits = size_notes(reduction.network)
+            return replace(result, notes=(*result.notes, _size_note(solver.network, parts), *limits))
         unmerged |= overloaded
 
 

@@ -38,6 +38,13 @@ def without_circulation(network: Network, given: Bounds) -> Bounds:
     return bounds
 
 
+def size_notes(network: Network) -> list[str]:
+    """A note for the solution if a block is too large for the search from every arc."""
+    largest = max(map(len, network.blocks), default=0)
+    note = f"a block of {largest:,} arcs is too large for the search that caps each flow, so its flows share one cap"
+    return [note] if largest > _MOST_ARCS_TO_SEARCH else []
+
+
 def _cap_between_pipes(mesh: Network, bounds: Bounds) -> None:
     """Among valves, short pipes and stations, an optimum has no cycle at all."""
     switches = [arc for arc in mesh.arcs.values() if not arc.depends_on_flow and arc.flow.holds(ZERO)]

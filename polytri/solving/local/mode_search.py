@@ -67,12 +67,13 @@ class ModeSearch:
         """A dive with all switches free; and while that leaves errors, dives that free ever more around the worst."""
         switches, freed = len(favourites(self._problem, float)), _FREED
         if not state.check.is_true and (found := self._diver.dive(self._box, state)):
-            yield (state := min(found, state, key=merit))
+            yield (state := found if found.check.is_true else min(found, state, key=merit))
         while not state.check.is_true and freed < 2 * switches:
             check = state.check
             errors = [(error, [node]) for node, error in check.imbalance.items()]
             errors += [(error, self._ends([name])) for name, error in check.pressure_error.items()]
-            if (found := self._dive_near(max(errors)[1], freed, self._box, state)) and merit(found) < merit(state) / 2:
+            found = self._dive_near(max(errors)[1], freed, self._box, state)
+            if found and (found.check.is_true or merit(found) < merit(state) / 2):
                 yield (state := found)
             else:
                 freed *= 2
@@ -101,8 +102,9 @@ class ModeSearch:
     ) -> LocalState | None:
         """A dive in which all but so many switches near these nodes stay as they are, where they can."""
         problem, network, present = self._problem, self._problem.network, self._indicators(state)
-        layers = nx.bfs_layers(nx.Graph((arc.start, arc.end) for arc in network.arcs.values()), nodes)
-        depth = {node: steps for steps, layer in enumerate(layers) for node in layer}
+        graph = nx.Graph((arc.start, arc.end) for arc in network.arcs.values())
+        graph.add_nodes_from(nodes)
+        depth = {node: steps for steps, layer in enumerate(nx.bfs_layers(graph, set(nodes))) for node in layer}
         switches = [(list(problem.decisions[group.name]), group.choice) for group in network.choices]
         switches += [(list(modes), [name]) for name, modes in problem.modes.items() if len(modes) > 1]
         switches = [switch for switch in switches if np.count_nonzero(box.high[switch[0]] >= CHOSEN) > 1]
