@@ -16,7 +16,7 @@ from polytri.gas.modes import Mode
 from polytri.gas.network import Network
 from polytri.settings import Settings
 from polytri.solving.gap import Gap
-from polytri.solving.local.mode_search import merit
+from polytri.solving.local.diving import merit
 from polytri.solving.local.solver import Guess, LocalSolver, LocalState
 from polytri.solving.reduced import solve_reduced
 from polytri.solving.solution import Solution
