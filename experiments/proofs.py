@@ -44,7 +44,7 @@ def proved(folder: str, label: str, limit: float, valve_limits: str | None = Non
         "claim": proof.claim + " so far" * bool(proof.notes),
         "bound": None if proof.bound is None else float(proof.bound),
         "state": None if proof.power is None else float(proof.power),
-        "search": has_proved - started - (has_checked - has_proved),  # `prove` has checked it once already
+        "search": has_proved - started,
         "check": has_checked - has_proved,
         "minlp": rival and time.process_time() - has_checked,
         "minlp status": rival and rival.status,
@@ -68,7 +68,7 @@ def main() -> None:
     ratios = {row["network"]: row["search"] / row["minlp"] for row in rows if row["minlp"]}
     notes = [
         f"The gap is {GAP:.1%}, and {LARGE_GAP:.1%} on GasLib-582. The limit is {args.time_limit:g} s by the clock, "
-        "but the table has CPU times. The search includes the solve that finds the state. Sizes are compressed. "
+        "but the table has CPU times. The search includes a solve and a first check. Sizes are compressed. "
         "Bounds are rounded here, and exact in the proofs. GasLib-582 is given with both values of --valve-limits.",
         f"Where minlp ran, the search takes {statistics.geometric_mean(ratios.values()):.1f} times as long in the "
         f"geometric mean, and at worst {max(ratios.values()):.1f} times.",

@@ -13,7 +13,8 @@ from support.ties import planted_network
 
 NETWORKS, BATCH, TIME_LIMIT, WITNESS_NODES = 5000, 50, 10, 300
 WAYS: dict[str, Record] = {"refinement": {"physics": "true"}, "minlp": {"method": "minlp"}}
-COUNTS = ("optimal", "infeasible", "undecided", "optima compared", "false bounds", "false infeasible", "false optima")
+FAULTS = ("false bounds", "false infeasible", "false optima")
+COUNTS = ("optimal", "infeasible", "undecided", "optima compared", *FAULTS, "owing to slack")
 PROOF_COUNTS = ("agrees", "unfinished", "contradicts")
 PROVEN_EVERY = 5
 
@@ -44,7 +45,7 @@ def outcomes(solution: polytri.Solution, power: float | None, optimum: float | N
 
 
 def proof_outcome(proof: polytri.Proof, solution: polytri.Solution, power: float | None) -> str:
-    """One of `PROOF_COUNTS`, for a proof beside refinement's answer and the power of a known true state."""
+    """One of `PROOF_COUNTS`, for a proof beside refinement's answer and the power of the planted state."""
     known = min((value for value in (power, solution.objective) if value is not None), default=math.inf)
     proven = math.inf if proof.bound is None else proof.bound
     if proven > known + ABSOLUTE_GAP or (proof.power is not None and solution.status == "infeasible"):
@@ -54,19 +55,29 @@ def proof_outcome(proof: polytri.Proof, solution: polytri.Solution, power: float
     return "unfinished" if proof.notes else "agrees"
 
 
+def _is_proven(network: polytri.Network, bound: float) -> bool:
+    """Whether the checker confirms the bound for states that miss nothing by more than rounding does."""
+    proof = polytri.prove(network, gap=1e-5, time_limit=3 * TIME_LIMIT)
+    return proof.bound is not None and proof.bound >= bound - ABSOLUTE_GAP
+
+
 def trials(first: int, count: int) -> Record:
     """For each way and each of `COUNTS`, the seeds that belong to it."""
     seeds: Record = {way: {name: [] for name in COUNTS} for way in WAYS}
     seeds["proof"] = {name: [] for name in PROOF_COUNTS}
     for seed in range(first, first + count):
-        network, known = planted_network(seed).network, known_power(seed)
+        planted, known = planted_network(seed), known_power(seed)
+        network = planted.network
         solutions = {way: polytri.solve(network, time_limit=TIME_LIMIT, **settings) for way, settings in WAYS.items()}
         for way, solution in solutions.items():
-            for name in outcomes(solution, *known):
+            found = outcomes(solution, *known)
+            if "false bounds" in found and _is_proven(network, solution.bound or 0):
+                found[found.index("false bounds")] = "owing to slack"
+            for name in found:
                 seeds[way][name].append(seed)
         if seed % PROVEN_EVERY == 0:
             proof = polytri.prove(network, time_limit=TIME_LIMIT)
-            seeds["proof"][proof_outcome(proof, solutions["refinement"], known[0])].append(seed)
+            seeds["proof"][proof_outcome(proof, solutions["refinement"], planted.power)].append(seed)
     return seeds
 
 
@@ -85,7 +96,7 @@ def main() -> None:
         notes += [
             f"{way}, {name}: seeds {', '.join(map(str, found))}."
             for name, found in seeds.items()
-            if found and name.startswith(("false", "undecided"))
+            if found and name.startswith(("false", "undecided", "owing"))
         ]
     notes.append(
         f"The {total:,} networks have round flows, capacities equal to demands, pressure bounds that are met exactly, "
@@ -97,7 +108,8 @@ def main() -> None:
         f"A bound is false if it lies over {ABSOLUTE_GAP} MW above the power of a checked state, planted or the "
         "witness's, and 'infeasible' is false if there is such a state. Optima are compared only on feasible networks "
         "that the witness solves to a checked state. An optimum is false if it lies over 0.5% above the witness's, or "
-        "if its state fails the check."
+        "if its state fails the check. A checked state may miss a law by 0.00001 bar, which a tie can magnify. So a "
+        "bound above it counts as owing to slack, and not as false, if prove confirms that bound for exact states."
     )
     proofs = {name: [seed for batch in batches for seed in batch["proof"][name]] for name in PROOF_COUNTS}
     notes.append(

@@ -20,6 +20,8 @@ class NonlinearModel(NetworkModel):
             add_energy_cut(problem)
         super().__init__(run, problem)
         self.scip.setParams({"limits/gap": min(gap, 1e20), "limits/absgap": ABSOLUTE_GAP / 100})
+        # A pipe's row has terms of thousands of bar². Held to a millionth absolutely, it makes SCIP drop true optima.
+        self.scip.setParam("constraints/linear/checkrelmaxabs", True)
 
     def pressures(self) -> list[float]:
         squares = self.values(self.variables[self.problem.squares[node]] for node in self.network.nodes)

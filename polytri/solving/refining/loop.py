@@ -29,9 +29,6 @@ _GOOD_PASS = 0.2
 _NODE_LIMIT = 200
 """A round's tree is cut short at this many nodes."""
 
-_ROUGHNESS = 0.1
-"""A round's relaxation is solved only to this share of the gap that is left."""
-
 _SIDEWAYS = 1e-3
 """A move over modes may raise the merit by this share. Many switches change nothing, but open the way for others."""
 
@@ -177,7 +174,6 @@ class _Refinement:
             model = CellModel(run, self._partition)
             scip.setParams({"limits/gap": min(solver.gap.relative / 5, 1.0), "limits/nodes": _NODE_LIMIT})
             if record.best:
-                scip.setParam("limits/absgap", _ROUGHNESS * (record.cutoff - record.bound))
                 scip.setObjlimit(record.cutoff)
             status = solver.optimise(model)
             self._raise_bound(math.inf if status == "infeasible" else scip.getDualbound())
