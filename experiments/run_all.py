@@ -31,6 +31,8 @@ SCRIPTS = (
     Script("table1"),
     Script("cut_verdict"),
     Script("cut_comparison"),
+    Script("day_cuts"),
+    Script("day_schedules", is_long=True, reads_gaslib=True),
     Script("subsystems", is_long=True),
     Script("linking", is_long=True),
     Script("ray_speed", reads_gaslib=True),

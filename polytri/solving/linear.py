@@ -19,6 +19,9 @@ Indices = NDArray[np.intp]
 WORTHWHILE = 0.02
 """A bound is not tried if a known solution of the LP shows that it would move by less than this share of its range."""
 
+_MANY_ROWS = 8000
+"""With more rows, and fewer columns, the first solve is by interior points: on a day, the simplex method is slow."""
+
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ROW_WISE, _MINIMISE = 2, 1
 _EQUILIBRATION = 2
@@ -62,6 +65,7 @@ class LinearProgram:
         if is_scaled:
             self.highs.setOptionValue("simplex_scale_strategy", 0)
         self._costs: Terms = {}
+        self._has_run = False
 
     def load(self, matrix: Matrix, low: Array, high: Array, costs: Array | None = None) -> None:
         """Replace the model."""
@@ -78,7 +82,10 @@ class LinearProgram:
 
     def solve(self) -> float:
         """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""
+        is_tall = self.highs.getNumRow() > max(_MANY_ROWS, self.highs.getNumCol())
+        self.highs.setOptionValue("solver", "ipm" if is_tall and not self._has_run else "simplex")  # both leave a basis
         self.highs.run()
+        self._has_run = True
         if self.highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
             self._solve_afresh()
         status = self.highs.getModelStatus()

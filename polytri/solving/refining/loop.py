@@ -101,12 +101,14 @@ class _Refinement:
 
     def run(self) -> None:
         """Take rounds for as long as they get anywhere, and hand what is left to the box search."""
-        if (hull := self._hull()) and math.isfinite(hull.least_power):
+        is_large = len(self._network.arcs) > _MANY_ARCS
+        has_schedule = is_large and self.record.best is not None  # the rounds' LP is of no use for such a day
+        if not has_schedule and (hull := self._hull()) and math.isfinite(hull.least_power):
             self._find_true_state(hull.state())
         try:
-            if len(self._network.arcs) > _MANY_ARCS and not self.record.best:
+            if is_large and not self.record.best:
                 self._dive()
-            if not (len(self._network.arcs) > _MANY_ARCS and self._is_far() and self._boxes_get_closer()):
+            if not (is_large and self._is_far() and self._boxes_get_closer()):
                 self._box_search = None  # the rounds will narrow its root
                 while not self.record.is_settled and self._round():
                     pass
