@@ -25,7 +25,6 @@ FAMILIES: dict[str, Callable[..., other_fields.Instance]] = {
 }
 EXTRAS = ("alone", "hull", "cuts", "core", "merged grid")
 SOLVERS = ("SCIP", "HiGHS")
-SEEDS = 5
 GAP = 1e-4
 CORE_FACETS = 30
 CUT_ROUNDS = 30
@@ -33,21 +32,22 @@ CUT_TOLERANCE = 1e-4
 
 
 class Group(NamedTuple):
-    """Instances of one size, the formulations of the set condition that they get, and the seconds allowed."""
+    """Instances of one size, the formulations of the set condition that they get, the seconds allowed, and how many."""
 
     name: str
     family: str
     size: tuple[int, ...]
     bases: tuple[str, ...]
     limit: float
+    seeds: int
 
 
 GROUPS = (
-    Group("2 plants over 3 hours", "hydropower", (2, 3), ("binary", "log"), 15),
-    Group("2 plants over 8 hours", "hydropower", (2, 8), ("log",), 30),
-    Group("8 pools", "pooling", (8,), ("binary", "log"), 15),
+    Group("2 plants over 3 hours", "hydropower", (2, 3), ("binary", "log"), 15, 5),
+    Group("2 plants over 8 hours", "hydropower", (2, 8), ("log",), 30, 5),
+    Group("6 pools", "pooling", (6,), ("binary", "log"), 10, 3),
 )
-QUICK = (Group("1 hour", "hydropower", (1, 1), ("log",), 0.1), Group("1 pool", "pooling", (1,), ("log",), 0.1))
+QUICK = (Group("1 hour", "hydropower", (1, 1), ("log",), 0.1, 1), Group("1 pool", "pooling", (1,), ("log",), 0.1, 1))
 
 Added = list[tuple[polytri.System, list[str]]]
 """Each use's system, and the names of its λ."""
@@ -181,10 +181,10 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("linking", args := options.parse_args())
-    groups, seeds = (QUICK, 1) if args.quick else (GROUPS, SEEDS)
+    groups = QUICK if args.quick else GROUPS
     cases, names = [], []
     for group in groups:
-        for base, extra, seed, solver in product(group.bases, EXTRAS, range(seeds), SOLVERS):
+        for base, extra, seed, solver in product(group.bases, EXTRAS, range(group.seeds), SOLVERS):
             method = {"base": base, "extra": extra, "solver": solver, "limit": group.limit}
             cases.append({"family": group.family, "size": group.size, "seed": f"{args.seed}/{seed}"} | method)
             names.append(group.name)
@@ -194,9 +194,10 @@ def main() -> None:
     for solver in SOLVERS:
         columns += [Column(f"{solver} solved"), Column(f"{solver} nodes", "nodes")]
         columns += [Column(f"{solver} seconds", "time", "s", decimals=1)]
-    limits = ", ".join(f"{group.limit:g} s for {group.name}" for group in groups)
+    sizes = "; ".join(f"{group.seeds} seeds of {group.name}, with a limit of {group.limit:g} s" for group in groups)
     notes = [
-        f"Invented models, {seeds} seeds of each. Hydropower: a plant's power (on a 7×3 grid) and wear (5×4) share its "
+        f"Invented models: {sizes}. "
+        "Hydropower: a plant's power (on a 7×3 grid) and wear (5×4) share its "
         "flow and head. Pooling: a pool's two products of quality and flow (5×4 each) share its quality and its "
         "capacity. A merged grid has the lines of both grids, and holds both functions; it is a finer model, with "
         "an optimum of its own, and in pooling it has three axes.",
@@ -207,7 +208,7 @@ def main() -> None:
         f"The solvers run on one thread, to a gap of {GAP:.2%}. HiGHS has its defaults. SCIP's own cuts are off, "
         "as they slowed it on these models, with and without linking. Nodes and times are geometric means, shifted by "
         "10 and by 1. Times are CPU seconds on a shared machine, and include building the model. "
-        f"A run that is cut off counts with what it had reached; the limits are {limits}.",
+        "A run that is cut off counts with what it had reached.",
         quickest(rows := summary(sample)),
     ]
     run.table(Table("linking", "Where linking functions pays", columns, rows, notes, group="group"))

@@ -103,7 +103,7 @@ def summary(runs: Sequence[Record]) -> list[Record]:
         gap = fmean(1 - before / exact for before, exact in ends)
         rows.append(
             {
-                "networks": f"{shape}: {len(some)} networks, mean gap {gap:.2%}",
+                "networks": f"{shape}: {len(some)} diagonals, mean gap {gap:.2%}",
                 "hulls": SIZES[size],
                 "gap closed": fmean(shares) if shares else None,
                 "least closed": min(shares, default=None),
@@ -122,16 +122,17 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     run = Run("subsystems", args := options.parse_args())
-    networks = [("chain", 0, "anti")] if args.quick else list(product(SHAPES, range(2), DIAGONALS))
+    networks = [("chain", "anti")] if args.quick else list(product(SHAPES, DIAGONALS))
     grid, stations = ((2, 3), (2, 2, 2)) if args.quick else (GRID, STATION_GRID)
     cases = [
-        {"shape": shape, "seed": args.seed + step, "diagonal": diagonal, "grids": (grid, stations), "size": size}
-        for (shape, step, diagonal), size in product(networks, SIZES)
+        {"shape": shape, "seed": args.seed, "diagonal": diagonal, "grids": (grid, stations), "size": size}
+        for (shape, diagonal), size in product(networks, SIZES)
     ]
     runs = sweep.sweep(run, trial, cases)
     run.data("subsystems_runs", runs)
     note = (
-        f"The networks of the verdict on cuts, not tightened, with pipes on {'×'.join(map(str, grid))} and stations on "
+        "The first network of each shape in the verdict on cuts, not tightened, once with each diagonal. "
+        f"Pipes are on {'×'.join(map(str, grid))} and stations on "
         f"{'×'.join(map(str, stations))}; on the verdict's finer pipe grid, three nodes have too many vertices. The "
         "gap runs from the model without the triangle condition to the piecewise-linear optimum. A row adds the hull "
         "of the arcs at every connected set of so many nodes, with the flow rows, as one variable per vertex. A set "
