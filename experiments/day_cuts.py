@@ -32,8 +32,8 @@ SHAPES: dict[str, tuple[list[str], Record]] = {
 DEMANDS = {"city": 100, "town": 50}
 VARIANTS: dict[str, Record] = {
     "relaxed": {"method": "relaxed"},
-    "cuts": {"method": "cuts", "flow_row": "never"},
-    "cuts, flow row": {"method": "cuts", "flow_row": "always"},
+    "cuts": {"method": "cuts", "cut_rounds": "exhaustive", "flow_row": "never"},
+    "cuts, flow row": {"method": "cuts", "cut_rounds": "exhaustive", "flow_row": "always"},
     "hull": {"method": "hull", "flow_row": "never"},
     "hull, flow row": {"method": "hull", "flow_row": "always"},
     "binary": {"method": "binary"},
@@ -144,9 +144,10 @@ def main() -> None:
     method = (
         f"Periodic days in steps of {STEP_HOURS} h, on invented networks of three pipes ({pipes}) and one station "
         f"({stations}), with tightened bounds. The exits follow 1 + 0.1·cos(2πt/T). The gap runs from relaxed to the "
-        "piecewise-linear optimum. Cuts are separated at all junctions, whose segments include the linepack arcs, in "
-        "the default rounds; hull is all that further rounds could give. A pipe is broken if over "
-        f"{BROKEN:g} of its weight lies outside its best triangle. The limit is {TIME_LIMIT} s of wall time. {SHARED} "
+        "piecewise-linear optimum. Cuts are separated at all junctions, whose segments include the linepack arcs, at "
+        "every LP until none is violated; hull adds conv(P) at every junction. A pipe is broken if over "
+        f"{BROKEN:g} of its weight lies outside its best triangle. The limit is {TIME_LIMIT} s of wall time, and a "
+        f"run that reaches it counts with its bound. {SHARED} "
         "Mean times are shifted geometric means of CPU time (shift 1 s)."
     )
     run.table(Table("day_cuts", "Junction cuts on short days", COLUMNS, runs, [method, conclusions(runs)], "day"))
