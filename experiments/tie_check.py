@@ -1,9 +1,13 @@
 """No false answers on networks full of ties: our solvers against planted states and a model that shares no code."""
 
 import math
+from decimal import Decimal
 
 import polytri
+from polytri.clock import Clock
 from polytri.gas.tolerances import ABSOLUTE_GAP
+from polytri.proofs.document import network_json
+from polytri.proofs.search import search_proof
 from polytri.studies.table import Column, Table
 
 from support import sweep
@@ -57,8 +61,11 @@ def proof_outcome(proof: polytri.Proof, solution: polytri.Solution, power: float
 
 def _is_proven(network: polytri.Network, bound: float) -> bool:
     """Whether the checker confirms the bound for states that miss nothing by more than rounding does."""
-    proof = polytri.prove(network, gap=1e-5, time_limit=3 * TIME_LIMIT)
-    return proof.bound is not None and proof.bound >= bound - ABSOLUTE_GAP
+    stored, target, clock = network_json(network), f"{bound - ABSOLUTE_GAP:.9f}", Clock(3 * TIME_LIMIT)
+    with clock.running("proving"):
+        outcome = search_proof(stored, Decimal("1e-9"), float(target) + 1e-9, (), clock)
+    claim = {"format": 1, "claim": "bound", "bound": target, "slack": "1e-9", "state": None}
+    return outcome.is_complete and polytri.Proof(claim | {"network": stored, "steps": outcome.steps}).verify()
 
 
 def trials(first: int, count: int) -> Record:
@@ -72,7 +79,9 @@ def trials(first: int, count: int) -> Record:
         for way, solution in solutions.items():
             found = outcomes(solution, *known)
             if "false bounds" in found and _is_proven(network, solution.bound or 0):
-                found[found.index("false bounds")] = "owing to slack"
+                is_true = solution.check is not None and solution.check.is_true
+                excused = ("false bounds", "false optima") if is_true else ("false bounds",)
+                found = [*(name for name in found if name not in excused), "owing to slack"]
             for name in found:
                 seeds[way][name].append(seed)
         if seed % PROVEN_EVERY == 0:
@@ -108,8 +117,9 @@ def main() -> None:
         f"A bound is false if it lies over {ABSOLUTE_GAP} MW above the power of a checked state, planted or the "
         "witness's, and 'infeasible' is false if there is such a state. Optima are compared only on feasible networks "
         "that the witness solves to a checked state. An optimum is false if it lies over 0.5% above the witness's, or "
-        "if its state fails the check. A checked state may miss a law by 0.00001 bar, which a tie can magnify. So a "
-        "bound above it counts as owing to slack, and not as false, if prove confirms that bound for exact states."
+        "if its state fails the check. A checked state may miss a law by 0.00001 bar, which a tie can magnify. So an "
+        "answer above it counts as owing to slack, and not as false, if the checker of proofs confirms its bound for "
+        "states that miss nothing by more than a billionth."
     )
     proofs = {name: [seed for batch in batches for seed in batch["proof"][name]] for name in PROOF_COUNTS}
     notes.append(

@@ -31,6 +31,9 @@ class Tightener:
         self._problem = problem = true_problem(network, bounds, "pressures")
         self._propagator = Propagator(problem, Care(SLACK, 0.0, least_gain))  # no margin, so fixed flows stay fixed
         self._low, self._high = np.array(problem.low), np.array(problem.high)
+        for node, square in problem.squares.items():  # a short pipe turns any residue in them into a flow
+            low, high = problem.bounds.pressure[node].widened(SLACK)
+            self._low[square], self._high[square] = max(low, 0.0) ** 2, high**2
         self.bounds = self._propagated(problem.bounds, None)
 
     def narrow(self, bounds: Bounds) -> Bounds:
