@@ -81,7 +81,9 @@ def main() -> None:
     add = options.add_argument
     add("--limit", type=float, default=120, help="seconds for each solve of the gaps' table (default: 120)")
     add("--variants", type=int, default=5, help="of the stand-in, in the gaps' table (default: 5)")
-    run = Run("day_schedules", args := options.parse_args())
+    add("--gaps-only", action="store_true", help="leave the table of times as it is")
+    args = options.parse_args()
+    run = Run("day_schedules", args, "gaps" if args.gaps_only else "")
     sizes = dict.fromkeys([*instances.STAND_INS, *GASLIB], (HOURS,)) | GROWTH
     networks, steps, limit = [*instances.STAND_INS[: args.variants], *GASLIB], HOURS, args.limit
     if args.quick:
@@ -92,10 +94,11 @@ def main() -> None:
         f"and constant entries. {SHARED}"
     )
 
-    cases = [folder | {"network": network, "steps": count} for network, counts in sizes.items() for count in counts]
-    rows = sweep.sweep(run, first_schedule, cases)
-    notes = [f"{method} Each solve stops at its first true schedule, which later ones improve on.", growth(rows)]
-    run.table(Table("day_schedules", "The time to a true schedule", FIRST_COLUMNS, rows, [*notes, gaslib.CREDIT]))
+    if not args.gaps_only:
+        cases = [folder | {"network": network, "steps": count} for network, counts in sizes.items() for count in counts]
+        rows = sweep.sweep(run, first_schedule, cases)
+        notes = [f"{method} Each solve stops at its first true schedule, which later ones improve on.", growth(rows)]
+        run.table(Table("day_schedules", "The time to a true schedule", FIRST_COLUMNS, rows, [*notes, gaslib.CREDIT]))
 
     cases = [
         folder | {"network": name, "steps": steps, "way": way, "limit": limit} for name in networks for way in WAYS

@@ -1,6 +1,7 @@
 """The method `minlp`: the true problem itself, for SCIP's spatial branch-and-bound."""
 
 import math
+from pathlib import Path
 
 from polytri.gas.bounds import Bounds
 from polytri.gas.energy import add_energy_cut
@@ -9,6 +10,8 @@ from polytri.gas.problem import true_problem
 from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.mip.model import NetworkModel
 from polytri.mip.scip import Run
+
+_IPOPT_OPTIONS = Path(__file__).with_name("ipopt.opt")
 
 
 class NonlinearModel(NetworkModel):
@@ -22,6 +25,7 @@ class NonlinearModel(NetworkModel):
         self.scip.setParams({"limits/gap": min(gap, 1e20), "limits/absgap": ABSOLUTE_GAP / 100})
         # A pipe's row has terms of thousands of bar². Held to a millionth absolutely, it makes SCIP drop true optima.
         self.scip.setParam("constraints/linear/checkrelmaxabs", True)
+        self.scip.setParam("nlpi/ipopt/optfile", str(_IPOPT_OPTIONS))
 
     def pressures(self) -> list[float]:
         squares = self.values(self.variables[self.problem.squares[node]] for node in self.network.nodes)
