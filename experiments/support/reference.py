@@ -140,14 +140,15 @@ class _Model:
             self._when(1, power, -math.inf, arc.max_power)
 
 
-def witness(network: Network, nodes: int) -> Witness:
-    """Solve to a gap of 0.01%, or stop after so many nodes."""
+def witness(network: Network, nodes: int, tolerance: float = 1e-6) -> Witness:
+    """Solve to a gap of 0.01%, or stop after so many nodes. `tolerance` is that of feasibility."""
     model = _Model(network)
     scip = model.scip
     scip.hideOutput()
     scip.setParams({"limits/gap": 1e-4, "limits/absgap": 1e-5, "limits/nodes": nodes, "limits/time": 5})
     scip.setParams({"lp/presolving": False, "constraints/nonlinear/tightenlpfeastol": False})
     scip.setParams({"propagating/obbt/freq": -1, "heuristics/multistart/freq": -1, "heuristics/mpec/freq": -1})
+    scip.setParam("numerics/feastol", tolerance)
     scip.optimize()
     status = {"gaplimit": "optimal", "nodelimit": "limit", "timelimit": "limit"}.get(scip.getStatus(), scip.getStatus())
     if not scip.getNSols():
