@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from polytri.gas import atoms
 from polytri.gas.interval import ANY, ZERO, Interval, only
+from polytri.gas.tolerances import BAND_STEP
 
 Terms = Mapping[int, float]
 """A linear function: the coefficient of each variable."""
@@ -120,7 +121,8 @@ class Statement:
             for indicator, option in zip(switch.indicators, switch.options, strict=True)
             if not all(map(Interval.cut_to, extents, option))
         ]
-        return excluded + hull_rows(switch.variables, extents, dict(zip(switch.indicators, boxes, strict=True)))
+        by_indicator = dict(zip(switch.indicators, boxes, strict=True))
+        return excluded + hull_rows(switch.variables, extents, by_indicator, BAND_STEP)
 
     def sum(self, terms: Terms, known: Interval = ANY) -> int:
         """A linear function as a variable. The other constraints must imply that it lies in `known`."""
@@ -153,16 +155,19 @@ class Statement:
 
 
 def hull_rows(
-    variables: Sequence[int], extents: Sequence[Interval], boxes: Mapping[int, Sequence[Interval]]
+    variables: Sequence[int], extents: Sequence[Interval], boxes: Mapping[int, Sequence[Interval]], noise: float = 0.0
 ) -> list[LinearRow]:
     """Rows that hold the variables in the convex hull of finite boxes, which are given by their indicators.
 
-    Rows that say no more than the variables' `extents` are left out.
+    Rows that say no more than the variables' `extents` are left out. So are coefficients up to `noise`, from
+    which SCIP's presolving would draw false conclusions.
     """
     rows = []
     for place, (variable, (low, high)) in enumerate(zip(variables, extents, strict=True)):
-        rises = {indicator: low - box[place].low for indicator, box in boxes.items() if box[place].low > low}
-        falls = {indicator: high - box[place].high for indicator, box in boxes.items() if box[place].high < high}
+        rises = {indicator: low - box[place].low for indicator, box in boxes.items() if box[place].low > low + noise}
+        falls = {
+            indicator: high - box[place].high for indicator, box in boxes.items() if box[place].high < high - noise
+        }
         for terms, allowed in ((rises, Interval(low=low)), (falls, Interval(high=high))):
             if terms:
                 rows.append(LinearRow([variable, *terms], [1.0, *terms.values()], allowed))
