@@ -13,7 +13,7 @@ import highspy
 from pyscipopt import SCIP_PARAMSETTING
 
 import polytri
-from polytri.mip.embedding.core_rows import objectives_over
+from polytri.embedding.core_rows import objectives_over
 from polytri.studies.table import Column, Table
 
 from support import other_fields, sweep

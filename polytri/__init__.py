@@ -41,13 +41,13 @@ from polytri.progress import show_progress
 from polytri.studies.examples import example
 
 if TYPE_CHECKING:
+    from polytri.embedding.api import add_junction
     from polytri.formats.gaslib.reader import read_network
     from polytri.formats.network_tables.reader import network_from_tables
     from polytri.formats.network_tables.writer import write_tables
     from polytri.formats.profile_file import over_time
     from polytri.gas.check import check_state
     from polytri.gas.network import Network
-    from polytri.mip.embedding.api import add_junction
     from polytri.proofs.api import prove
     from polytri.proofs.proof import Proof, read_proof
     from polytri.solving.api import solve
@@ -142,7 +142,7 @@ _ON_DEMAND = {
     **dict.fromkeys(("Proof", "read_proof"), "proofs.proof"),
     "growth_table": "studies.growth",
     "table_one": "studies.table_one",
-    "add_junction": "mip.embedding.api",
+    "add_junction": "embedding.api",
     **dict.fromkeys(("export_model", "extract_junction", "extract_junctions", "extract_system"), "solving.extraction"),
 }
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from polytri.embedding.scip_model import add_cut
 from polytri.errors import TooManyVertices
 from polytri.gas.tolerances import WEIGHT_NOISE
-from polytri.mip.embedding.scip_model import add_cut
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.piecewise.junctions import build_junction, junction_kind
 from polytri.polyhedra.core.hall_cuts import HallCuts

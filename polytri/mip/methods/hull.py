@@ -4,10 +4,10 @@ import warnings
 
 from pyscipopt import SCIP_PARAMSETTING
 
+from polytri.embedding import scip_model
+from polytri.embedding.hull_rows import add_hull
+from polytri.embedding.rows import LinearModel
 from polytri.errors import DataWarning, TooManyVertices
-from polytri.mip.embedding import scip_model
-from polytri.mip.embedding.hull_rows import add_hull
-from polytri.mip.embedding.rows import LinearModel
 from polytri.mip.junction_cuts import EVERYWHERE, LISTING_LIMIT, candidate_junctions, cut_nodes
 from polytri.mip.model import PiecewiseModel
 from polytri.progress import task, tracked

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from polytri.embedding.rows import LinearModel
 from polytri.errors import InputError
 from polytri.exact.linalg import Echelon
 from polytri.exact.numbers import to_flint
-from polytri.mip.embedding.rows import LinearModel
 from polytri.polyhedra.core.api import DEFAULT_COUNT, core_facets
 from polytri.polyhedra.core.gaps import sparser
 from polytri.polyhedra.core.listed import float_row

@@ -10,8 +10,8 @@ from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import NumericValue, identify_variables
 
+from polytri.embedding.rows import Added, Cells, LinearModel
 from polytri.errors import InputError
-from polytri.mip.embedding.rows import Added, Cells, LinearModel
 from polytri.progress import task, tracked
 
 _ABSTRACT = "the model is abstract; add the junction in a BuildAction, or to the result of create_instance()"

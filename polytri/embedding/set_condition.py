@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from polytri.mip.embedding.rows import Cells, LinearModel
+from polytri.embedding.rows import Cells, LinearModel
 from polytri.polyhedra.dichotomies import Dichotomy, gray_code, grid_dichotomies
 from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.system import System

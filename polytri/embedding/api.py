@@ -8,13 +8,13 @@ from numbers import Real
 from types import ModuleType
 from typing import Any
 
+from polytri.embedding import rows as linear
+from polytri.embedding.core_rows import add_core, chosen_core
+from polytri.embedding.hull_rows import add_hull
+from polytri.embedding.set_condition import add_set_conditions
+from polytri.embedding.variables import one_per_lambda
 from polytri.errors import InputError, brief, naming, unknown
 from polytri.exact.numbers import real_number, whole_number
-from polytri.mip.embedding import rows as linear
-from polytri.mip.embedding.core_rows import add_core, chosen_core
-from polytri.mip.embedding.hull_rows import add_hull
-from polytri.mip.embedding.set_condition import add_set_conditions
-from polytri.mip.embedding.variables import one_per_lambda
 from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import METHODS, Separator, checked_tolerance
@@ -161,11 +161,11 @@ def _checked_ties(tie: Any, library: ModuleType) -> dict[str, Any]:
 def _library_of(model: Any) -> ModuleType:
     """Our module for the model's library. A library that the caller has not imported cannot be the model's."""
     if (scip := sys.modules.get("pyscipopt")) and isinstance(model, scip.Model):
-        from polytri.mip.embedding import scip_model
+        from polytri.embedding import scip_model
 
         return scip_model
     if (pyomo := sys.modules.get("pyomo.core.base.block")) and isinstance(model, pyomo.BlockData | pyomo.Block):
-        from polytri.mip.embedding import pyomo_block
+        from polytri.embedding import pyomo_block
 
         return pyomo_block
     raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from polytri.mip.embedding.rows import LinearModel
+from polytri.embedding.rows import LinearModel
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.special_case import as_plain_junction
 from polytri.polyhedra.system import System

@@ -14,8 +14,8 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from pyscipopt.scip import Term
 
+from polytri.embedding.rows import Added, Cells, LinearModel
 from polytri.errors import DataWarning, InputError
-from polytri.mip.embedding.rows import Added, Cells, LinearModel
 from polytri.polyhedra.separation.rounding import RoundedCut
 from polytri.polyhedra.separation.separator import Separator
 from polytri.progress import task, tracked
