@@ -1,4 +1,4 @@
-"""The large networks: GasLib-135, GasLib-582, GasLib-4197 and a chain of 5,000 pipes. It takes about 40 minutes."""
+"""Large networks: what the reductions leave, solves of GasLib-135 and a long chain, and GasLib-582's first bound."""
 
 import random
 import time
@@ -24,10 +24,8 @@ from polytri.studies.table import Column, Table
 from support import gaslib, sweep
 from support.run import Record, Run, launch, parser
 
-TIME_LIMIT = 600
-EARLY_SECONDS = 120
+TIME_LIMIT = 120
 GAP = 0.005
-WIDE_GAP = 0.1
 WAYS: dict[str, Record] = {"refined": {"physics": "true"}, "minlp": {"method": "minlp"}}
 
 CHAIN, FREEZING, COLD, LARGEST = "chain of 5,000 pipes", "GasLib-582 freezing_1", "GasLib-582 cold_5", "GasLib-4197"
@@ -50,17 +48,16 @@ READING = "Control valves' limits hold at their nodes (--valve-limits nodes)."
 RUN_COLUMNS = (
     Column("solve"),
     Column("status"),
-    Column("early MW", f"at {EARLY_SECONDS} s", "MW", 2),
     Column("MW", "best", "MW", 2),
     Column("bound", unit="MW", decimals=2),
     Column("gap", unit="%", decimals=1, scale=100),
-    Column("seconds to wide gap", f"to {WIDE_GAP:.0%}", "s"),
+    Column("first state", unit="s", decimals=1),
     Column("seconds", "time", "s", 1),
 )
 RUN_NOTES = (
     f"Refined is --physics true. Both ways have the same reductions, --gap {GAP} and one core. "
     f"The time leaves out reading the files. {READING}",
-    "The gap is (best − bound)/best. The early power and the time to a wide gap come from the same run's history. "
+    "The gap is (best − bound)/best. The time of the first state comes from the same run's history. "
     "The best state is checked on the whole network; the CSV has its errors. "
     "The chain has a station at its head, slopes, and a demand at every node.",
 )
@@ -81,8 +78,9 @@ CAUSE_COLUMNS = (
     Column("MW", "best state", "MW", 2),
 )
 CAUSE_NOTE = (
-    "The value of the linear relaxation when some arcs are fixed to the states that they have in the best solution. "
-    "Tightening is three passes of LPs with the best power as a cutoff. Only the first row of a group bounds the "
+    "The value of refinement's linear relaxation, without the energy cut, when some arcs are fixed to the states "
+    "that they have in the best solution. Tightening is three passes of LPs with the best power as a cutoff. "
+    "Only the first row of a group bounds the "
     f"optimum; the others show what a branch on those arcs is worth. {READING}"
 )
 
@@ -145,16 +143,14 @@ def solved(folder: str, label: str, seed: int, way: str, limit: int) -> Record:
     network = read(folder, label, seed)
     solution = polytri.solve(network, time_limit=limit, gap=GAP, **WAYS[way])
     best, bound, check = solution.true_objective, solution.bound, solution.check
-    history = [(seconds, power, least) for seconds, power, least in solution.history if power is not None]
     return {
         "network": label,
         "solve": way,
         "status": solution.status.replace("_", " "),
-        "early MW": min((power for seconds, power, _ in history if seconds <= EARLY_SECONDS), default=None),
         "MW": best,
         "bound": bound,
         "gap": None if best is None or bound is None else relative_gap(best, bound),
-        "seconds to wide gap": next((at for at, *ends in history if relative_gap(*ends) <= WIDE_GAP), None),
+        "first state": next((seconds for seconds, power, _ in solution.history if power is not None), None),
         "seconds": solution.seconds,
         "time limit": limit,
         "valve limits": network.valve_limits,
@@ -193,18 +189,17 @@ def main() -> None:
     networks = [{"folder": folder, "label": label, "seed": args.seed} for label in labels]
     sizes = sweep.sweep(run, prepared, networks)
 
-    cases = [
-        network | {"way": way, "limit": limit}
-        for network in networks
-        for way in WAYS
-        if (network["label"], way) != (LARGEST, "minlp")
-    ]
-    runs = sweep.sweep(run, solved, cases)
-    states = [row.pop("state") for row in runs]
+    easy = [network for network in networks if network["label"] not in (FREEZING, COLD, LARGEST)]
+    runs = sweep.sweep(run, solved, [network | {"way": way, "limit": limit} for network in easy for way in WAYS])
+    for row in runs:
+        del row["state"]
+
+    with_valves = [network for network in networks if network["label"] in (FREEZING, COLD)]
+    optima = sweep.sweep(run, solved, [network | {"way": "refined", "limit": limit} for network in with_valves])
     trials = [
-        {"folder": folder, "label": row["network"], "fixed": fixed, "state": state, "best": row["MW"]}
-        for row, state in zip(runs, states, strict=True)
-        if row["network"] in (FREEZING, COLD) and row["solve"] == "refined" and state
+        {"folder": folder, "label": row["network"], "fixed": fixed, "state": row["state"], "best": row["MW"]}
+        for row in optima
+        if row["state"]
         for fixed in FIXED_KINDS
     ]
     causes = sweep.sweep(run, with_fixed_states, trials)

@@ -43,7 +43,7 @@ SCRIPTS = (
     Script("gaslib_582", is_long=True, reads_gaslib=True),
     Script("gaslib_instances", reads_gaslib=True),
     Script("gaslib_junctions", reads_gaslib=True),
-    Script("gaslib_large", is_long=True, reads_gaslib=True),
+    Script("gaslib_large", reads_gaslib=True),
     Script("gaslib_4197", is_long=True, reads_gaslib=True),
     Script("benchmark", is_sweep=False),
     Script("system_speed", is_sweep=False),

@@ -164,10 +164,9 @@ def hull_rows(
     """
     rows = []
     for place, (variable, (low, high)) in enumerate(zip(variables, extents, strict=True)):
-        rises = {indicator: low - box[place].low for indicator, box in boxes.items() if box[place].low > low + noise}
-        falls = {
-            indicator: high - box[place].high for indicator, box in boxes.items() if box[place].high < high - noise
-        }
+        ranges = {indicator: box[place] for indicator, box in boxes.items()}
+        rises = {indicator: low - own.low for indicator, own in ranges.items() if own.low > low + noise}
+        falls = {indicator: high - own.high for indicator, own in ranges.items() if own.high < high - noise}
         for terms, allowed in ((rises, Interval(low=low)), (falls, Interval(high=high))):
             if terms:
                 rows.append(LinearRow([variable, *terms], [1.0, *terms.values()], allowed))
