@@ -10,6 +10,7 @@ from polytri.deadline import check_deadline
 from polytri.gas import atoms
 from polytri.gas.arcs import Arc
 from polytri.gas.bounds import Bounds
+from polytri.gas.days.day import Day
 from polytri.gas.decisions import Decision
 from polytri.gas.interval import ANY, FORWARD, ZERO, Interval, only
 from polytri.gas.modes import Mode
@@ -30,7 +31,7 @@ class Problem(Statement):
     def __init__(self, network: Network, bounds: Bounds, has_laws: bool = False) -> None:
         """Without laws, every node has its pressure, and every station a power that a model must still bound."""
         super().__init__()
-        self.network, self.bounds = network, bounds
+        self.network, self.bounds, self.is_day = network, bounds, isinstance(network, Day)
         self.pressures = {} if has_laws else self._named("p", {node: bounds.pressure[node] for node in network.nodes})
         self.squares: dict[str, int] = {}
         self.flow = self._named("q", {name: bounds.flow[name] for name in network.arcs})

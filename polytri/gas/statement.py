@@ -80,6 +80,8 @@ class Statement:
         self.costs: list[int] = []
         self.binaries: list[int] = []
         self.names: dict[int, str] = {}
+        self.is_day = False
+        """Whether it has time steps, which bears on the choice of an LP method."""
 
     def extent(self, variable: int) -> Interval:
         """The variable's bounds."""

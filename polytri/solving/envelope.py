@@ -45,12 +45,14 @@ class Reason(NamedTuple):
 class Envelope:
     """The LP of one box. For HiGHS each variable and each row is scaled to the range 1."""
 
-    def __init__(self, rows: Sequence[LinearRow], origins: Sequence[int], low: Array, high: Array) -> None:
+    def __init__(
+        self, rows: Sequence[LinearRow], origins: Sequence[int], low: Array, high: Array, is_day: bool
+    ) -> None:
         self._offset, self._width = low.copy(), high - low
         self._free, self._column_at = np.flatnonzero(self._width > 0), np.cumsum(self._width > 0) - 1
         self._matrix, self._origins = Matrix.of(rows), np.array(origins, int)
         scaled, self._kept, self._row_scale = self._scaled(self._matrix)
-        self._program = LinearProgram(is_scaled=True)
+        self._program = LinearProgram(is_scaled=True, is_day=is_day)
         self._program.load(scaled, np.zeros(len(self._free)), np.ones(len(self._free)))
         self.point: Array | None = None
         """The last solution, if the LP had one."""
@@ -133,7 +135,7 @@ def envelope(statement: Statement, propagator: Propagator, low: Array, high: Arr
         else:
             rows += atom_rows(constraint, [Interval(lows[v], highs[v]) for v in constraint.variables[:-1]], _TANGENTS)
         origins += [index] * (len(rows) - len(origins))
-    return Envelope(rows, origins, low, high)
+    return Envelope(rows, origins, low, high, statement.is_day)
 
 
 def _switch_rows(switch: Switch, index: int, by: Propagator, low: list[float], high: list[float]) -> list[LinearRow]:

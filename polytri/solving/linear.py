@@ -20,7 +20,7 @@ WORTHWHILE = 0.02
 """A bound is not tried if a known solution of the LP shows that it would move by less than this share of its range."""
 
 _MANY_ROWS = 8000
-"""With more rows, and fewer columns, the first solve is by interior points: on a day, the simplex method is slow."""
+"""A day with more rows is first solved by interior points. On other networks the simplex method stays quicker."""
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ROW_WISE, _MINIMISE = 2, 1
@@ -58,14 +58,14 @@ class Matrix(NamedTuple):
 class LinearProgram:
     """Rows, and bounds on the variables. It is solved without presolving, so each solve starts from the last."""
 
-    def __init__(self, is_scaled: bool = False) -> None:
+    def __init__(self, is_scaled: bool = False, is_day: bool = False) -> None:
         """If the program `is_scaled` already, HiGHS's tolerances hold in its units."""
         self.highs = Highs()
         self.highs.setOptionValue("presolve", "off")
         if is_scaled:
             self.highs.setOptionValue("simplex_scale_strategy", 0)
         self._costs: Terms = {}
-        self._has_run = False
+        self._is_cold_day = is_day
 
     def load(self, matrix: Matrix, low: Array, high: Array, costs: Array | None = None) -> None:
         """Replace the model."""
@@ -82,10 +82,10 @@ class LinearProgram:
 
     def solve(self) -> float:
         """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""
-        is_tall = self.highs.getNumRow() > max(_MANY_ROWS, self.highs.getNumCol())
-        self.highs.setOptionValue("solver", "ipm" if is_tall and not self._has_run else "simplex")  # both leave a basis
+        by_interior_points = self._is_cold_day and self.highs.getNumRow() > _MANY_ROWS
+        self.highs.setOptionValue("solver", "ipm" if by_interior_points else "simplex")  # both leave a basis
         self.highs.run()
-        self._has_run = True
+        self._is_cold_day = False
         if self.highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
             self._solve_afresh()
         status = self.highs.getModelStatus()
