@@ -42,7 +42,7 @@ def test_flow_bounds_that_exclude_each_other(way):
     assert polytri.solve(stored("empty"), **way).status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", [*range(40), 89, 762, 1821, 3179])
+@pytest.mark.parametrize("seed", [*range(40), 89, 762, 1821, 3179, 3263, 3749])
 def test_planted_networks(seed):
     network, known = planted_network(seed).network, tie_check.known_power(seed)
     for way in WAYS[:2]:
