@@ -47,7 +47,7 @@ def failing(error):
 )
 def test_each_way_of_reporting_it(error, cli, monkeypatch):
     monkeypatch.setattr(polytri, "read_system", failing(error))
-    result = cli("vertices", "j.json")
+    result = cli("separate", "j.json", "--point", "x.json")
     assert (result.code, result.err.count("\n")) == (1, 1)
     assert "out of memory" in result.err
 
@@ -55,4 +55,4 @@ def test_each_way_of_reporting_it(error, cli, monkeypatch):
 def test_other_errors_are_not_blamed_on_memory(cli, monkeypatch):
     monkeypatch.setattr(polytri, "read_system", failing(ImportError("no module named flint")))
     with pytest.raises(ImportError):
-        cli("vertices", "j.json")
+        cli("separate", "j.json", "--point", "x.json")

@@ -13,6 +13,8 @@ def notes(monkeypatch):
     def notes(quick, values, status="optimal", minlp_seconds=9.0):
         def solved(case):
             value = values.get(case["grid"], 10.0)
+            if "method" not in case:
+                return case | {"bound": value, "seconds": 1.0}
             seconds = minlp_seconds if case["method"] == "minlp" else 2.0
             found = {"status": status, "objective": value, "true_objective": 10.1, "seconds": seconds}
             return case | dict.fromkeys(("root_bound", "nodes", "solver_cuts", "user_cuts"), 1) | found
@@ -43,3 +45,11 @@ def test_unfinished_solves_prove_nothing(notes):
     text = notes(True, {"4x10": 9.5}, status="time_limit")
     assert "7 of the solves reached no optimum" in text
     assert "differ by at most" not in text and "-5.0%" not in text
+
+
+def test_a_value_is_proven_only_by_a_closed_proof_that_agrees():
+    model = {"grid": "4x10", "shape": "tree", "seed": 0}
+    run = model | {"method": "log", "objective": 10.0}
+    verdicts = [table_one._is_proven(run, [model | {"bound": bound}]) for bound in (9.99999, 9.999, None)]
+    assert verdicts == [True, False, False]
+    assert table_one._is_proven(run | {"method": "relaxed"}, [model | {"bound": 10.0}]) is None
