@@ -10,6 +10,7 @@ from support.run import Record, Run, launch, parser
 
 GAP, TARGET_SECONDS = 0.005, 30
 LOADS = (0.7, 0.76, 0.82, 0.88, 0.94, 1)
+MINLP_LOADS = (0.7, 1)
 WAYS: dict[str, Record] = {"refined": {"physics": "true"}, "minlp": {"method": "minlp"}}
 COLUMNS = (
     Column("load", decimals=2),
@@ -32,6 +33,9 @@ def solved(folder: str, nomination: str, load: float, has_decisions: bool, limit
     polytri.solve(polytri.stand_in_network(load=0.5), physics="true")  # so that no time goes to imports
     record: Record = {"case": f"{nomination}, {'with' if has_decisions else 'without'} decisions", "load": load}
     for way, settings in WAYS.items():
+        if way == "minlp" and load not in MINLP_LOADS:
+            record |= dict.fromkeys(f"{way} {key}" for key in ("status", "MW", "bound", "seconds"))
+            continue
         started = time.process_time()
         solution = polytri.solve(network, gap=GAP, time_limit=limit, **settings)
         values = {"status": solution.status.replace("_", " "), "MW": solution.objective, "bound": solution.bound}
@@ -50,7 +54,7 @@ def main() -> None:
     options = parser(__doc__)
     sweep.add_options(options)
     gaslib.add_option(options)
-    options.add_argument("--time-limit", type=float, default=60, help="seconds for each solve (default: 60)")
+    options.add_argument("--time-limit", type=float, default=40, help="seconds for each solve (default: 40)")
     run = Run("gaslib_582", args := options.parse_args())
     common = {"folder": str(args.gaslib), "limit": 1 if args.quick else args.time_limit}
     cases = [
@@ -61,12 +65,13 @@ def main() -> None:
     ]
     rows = sweep.sweep(run, solved, cases[-1:] if args.quick else cases)
     quick = {way: sum(_seconds(row, way) <= TARGET_SECONDS for row in rows) for way in WAYS}
-    losses = [f"{row['case']} at {row['load']}" for row in rows if _seconds(row, "minlp") < _seconds(row, "refined")]
+    raced = [row for row in rows if row["minlp status"]]
+    losses = [f"{row['case']} at {row['load']}" for row in raced if _seconds(row, "minlp") < _seconds(row, "refined")]
     notes = [
         f"Refined is --physics true. Both ways have the same reductions, --gap {GAP}, one core, and a limit of "
         f"{common['limit']:g} s by the clock. Bounds and infeasibility are computed in floats. {instances.READING}",
         f"Of the {len(rows)} cases, refinement answers {quick['refined']} within {TARGET_SECONDS} s, and minlp "
-        f"{quick['minlp']}. minlp is quicker on: {'; '.join(losses) or 'none'}.",
+        f"{quick['minlp']} of the {len(raced)} on which it ran. It is quicker on: {'; '.join(losses) or 'none'}.",
         gaslib.CREDIT,
     ]
     run.table(Table("gaslib_582", "GasLib-582 at six loads", COLUMNS, rows, notes, group="case"))
