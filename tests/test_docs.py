@@ -12,7 +12,7 @@ import polytri
 
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 COMMANDS = (
@@ -36,7 +36,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run_in_an_empty_folder(page, cli, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     text = page.read_text()
@@ -48,7 +48,7 @@ def test_examples_run_in_an_empty_folder(page, cli, monkeypatch, tmp_path):
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_and_named_tests_exist(page):
     text = page.read_text()
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
@@ -75,7 +75,7 @@ def test_each_help_ends_with_an_example_that_runs(command, cli, monkeypatch, tmp
 
 
 def test_every_public_name_is_documented():
-    text = (ROOT / "docs" / "python.md").read_text()
+    text = (ROOT / "docs" / "reference" / "python.md").read_text()
     for module in (polytri, polytri.plots):
         for name in module.__all__:
             assert getattr(module, name).__doc__

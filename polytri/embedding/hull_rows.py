@@ -1,4 +1,4 @@
-"""conv(P) as linear rows with further variables. docs/separation.md explains levels, slices and pieces."""
+"""conv(P) as linear rows with further variables. docs/methods/separation.md explains levels, slices and pieces."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -45,7 +45,7 @@ def check(model: Any, variables: Mapping[str, Sequence[Any]], formulations: Sequ
     if "cuts" in formulations:
         raise InputError(
             "the formulation cuts needs a PySCIPOpt model; with Pyomo use the formulation hull or core, or call "
-            "Separator.separate in a loop around your solver, as docs/own-model.md shows"
+            "Separator.separate in a loop around your solver, as docs/guides/own-model.md shows"
         )
     if model.is_indexed():
         raise InputError(f"the block {model.name} is indexed; give one of its members, such as {model.name}[0]")

@@ -18,7 +18,7 @@ _SIDES = ("ingoing", "outgoing")
 
 
 def read_junction(path: FilePath) -> Junction:
-    """The junction in a JSON file; docs/formats.md gives the format."""
+    """The junction in a JSON file; docs/reference/formats.md gives the format."""
     with naming(path):
         data = read_json(path)
         if isinstance(data, dict) and "segments" in data:
@@ -27,7 +27,7 @@ def read_junction(path: FilePath) -> Junction:
 
 
 def read_system(path: FilePath) -> System:
-    """The system in a JSON file; docs/formats.md gives the format. A junction file gives its `Junction`."""
+    """The system in a JSON file; docs/reference/formats.md gives the format. A junction file gives its `Junction`."""
     with naming(path):
         data = read_json(path)
         if not isinstance(data, dict) or data.keys().isdisjoint(("segments", "links")):

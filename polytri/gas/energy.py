@@ -1,4 +1,4 @@
-"""The energy cut: the stations must put back what friction takes. docs/energy.md derives it.
+"""The energy cut: the stations must put back what friction takes. docs/methods/energy.md derives it.
 
 Give each node the level ln p². Multiplying each balance by its node's level, and adding them all up, gives one row:
 the arcs' *dissipations* q·(level at the start − level at the end) sum to Σ supply·level. Each kind of arc bounds its

@@ -1,4 +1,4 @@
-"""The gas, whose constants enter the laws of all arcs; docs/gas-model.md states the laws."""
+"""The gas, whose constants enter the laws of all arcs; docs/reference/gas-model.md states the laws."""
 
 import math
 from dataclasses import dataclass

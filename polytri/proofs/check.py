@@ -2,7 +2,7 @@
 
 This file needs only the standard library, and trusts nothing in the proof but the network that it is about. From that
 it derives a *model*: variables with bounds, and constraints that every state obeys. The proof then shows, box by box,
-that nothing in the model takes less than the claimed power. polytri's docs/proofs.md specifies the format.
+that nothing in the model takes less than the claimed power. polytri's docs/reference/proof-format.md has the format.
 
 All numbers are decimal fractions. Sums and products are exact: the context has room for every digit, and traps any
 rounding. Quotients, roots, ln and exp are enclosed between two such fractions.
@@ -457,7 +457,7 @@ class Model:
         self.switch(name, list(self.choice(name, map(str, range(len(group)))).values()), options)
 
     def energy_cut(self, arcs: Any) -> None:
-        """Implied constraints, which docs/energy.md derives: Σ q·(level at the start − at the end) = Σ supply·level."""
+        """Implied constraints (docs/methods/energy.md): Σ q·(level at the start − at the end) = Σ supply·level."""
         level = {node: self.curve(Concave, f"level at {node}", pi) for node, pi in self.pi.items()}
         terms = [(self.product(f"energy at {node}", self.supply[node], level[node]), -1) for node in level]
         for name, arc in arcs.items():

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Proof:
-    """A claim about a network, with all that is needed to check it exactly. docs/proofs.md has the format."""
+    """A claim about a network, with all that is needed to check it exactly. See docs/reference/proof-format.md."""
 
     data: Any
     """The file's content."""

@@ -1,4 +1,4 @@
-"""The ways in which users hand over their variables and units. The example is that of docs/own-model.md."""
+"""The ways in which users hand over their variables and units. The example is that of docs/guides/own-model.md."""
 
 import pickle
 import random

@@ -1,4 +1,4 @@
-"""Adding a kind of arc takes one module, and its entries in three tables. docs/architecture.md follows this test."""
+"""Adding a kind of arc takes one module, and its entries in three tables, as docs/reference/architecture.md says."""
 
 import pytest
 

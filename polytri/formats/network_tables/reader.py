@@ -68,8 +68,8 @@ def network_from_tables(
 ) -> Network:
     """A network from two pandas frames, two CSV files, or one workbook with the sheets `nodes` and `arcs`.
 
-    A column's name carries its unit, and docs/networks.md lists the columns. `valve_limits` holds for the control
-    valves whose rows do not say, and `decisions` is a .cdf file of GasLib. The `decimal` mark of a text file is
+    A column's name carries its unit, and docs/guides/networks.md lists the columns. `valve_limits` holds for the
+    control valves whose rows do not say, and `decisions` is a .cdf file of GasLib. A text file's `decimal` mark is
     detected unless it is given.
 
     >>> import polytri

@@ -1,4 +1,4 @@
-"""Finding the grid in a spreadsheet. Files and frames follow the same rules, which docs/formats.md states."""
+"""Finding the grid in a spreadsheet. Files and frames follow the same rules, which docs/reference/formats.md states."""
 
 import re
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Time: a network and a profile make one larger network, the `Day`. docs/days.md states the model."""
+"""Time: a network and a profile make one larger network, the `Day`. docs/methods/linepack.md states the model."""

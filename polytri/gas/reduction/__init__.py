@@ -1,4 +1,5 @@
 """Making a network smaller without changing its optimum, and mapping its states back.
 
-`rules.reduce_network` applies the reductions of the other modules to a `Draft`. docs/reductions.md explains them.
+`rules.reduce_network` applies the reductions of the other modules to a `Draft`.
+docs/methods/reductions.md explains them.
 """

@@ -1,4 +1,4 @@
-"""Named families of valid inequalities, which need no list of vertices. docs/core-facets.md has the proofs.
+"""Named families of valid inequalities, which need no list of vertices. docs/methods/facet-families.md has the proofs.
 
 All of them are cases of Hall's inequality, which compares a segment with another at a *threshold*. It is written here
 for the points above the threshold. Negating all values gives the inequality for the points below it.
@@ -164,7 +164,7 @@ FAMILIES: dict[str, Callable[[Comparison], Iterator[Terms]]] = {
 def named_inequalities(junction: System, family: str | None = None) -> tuple[Spelling, ...]:
     """The valid inequalities of the family `range`, `ramp` or `point`, or by default of all three. Many are facets.
 
-    They come from formulas, so no vertex is listed and any size will do. docs/core-facets.md gives the formulas.
+    They come from formulas, so no vertex is listed and any size will do. See docs/methods/facet-families.md.
 
     >>> from polytri import pipe_junction
     >>> named_inequalities(pipe_junction(3, 3), "range")[-1]

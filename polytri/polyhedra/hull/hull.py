@@ -83,7 +83,7 @@ def checked_settings(engine: str | None, threads: Any, memory_limit: Any, checkp
 
 
 def warn_if_hopeless(points: int, coordinates: int) -> None:
-    """Warn of a size at which junctions have far more facets than can be listed. docs/facets.md has the figures."""
+    """Warn of a size at which junctions have far more facets than can be listed. See docs/guides/facets.md."""
     if points > _HOPELESS_POINTS and coordinates >= _HOPELESS_COORDINATES:
         warnings.warn(
             f"{HOPELESS}: it has {points:,} points in {coordinates:,} coordinates, and two pipes reach a million "

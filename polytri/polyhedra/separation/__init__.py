@@ -1,1 +1,1 @@
-"""Separating a point from conv(P). docs/separation.md derives the linear programs."""
+"""Separating a point from conv(P). docs/methods/separation.md derives the linear programs."""

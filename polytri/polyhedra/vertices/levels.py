@@ -1,4 +1,4 @@
-"""P without the flow row, sliced at the grid pressures. docs/separation.md gives the argument."""
+"""P without the flow row, sliced at the grid pressures. docs/methods/separation.md gives the argument."""
 
 import math
 from bisect import bisect_left, bisect_right

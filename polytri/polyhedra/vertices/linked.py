@@ -1,4 +1,4 @@
-"""The vertices of P with any links. docs/systems.md explains the method.
+"""The vertices of P with any links. docs/methods/listing.md explains the method.
 
 A vertex is a choice of one face per segment on which the equations have just one solution, and that is positive.
 The search adds the segments one at a time, and keeps only what they add to the links that are still open. Choices

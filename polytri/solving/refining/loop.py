@@ -1,4 +1,4 @@
-"""Refinement: closing the gap between the best true state and a bound. docs/refinement.md describes its rounds."""
+"""Refinement: closing the gap between the best true state and a bound. docs/methods/refinement.md has its rounds."""
 
 import math
 from collections.abc import Iterable

@@ -1,8 +1,9 @@
 """Our own engine: the double description method in exact integers, compiled by numba and run on all cores.
 
 `cone` is the method. It finds neighbouring facets with `adjacency`, and keeps its numbers in `packed_rows`.
-Of a long list it keeps only some columns, and the `lineage` from which the others follow. docs/facets.md explains
-all three. Importing this package compiles its loops, or loads them from numba's cache.
+Of a long list it keeps only some columns, and the `lineage` from which the others follow.
+docs/methods/facet-engines.md explains all three.
+Importing this package compiles its loops, or loads them from numba's cache.
 """
 
 from collections.abc import Callable
