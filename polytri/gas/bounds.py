@@ -34,10 +34,7 @@ class Bounds:
         """Bounds for a relaxation that covers the states which miss a pressure bound or a balance by `SLACK`."""
         pressure = {name: extent.widened(SLACK).rounded() for name, extent in self.pressure.items()}
         supply = {name: extent.widened(SLACK).rounded() for name, extent in self.supply.items()}
-        modes = {
-            name: [replace(mode, start=mode.start.widened(SLACK), end=mode.end.widened(SLACK)) for mode in found]
-            for name, found in self.modes.items()
-        }
+        modes = {name: list(map(_loosened, found)) for name, found in self.modes.items()}
         return Bounds(pressure, dict(self.flow), supply, modes)
 
     def within_modes(self, network: Network, modes: Mapping[str, Sequence[Mode]]) -> "Bounds":
@@ -121,3 +118,9 @@ def _rounded_supplies(network: Network) -> dict[str, Interval]:
             largest = max(component, key=lambda name: abs(supply[name].middle))
             supply[largest] = supply[largest].minus(only(excess))
     return supply
+
+
+def _loosened(mode: Mode) -> Mode:
+    """A closed arc may also miss its limit on the difference of pressures. An open one must keep that drop's sign."""
+    drop = mode.drop.widened(SLACK) if mode.flow == ZERO else mode.drop
+    return replace(mode, start=mode.start.widened(SLACK), end=mode.end.widened(SLACK), drop=drop)
