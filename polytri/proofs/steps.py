@@ -19,6 +19,9 @@ Needs = set[tuple[int, int]]
 
 _BEYOND_ALL = "1e60"
 
+_CONE_DIGITS = 15
+"""The checker bounds a function on the energy cut's cones beyond the box, where rounding it would cost too much."""
+
 
 def short(value: float, digits: int = DIGITS) -> str:
     """The value as a decimal fraction with few digits."""
@@ -103,7 +106,10 @@ class Writer:
             variables = self._model.constraints[self._statement.places[place]].variables
             needs.update((variable, side) for variable in variables for side in (1, -1))
             if function := functions.pop(place, {}):
-                yield [self._statement.places[place], *(short(function.get(variable, 0.0)) for variable in variables)]
+                origin = self._statement.places[place]
+                is_cone = isinstance(self._model.constraints[origin], check.Work | check.Friction)
+                digits = _CONE_DIGITS if is_cone else DIGITS
+                yield [origin, *(short(function.get(variable, 0.0), digits) for variable in variables)]
 
 
 def _last_bounds(log: Log) -> Needs:

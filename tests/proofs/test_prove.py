@@ -40,7 +40,7 @@ def test_the_search_never_closes_above_the_optimum(seed, monkeypatch):
     assert not outcome.is_complete and 0.5 * OPTIMA[seed] < outcome.bound <= OPTIMA[seed] + 1e-4
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 4905])
 def test_proofs_agree_with_solves_on_ties(seed):
     planted = planted_network(seed)
     solution = polytri.solve(planted.network, physics="true")

@@ -51,6 +51,12 @@ def test_planted_networks(seed):
         assert known[1] is None or "optima compared" in found
 
 
+def test_a_bound_covers_a_state_that_needs_the_slack():
+    """A closed valve tolerates 0.000015 bar, and the pipes beside it lose 0.0000152."""
+    solution = polytri.solve(planted_network(3609).network, physics="true", time_limit=2)
+    assert solution.bound <= tie_check.known_power(3609)[0]
+
+
 def test_the_comparison_notices_false_answers():
     solution = polytri.solve(stored("capacity"), physics="true")
     assert {"false bounds", "false optima"} <= set(tie_check.outcomes(solution, 1.0, 1.0))
