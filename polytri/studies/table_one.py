@@ -117,7 +117,7 @@ def _warm_up() -> None:
 def timed_solve(source: str, grid: str, method: str, shape: str, seed: int) -> Record:
     """One solve, with its case."""
     _warm_up()
-    settings = dict(_SETTINGS[source])
+    settings = {} if (source, method) == (_AS_IN_THE_PAPER, "binary") else dict(_SETTINGS[source])
     if grid:
         settings["pipe_grid"] = tuple(map(int, grid.split("x")))
     solution = solve(invented_network(shape, seed), method=method, tighten=False, time_limit=TIME_LIMIT, **settings)
