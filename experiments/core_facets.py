@@ -267,7 +267,8 @@ def picture(sizes: Sequence[Record], trials: Sequence[Record]) -> Figure:
         spot = row["lambdas"], row["all facets"] or row["for 99%"] or 1
         totals.annotate(row["grid"], spot, (5, 3), textcoords="offset points", size=8)
     totals.set(xlabel="number of λ", ylabel="facets", title="Two pipes")
-    totals.margins(x=0.12)
+    totals.margins(x=0.15)
+    totals.xaxis.set_minor_formatter("{x:g}")
 
     def draw(ax: Axes, row: Record, **style: Any) -> None:
         ax.semilogx(range(1, len(row["shares"])), 100 * np.array(row["shares"][1:]), **style)
@@ -284,7 +285,7 @@ def picture(sizes: Sequence[Record], trials: Sequence[Record]) -> Figure:
         labelled.add(label)
     for ax, title in ((by_grid, "Two pipes, Gaussian objectives"), (by_kind, "Other junctions and objectives")):
         ax.set(xlabel="number of core facets", ylabel="share of the gap closed (%)", title=title, ylim=(0, 102))
-    for ax, place in ((totals, "upper right"), (by_grid, "lower right"), (by_kind, "lower right")):
+    for ax, place in ((totals, "upper left"), (by_grid, "lower right"), (by_kind, "lower right")):
         ax.legend(loc=place, frameon=False)
     return figure
 
