@@ -268,7 +268,8 @@ def picture(sizes: Sequence[Record], trials: Sequence[Record]) -> Figure:
         totals.annotate(row["grid"], spot, (5, 3), textcoords="offset points", size=8)
     totals.set(xlabel="number of λ", ylabel="facets", title="Two pipes")
     totals.margins(x=0.15)
-    totals.xaxis.set_minor_formatter("{x:g}")
+    totals.set_xticks([20, 40, 80], ["20", "40", "80"])
+    totals.set_xticks([], minor=True)
 
     def draw(ax: Axes, row: Record, **style: Any) -> None:
         ax.semilogx(range(1, len(row["shares"])), 100 * np.array(row["shares"][1:]), **style)
