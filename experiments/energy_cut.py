@@ -53,7 +53,7 @@ def first_bounds(folder: str, label: str) -> Record:
 def solved(folder: str, label: str, way: str) -> Record:
     """One solve, to a gap of 0.1%, or of 0.5% on a large network."""
     network = instances.read(folder, label)
-    polytri.solve(polytri.stand_in_network(load=0.5), physics="true")  # so that no time goes to imports
+    instances.warm_up()
     started = time.process_time()
     solution = polytri.solve(network, gap=0.005 if label in LARGE else 0.001, time_limit=TIME_LIMIT, **WAYS[way])
     values = {"status": solution.status.replace("_", " "), "MW": solution.objective, "bound": solution.bound}

@@ -30,7 +30,7 @@ COLUMNS = (
 def solved(folder: str, nomination: str, load: float, has_decisions: bool, limit: float) -> Record:
     """One case, in both ways."""
     network = instances.read(folder, f"GasLib-582 {nomination} at {load}", has_decisions=has_decisions)
-    polytri.solve(polytri.stand_in_network(load=0.5), physics="true")  # so that no time goes to imports
+    instances.warm_up()
     record: Record = {"case": f"{nomination}, {'with' if has_decisions else 'without'} decisions", "load": load}
     for way, settings in WAYS.items():
         if way == "minlp" and load not in MINLP_LOADS:

@@ -37,7 +37,7 @@ GRID_COLUMNS = (
 def race(folder: str, label: str, ours: str, theirs: str, repeats: int) -> Record:
     """One network, solved in two ways in turn. Each time is the median of the repeats."""
     network = instances.read(folder, label)
-    polytri.solve(polytri.stand_in_network(load=0.5), physics="true")  # so that no time goes to imports
+    instances.warm_up()
     solutions: dict[str, list[polytri.Solution]] = {ours: [], theirs: []}
     for _ in range(repeats):
         for way, found in solutions.items():

@@ -36,3 +36,8 @@ def read(folder: str, label: str, valve_limits: str | None = None, has_decisions
         reading = valve_limits or ("nodes" if name == "582" else "inside")
         decisions = net.with_suffix(".cdf") if has_decisions else None
         return polytri.read_network(net, scenario, load=float(load or 1), valve_limits=reading, decisions=decisions)
+
+
+def warm_up() -> None:
+    """Solve an easy network, so that no measured time goes to imports."""
+    polytri.solve(polytri.stand_in_network(load=0.5), physics="true")
