@@ -30,6 +30,9 @@ _SLACKS = tuple(Decimal(f"1e-{digits}") for digits in range(9, 3, -1))
 _INFEASIBLE_SLACKS = (Decimal("1e-5"), Decimal("1e-8"))
 """Infeasibility is claimed with a true state's own slack, unless it is only short pipes that decide it."""
 
+_TRIVIAL = Outcome(math.inf, True, [["close"]])
+"""No state takes less than 0 MW."""
+
 
 def prove(
     network: Network | None = None, *, gap: float | None = None, time_limit: float | None = None, **grid: Any
@@ -73,11 +76,12 @@ def _in_true_physics(solver: Solver) -> tuple[Proof, bool]:
     gap, stored = Gap(_GAP if wanted is None else wanted), network_json(network)
     with deadline(clock.left / 2):  # a state that is nearer to the optimum leaves the proof more room
         solution = answer(Solver(network, solver.settings, Gap(gap.relative / 2, gap.absolute / 2), clock))
-    state, slacks, target = None, _INFEASIBLE_SLACKS, math.inf
+    slacks: tuple[Decimal, ...] = _INFEASIBLE_SLACKS
+    state, target = None, math.inf
     if solution.check and solution.check.is_true:
         state = state_json(solution) | machines_json(solution)
         slack, power = _least_slack(stored, state)
-        slacks, target = (slack,), gap.cutoff(power)  # type: ignore[assignment]
+        slacks, target = (slack,), gap.cutoff(power)
     aside = network.arcs.keys() - between_stations(network) if solution.check else ()
     for slack in slacks:
         with deadline(0 if solution.status == "interrupted" else clock.left / (1 + (slack != slacks[-1]))):
@@ -99,9 +103,6 @@ def _on_grids(solver: Solver) -> tuple[Proof, bool]:
     outcome = search.outcome(TracedModel(model.network, slack), target) if target > 0 else _TRIVIAL
     options = {name: getattr(settings, name) for name in GRID_OPTIONS}
     return _written(model.network, slack, state, target, outcome, {"grids": options}), is_interrupted
-
-
-_TRIVIAL = Outcome(math.inf, True, [["close"]])
 
 
 def _least_slack(network: Json, state: Json) -> tuple[Decimal, float]:
@@ -128,10 +129,11 @@ def _above(target: float) -> float:
 
 
 def _written(network: Json, slack: Decimal, state: Json | None, target: float, outcome: Outcome, more: Json) -> Proof:
-    bound, notes = _claimed(target), ()
+    bound = _claimed(target)
+    notes: tuple[str, ...] = ()
     if not outcome.is_complete:
         bound = Context(9, ROUND_FLOOR).create_decimal_from_float(max(min(outcome.bound, target), 0.0))
-        notes = ("the search stopped early, so this is only the best bound that is proven so far",)  # type: ignore[assignment]
+        notes = ("the search stopped early, so this is only the best bound that is proven so far",)
     claim = {"claim": "bound", "bound": f"{bound:f}"} if bound.is_finite() else {"claim": "infeasible", "bound": None}
     content = {"slack": f"{slack:f}", **more, "network": network, "state": state, "steps": outcome.steps}
     return Proof({"format": 1, **claim, **content}, notes)
