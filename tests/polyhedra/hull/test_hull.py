@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 import polytri
 from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.hull import engines
-from polytri.polyhedra.hull.engines import choice
+from polytri.polyhedra.hull.engines import choice, worker
 from polytri.polyhedra.hull.engines.worker import run_apart
 
 from helpers import CASES, EXPECTED, case
@@ -227,6 +227,21 @@ def test_the_library_wins_the_race_against_a_slow_native_engine(monkeypatch):
     engines.load("native")
     monkeypatch.setattr("polytri.polyhedra.hull.engines.native.facets", endless)
     assert polytri.convex_hull(itertools.product((0, 1), repeat=8), time_limit=60).count == 16
+
+
+def test_the_given_order_answers_if_normalizs_own_is_slow(monkeypatch):
+    class OwnOrderNeverEnds(worker.Child):
+        def __init__(self, engine, rays, threads, keeps_order=True):
+            super().__init__(engine, rays, threads)
+            self.keeps_order = keeps_order
+
+        def has_ended(self, within=0):
+            return self.keeps_order and super().has_ended(within)
+
+    monkeypatch.setattr(worker, "Child", OwnOrderNeverEnds)
+    monkeypatch.setattr(choice, "_head_start", lambda: 60)
+    monkeypatch.setattr(choice, "check_deadline", lambda _: pytest.fail("the native engine was started"))
+    assert polytri.convex_hull(itertools.product((0, 1), repeat=8)).count == 16
 
 
 def test_the_race_goes_on_without_either_side(monkeypatch):

@@ -3,7 +3,7 @@
 import importlib
 import math
 import os
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,8 +27,11 @@ _FEW_POINTS = 200
 _LOADING_HEAD_START, _COMPILING_HEAD_START = 0.6, 15.0
 """Seconds for which the library runs alone, so that a short job is spared loading or compiling the native engine."""
 
+_SECONDS_PER_POINT = 1e-4
+"""The native engine takes at least about this long, so the head start is longer by as much."""
+
 _MANY_RAYS = 10
-"""Per dimension. For so many, Normaliz's own order tends to be better, and the native engine tries the given one."""
+"""Per dimension. For so many, Normaliz's own order can be far better or far worse than the given one."""
 
 _MANY_FACETS = 30_000
 """With so many facets the native engine is the quicker one, and the library is stopped."""
@@ -66,11 +69,16 @@ def facet_rows(rays: Matrix, settings: Settings) -> FacetRows:
 
 def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
     """Start the library, and a little later the native engine. Few signs tell which will finish first."""
-    from polytri.polyhedra.hull.engines.worker import Child
+    from polytri.polyhedra.hull.engines.worker import Child, first_to_answer
 
-    has_many_rays = len(rays) >= _MANY_RAYS * len(rays[0])
-    options = {"keeps_order": False} if library == "normaliz" and has_many_rays else {}
+    tries_own_order = library == "normaliz" and len(rays) >= _MANY_RAYS * len(rays[0])
+    options = {"keeps_order": False} if tries_own_order else {}
     with task("computing facets"), Child(library, rays, max(settings.threads - 1, 1), **options) as child:
+        # The thread that the native engine will take is free until then, and can try the given order.
+        with Child(library, rays, 1) if tries_own_order else nullcontext(child) as early:
+            head_start = _head_start() + _SECONDS_PER_POINT * len(rays)
+            if winner := first_to_answer([child, early], within=min(head_start, seconds_left())):
+                return ListedRows(sorted(winner.answer()))
 
         def after_step(facets: int) -> None:
             if child.has_answered:
@@ -78,9 +86,7 @@ def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
             if facets > _MANY_FACETS:
                 child.stop()
 
-        child.has_ended(within=min(_head_start(), seconds_left()))
         with suppress(_Overtaken):
-            after_step(0)
             check_deadline("computing facets")
             with suppress(ImportError):  # half of the loading, after which the library may have finished
                 importlib.import_module("numba")

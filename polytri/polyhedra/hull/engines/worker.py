@@ -7,6 +7,8 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from polytri.deadline import seconds_left
@@ -21,6 +23,9 @@ _MARK = b"\0facets\0"
 
 _LONGEST_WAIT = 1e6
 """Seconds. The system refuses to wait much longer in one go."""
+
+_GLANCE = 0.005
+"""Seconds between two looks at several children."""
 
 # The child looks first where this copy of polytri lies, then in its own default places without the current
 # folder, and last in the caller's. So nothing that the caller has added to sys.path can hide a module.
@@ -94,6 +99,17 @@ class Child:
             raise ChildProcessError(f"the engine {self._engine} failed: {_cause(self._process.returncode, complaints)}")
         found: Matrix = marshal.loads(answer.partition(_MARK)[2])
         return found
+
+
+def first_to_answer(children: Sequence[Child], within: float) -> Child | None:
+    """One that ends well within so many seconds. The wait is over early if all have failed."""
+    end = time.monotonic() + within
+    while True:
+        running = [child for child in children if not child.has_ended()]
+        winner = next((child for child in children if child.has_answered), None)
+        if winner or not running or time.monotonic() >= end:
+            return winner
+        running[0].has_ended(within=_GLANCE)
 
 
 def _start(engine: str) -> "subprocess.Popen[bytes]":
