@@ -14,6 +14,7 @@ from polytri.gas.days.profile import Profile, supplies_over_time
 from polytri.gas.interval import ANY, Interval, only
 from polytri.gas.modes import Mode
 from polytri.gas.network import Network
+from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.settings import Settings
 from polytri.solving.gap import Gap
 from polytri.solving.local.diving import merit
@@ -25,6 +26,9 @@ from polytri.solving.solver import Solver
 _STATIONARY_GAP = Gap(0.05)
 _STATIONARY_SECONDS = 20.0
 """A stationary solve ends at that gap, after this long, or after a quarter of the time that is left."""
+
+_PEAK_RANKS = (0.0, 0.1, 0.2, 0.35)
+"""The steps that are tried as the peak, by the share of all steps that have a higher demand."""
 
 _MOST_TYPICAL_STEPS = 6
 _FIRST_DESCENT = 3
@@ -58,12 +62,14 @@ def first_schedules(day: Day, bounds: Bounds) -> Iterator[LocalState]:
 
 
 def _stationary_states(day: Day) -> Iterator[list[Solution]]:
-    """A state for each step: that of the mean nomination, then that of the peak, then that of a step like it."""
+    """A state for each step: that of the mean nomination, in two ways; that of the peak; that of a step like it."""
     steps = range(len(day.steps))
     nominations = [{node: supplies[step] for node, supplies in day.supplies.items()} for step in steps]
     mean = _solved(day.storage.network, {node: day.profile.mean(supplies) for node, supplies in day.supplies.items()})
     if mean:
         yield [mean] * len(steps)
+    if mean and (bypassed := _idle_bypassed(mean)):
+        yield [bypassed] * len(steps)
 
     @cache
     def state_of(step: int) -> Solution | None:
@@ -72,7 +78,10 @@ def _stationary_states(day: Day) -> Iterator[list[Solution]]:
     def distance(step: int, other: int) -> float:
         return sum(abs(nominations[step][node].middle - supply.middle) for node, supply in nominations[other].items())
 
-    typical = [min(steps, key=lambda step: sum(min(supply.high, 0.0) for supply in nominations[step].values()))]
+    # Linepack can carry a day through a peak that has no stationary state. A lower step then stands for it.
+    by_demand = sorted(steps, key=lambda step: sum(min(supply.high, 0.0) for supply in nominations[step].values()))
+    high_steps = (by_demand[int(share * len(steps))] for share in _PEAK_RANKS)
+    typical = [next(filter(state_of, high_steps), by_demand[0])]
     if peak := state_of(typical[0]):
         yield [peak] * len(steps)
     for _ in range(_MOST_TYPICAL_STEPS - 1):
@@ -80,6 +89,13 @@ def _stationary_states(day: Day) -> Iterator[list[Solution]]:
     solved = {step: state for step in typical if (state := state_of(step))}
     if len(solved) > (peak is not None):
         yield [solved[min((distance(step, other), other) for other in solved)[1]] for step in steps]
+
+
+def _idle_bypassed(solution: Solution) -> Solution | None:
+    """The state with each idle or closed station in its bypass, which leaves the most room. None if there is none."""
+    powers = solution.check.power.items() if solution.check else ()
+    state = {**solution.state, **{name: "bypassed" for name, power in powers if power <= ABSOLUTE_GAP}}
+    return None if state == solution.state else replace(solution, state=state)
 
 
 def _solved(network: Network, supply: Mapping[str, Interval]) -> Solution | None:
