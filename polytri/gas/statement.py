@@ -3,6 +3,8 @@
 Solvers, relaxations and propagation read a `Statement`, and need not know what a pipe is. Variables are numbers.
 """
 
+import math
+import operator
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -51,7 +53,16 @@ class Atom(NamedTuple):
         steps, (x, y) = [step / (count - 1) for step in range(count)], extents
         if self.kind == atoms.WORK:
             return [self.floor_row(1.0, step / 5) for step in steps]  # up to a pressure ratio of about 2.4
+        if self.kind == atoms.DECAY:
+            return [self.floor_row(1.0, step) for step in steps]
         return [self.floor_row(x.low + step * x.width, y.middle) for step in steps]
+
+
+class Dissipation(NamedTuple):
+    """In the energy cut, the variables for the fall of some level along an arc, and for the flow times that fall."""
+
+    fall: int
+    value: int
 
 
 class Switch(NamedTuple):
@@ -86,6 +97,19 @@ class Statement:
     def extent(self, variable: int) -> Interval:
         """The variable's bounds."""
         return Interval(self.low[variable], self.high[variable])
+
+    def values_at(self, known: Mapping[int, float]) -> list[float]:
+        """These values, and those that follow from them by sums and by atoms' results. All others are NaN."""
+        fixed = (low if low == high else math.nan for low, high in zip(self.low, self.high, strict=True))
+        values = [known.get(variable, value) for variable, value in enumerate(fixed)]
+        for constraint in self.constraints:
+            if not isinstance(constraint, Switch) and constraint.defines != NONE:
+                arguments = [values[variable] for variable in constraint.variables[:-1]]
+                if isinstance(constraint, LinearRow):
+                    values[constraint.defines] = sum(map(operator.mul, arguments, constraint.coefficients))
+                elif constraint.defines == constraint.variables[-1]:
+                    values[constraint.defines] = constraint.result_at(arguments)
+        return values
 
     def variable(self, allowed: Interval, name: str = "") -> int:
         """A new variable."""

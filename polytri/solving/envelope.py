@@ -122,8 +122,8 @@ class Envelope:
         return float(value), Reason(rows, multipliers, matrix, self._origins)
 
 
-def envelope(statement: Statement, propagator: Propagator, low: Array, high: Array) -> Envelope:
-    """The relaxation over a box that has been propagated."""
+def envelope(statement: Statement, propagator: Propagator, low: Array, high: Array, hint: Sequence[float]) -> Envelope:
+    """The relaxation over a box that has been propagated. It also touches the floors at the `hint`, if there is one."""
     lows, highs = low.tolist(), high.tolist()
     rows: list[LinearRow] = []
     origins: list[int] = []
@@ -134,6 +134,9 @@ def envelope(statement: Statement, propagator: Propagator, low: Array, high: Arr
             rows += _switch_rows(constraint, index, propagator, lows, highs)
         else:
             rows += atom_rows(constraint, [Interval(lows[v], highs[v]) for v in constraint.variables[:-1]], _TANGENTS)
+            if hint and constraint.kind >= atoms.FRICTION:
+                x, y = (hint[variable] for variable in constraint.variables[:-1])
+                rows += [] if math.isnan(x + y) else [constraint.floor_row(x, y)]
         origins += [index] * (len(rows) - len(origins))
     return Envelope(rows, origins, low, high, statement.is_day)
 

@@ -1,5 +1,7 @@
 """The energy cut excludes no true state, and raises the bound."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from polytri.gas.problem import true_problem
 from polytri.solving.boxes.tree import Tree
 from polytri.solving.local.solver import Guess, LocalSolver
 
+from helpers import arc, node, write_network
 from support.meshes import meshed_network
 
 
@@ -19,6 +22,13 @@ def first_bound(network, bounds, **cut):
     if cut:
         add_energy_cut(problem, **cut)
     return Tree(problem).first_bound()
+
+
+def around(network, state, room=1.0):
+    bounds = file_bounds(network)
+    bounds.pressure = {name: only(pressure).widened(0.3 * room) for name, pressure in state.pressure.items()}
+    bounds.flow = {name: only(flow).widened(room) for name, flow in state.flow.items()}
+    return bounds.loosened()
 
 
 def sampled_states(network, count):
@@ -40,13 +50,32 @@ def test_no_true_state_is_cut_off(seed):
     """With the bounds drawn in around a state, every row of the cut is nearly exact there."""
     network, compared = meshed_network(seed), 0
     for state in sampled_states(network, 4):
-        bounds = file_bounds(network)
-        bounds.pressure = {name: only(pressure).widened(0.3) for name, pressure in state.pressure.items()}
-        bounds.flow = {name: only(flow).widened(1.0) for name, flow in state.flow.items()}
         for cut in ({"floor": 0}, {"floor": 55}, {"has_products": False}):
-            assert first_bound(network, bounds.loosened(), **cut) <= state.check.true_objective + 1e-4
+            assert first_bound(network, around(network, state), **cut) <= state.check.true_objective + 1e-4
         compared += 1
     assert compared
+
+
+@pytest.mark.parametrize("seed", [23, 24, 28, 40, 42])
+@pytest.mark.parametrize("has_start", [False, True])
+def test_no_true_schedule_is_cut_off(seed, has_start):
+    network, profile = meshed_network(seed), {"hour": [1, 3, 4], "exits": [0.85, 1.05, 1.0]}
+    start = polytri.solve(network, physics="true", gap=math.inf) if has_start else None
+    day = polytri.over_time(network, profile, start=start, max_pipe_km=40)
+    schedule = polytri.solve(day, gap=math.inf, time_limit=30)
+    assert schedule.check.is_true
+    for bounds in (around(day, schedule, 0.001), around(day, schedule), file_bounds(day).loosened()):
+        assert first_bound(day, bounds, floor=0) <= schedule.true_objective + 1e-4
+
+
+def test_a_day_gets_a_bound_although_a_low_exit_could_pay_for_the_others(tmp_path):
+    """The town may have 1 bar, which leaves the row for ln p² without any force."""
+    parts = [node("s", 50, 50, "source"), node("a", 30, 70), node("town", 1, 70, "sink"), node("city", 58, 70, "sink")]
+    parts += [arc("compressorStation", "c", "s", "a"), arc("pipe", "p", "a", "town"), arc("pipe", "q", "a", "city")]
+    network = polytri.read_network(*write_network(tmp_path, parts, {"s": (0, 400), "town": -50, "city": -100}))
+    day = polytri.over_time(network, {"hour": [0.1, 0.2, 0.3], "exits": [1, 1, 1]})
+    stationary = polytri.solve(network, physics="true").objective
+    assert 0.6 * stationary < first_bound(day, file_bounds(day), floor=0) < stationary
 
 
 def test_it_lifts_the_stand_ins_first_bound_but_not_past_the_optimum():

@@ -9,6 +9,7 @@ from polytri.gas.cells import Band
 from polytri.gas.interval import ANY, Interval
 from polytri.gas.modes import Mode
 from polytri.gas.patches import Layout, Patch
+from polytri.gas.statement import Dissipation
 
 if TYPE_CHECKING:
     from polytri.gas.network import Network
@@ -47,6 +48,13 @@ class Arc:
 
     def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
         """For the energy cut: bound q·ln(p_start²/p_end²) from below, if the law says more of it than its sign."""
+
+    def bound_over_time(self, problem: "Problem", of_level: Dissipation, of_square: Dissipation) -> None:
+        """For a day's energy cut: further bounds on that, and on q·(`square_gain`·p_start² − p_end²)."""
+
+    def square_gain(self, network: "Network") -> float:  # noqa: ARG002
+        """The factor that a slope puts on the squared pressure."""
+        return 1.0
 
     def clauses(self) -> list[str]:
         """What its law demands, for the sentence in a conflict."""

@@ -9,18 +9,24 @@ from polytri.gas.network import Network
 from polytri.gas.problem import true_problem
 from polytri.solving.boxes.rounding import favourites, rounded
 from polytri.solving.boxes.tree import Tree
-from polytri.solving.local.solver import Guess
+from polytri.solving.local.solver import Guess, LocalState
 
 
 class BoxSearch:
     """A `Tree` over the true problem within some bounds. Arcs that lie aside from the stations are minor."""
 
-    def __init__(self, network: Network, bounds: Bounds, energy_cut: bool = True) -> None:
+    def __init__(
+        self, network: Network, bounds: Bounds, energy_cut: bool = True, best: LocalState | None = None
+    ) -> None:
         self._problem = problem = true_problem(network, bounds, "both")
         if energy_cut:
             add_energy_cut(problem)
         aside = network.arcs.keys() - between_stations(network)
         self.tree = Tree(problem, {place for name in aside for place in problem.stated_by[name]})
+        if best and problem.is_day:  # each round of tangents takes seconds there, and those at this state save several
+            known = {variable: best.flow[name] for name, variable in problem.flow.items()}
+            known |= {variable: best.pressure[node] ** 2 for node, variable in problem.squares.items()}
+            self.tree.narrower.hint = problem.values_at(known)
 
     def advance(self, cutoff: float) -> Guess | None:
         """Work on one more box. If a choice of modes in it looks promising, return where a local solve might start."""

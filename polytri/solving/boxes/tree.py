@@ -2,8 +2,8 @@
 
 import heapq
 import math
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 
 import numpy as np
@@ -51,11 +51,11 @@ class Tree:
         """Whether no box is left that could be split."""
         return not self._open
 
-    def first_bound(self) -> float:
+    @runs_in_own_thread
+    def first_bound(self, cutoff: float = math.inf) -> float:
         """Raise the bound by the best box's LP alone, without tightening or splitting that box, and return it."""
         if self._open:
-            *_, box = heapq.heappop(self._open)
-            with suppress(Empty):
+            with suppress(Empty), self._best_box(cutoff) as box:
                 self.narrower.relaxation(box, is_sharpened=True)
                 self._add(box)
         return self.bound
@@ -66,15 +66,12 @@ class Tree:
 
         Unless nothing was left of it, it is returned, tightened, with the solution of its LP.
         """
-        *_, box = heapq.heappop(self._open)
         try:
-            point = self._tightened(box, cutoff)
-            split = self._brancher.best_split(box, point, cutoff)
+            with self._best_box(cutoff) as box:
+                point = self._tightened(box)
+                split = self._brancher.best_split(box, point, cutoff)
         except Empty:
             return None
-        except BaseException:  # such as a time limit: the box stays open, as far as it got
-            self._add(box)
-            raise
         if split is None:
             self._least_unsplit = min(self._least_unsplit, box.low[self.total])
             return box, point
@@ -84,17 +81,29 @@ class Tree:
                 self._add(part)
         return box, point
 
+    @contextmanager
+    def _best_box(self, cutoff: float) -> Iterator[Box]:
+        """Take the best box from the open ones, and cut it to the cutoff. Raises `Empty`."""
+        *_, box = heapq.heappop(self._open)
+        try:
+            if box.low[self.total] > cutoff:
+                raise Empty
+            box.high[self.total] = min(box.high[self.total], cutoff)
+            self.narrower.propagate(box, [self.total])
+            yield box
+        except Empty:
+            raise
+        except BaseException:  # such as a time limit: the box stays open, as far as it got
+            self._add(box)
+            raise
+
     def _add(self, box: Box) -> None:
         """Among boxes of one value, the newest comes first."""
         heapq.heappush(self._open, (float(box.low[self.total]), next(self._ages), box))
 
-    def _tightened(self, box: Box, cutoff: float) -> Array:
+    def _tightened(self, box: Box) -> Array:
         """Narrow the box in passes, and return the solution of its last LP."""
         narrower, size = self.narrower, self._brancher.size
-        if box.low[self.total] > cutoff:
-            raise Empty
-        box.high[self.total] = min(box.high[self.total], cutoff)
-        narrower.propagate(box, [self.total])
         before = math.inf, math.inf
         while True:
             narrower.probe(box)

@@ -84,13 +84,13 @@ class _Refinement:
         self._current: LocalState | None = None
         """Where the search over modes stands: at a state about as good as any so far, which may still be false."""
         self.record = Record(solver.gap)
-        self._rounds = self._boxes = 0
+        self._rounds = self._box_count = 0
 
     @property
     def work(self) -> str:
         """The rounds and the boxes so far."""
         rounds = "1 round" if self._rounds <= 1 else f"{self._rounds} rounds"
-        return f"{rounds} of refinement" + (f", with {self._boxes:,} boxes of bounds" if self._boxes else "")
+        return f"{rounds} of refinement" + (f", with {self._box_count:,} boxes of bounds" if self._box_count else "")
 
     def take(self, starts: Iterable[LocalState]) -> None:
         """Begin with states that were found elsewhere."""
@@ -106,7 +106,9 @@ class _Refinement:
         if not has_schedule and (hull := self._hull()) and math.isfinite(hull.least_power):
             self._find_true_state(hull.state())
         try:
-            if is_large and not self.record.best:
+            if has_schedule:
+                self._improve_schedule()
+            elif is_large and not self.record.best:
                 self._dive()
             if not (is_large and self._is_far() and self._boxes_get_closer()):
                 self._box_search = None  # the rounds will narrow its root
@@ -123,6 +125,24 @@ class _Refinement:
                 self._offer(found)
                 if self.record.is_settled:
                     return
+
+    def _improve_schedule(self) -> None:
+        """Take the first bound, and then switch modes for as long as that helps. Tightening a day is slow."""
+        if self.record.is_settled:
+            return
+        tree = self._boxes().tree
+        try:
+            tree.first_bound(self.record.cutoff)
+        finally:
+            self._raise_bound(tree.bound)
+        modes = ModeSearch(self._local, self._partition.bounds)
+        patience = sum(arc.is_switched for arc in self._network.arcs.values())
+        failures = 0
+        while failures < patience and self._current and not self.record.is_settled:
+            before = self.record.power
+            if found := modes.neighbour(self._current, self.record.cutoff):
+                self._offer(found)
+            failures = 0 if self.record.power < (1 - _SIDEWAYS) * before else failures + 1
 
     def _is_far(self) -> bool:
         """Whether there is a true state, and the bound is under half of what would settle it."""
@@ -216,17 +236,21 @@ class _Refinement:
                 return
             moves = _MOVES_PER_BOX
 
-    def _next_box(self) -> bool:
-        """Work on one box, and solve locally in it. False if it was the last."""
+    def _boxes(self) -> BoxSearch:
+        """The box search, which begins with the bounds and the best state that there are when it is first needed."""
         if self._box_search is None:
             energy_cut = self._solver.settings.energy_cut is not False
-            self._box_search = BoxSearch(self._network, self._partition.bounds, energy_cut)
-        tree = self._box_search.tree
+            self._box_search = BoxSearch(self._network, self._partition.bounds, energy_cut, self.record.best)
+        return self._box_search
+
+    def _next_box(self) -> bool:
+        """Work on one box, and solve locally in it. False if it was the last."""
+        tree = self._boxes().tree
         try:
-            guess = None if tree.is_exhausted else self._box_search.advance(self.record.cutoff)
+            guess = None if tree.is_exhausted else self._boxes().advance(self.record.cutoff)
         finally:  # a box that the time limit cuts short has raised the bound too
             self._raise_bound(tree.bound)
-        self._boxes += 1
+        self._box_count += 1
         if guess and not self.record.is_settled:
             self._offer(self._local.solve(self._local.with_room(guess)))
         return not tree.is_exhausted
