@@ -3,7 +3,6 @@
 Every network is solved without cuts, with the paper's cuts, with every junction's whole hull, and exactly.
 """
 
-import textwrap
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 
 import polytri
 from polytri import plots
+from polytri.files import write_atomically
 from polytri.polyhedra.grids import DIAGONALS
 from polytri.studies.cases import shifted_geometric_mean
 from polytri.studies.networks import invented_network
@@ -159,7 +159,7 @@ def rarity(runs: Sequence[Record]) -> str:
     )
 
 
-def figures_10_and_11(best: Record, grid: Sequence[int], caption: str) -> Figure:
+def figures_10_and_11(best: Record, grid: Sequence[int]) -> Figure:
     """The pipes that break the triangle condition, without and with cuts."""
     titles = {
         "relaxed": "Figure 10, without cuts",
@@ -175,7 +175,6 @@ def figures_10_and_11(best: Record, grid: Sequence[int], caption: str) -> Figure
     for ax in figure.axes[:-1]:  # one legend serves all
         if legend := ax.get_legend():
             legend.remove()
-    figure.supxlabel(textwrap.fill(caption, 150), size=9)
     return figure
 
 
@@ -223,7 +222,8 @@ def main() -> None:
         f"{best['family']}, seed {best['seed']}, "
         f"diagonal {best['diagonal']}. {rarity(runs)}"
     )
-    run.figure("figures_10_11", figures_10_and_11(best, grid, chosen))
+    run.figure("figures_10_11", figures_10_and_11(best, grid))
+    write_atomically(run.path("figures_10_11.md"), f"![Figures 10 and 11](figures_10_11.png)\n\n{chosen}\n")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from polytri.studies.cases import shifted_geometric_mean
 from polytri.studies.table import Column, Table
 
 from support import sweep
-from support.days import SHARED, wave
+from support.days import wave
 from support.root_gap import closed
 from support.run import Record, Run, launch, parser
 
@@ -147,7 +147,7 @@ def main() -> None:
         "piecewise-linear optimum. Cuts are separated at all junctions, whose segments include the linepack arcs, at "
         "every LP until none is violated; hull adds conv(P) at every junction. A pipe is broken if over "
         f"{BROKEN:g} of its weight lies outside its best triangle. The limit is {TIME_LIMIT} s of wall time, and a "
-        f"run that reaches it counts with its bound. {SHARED} "
+        f"run that reaches it counts with its bound. "
         "Mean times are shifted geometric means of CPU time (shift 1 s)."
     )
     run.table(Table("day_cuts", "Junction cuts on short days", COLUMNS, runs, [method, conclusions(runs)], "day"))

@@ -9,11 +9,11 @@ import polytri
 from polytri.studies.table import Column, Table
 
 from support import gaslib, instances, sweep
-from support.days import SHARED, wave
+from support.days import wave
 from support.run import Record, Run, launch, parser
 
 HOURS = 24
-GASLIB = ["GasLib-11 at 1.7", "GasLib-40 at 1.05", "GasLib-134 at 1.5"]
+GASLIB = ["GasLib-11 at 1.7", "GasLib-40 at 1.1", "GasLib-134 at 1.5"]
 GROWTH = {"stand-in 0": (24, 96, 240), "GasLib-11 at 1.7": (24, 96, 240), "GasLib-134 at 1.5": (24, 96)}
 WAYS: dict[str, Record] = {
     "refinement": {"physics": "true"},
@@ -81,9 +81,8 @@ def main() -> None:
     add = options.add_argument
     add("--limit", type=float, default=120, help="seconds for each solve of the gaps' table (default: 120)")
     add("--variants", type=int, default=5, help="of the stand-in, in the gaps' table (default: 5)")
-    add("--gaps-only", action="store_true", help="leave the table of times as it is")
     args = options.parse_args()
-    run = Run("day_schedules", args, "gaps" if args.gaps_only else "")
+    run = Run("day_schedules", args)
     sizes = dict.fromkeys([*instances.STAND_INS, *GASLIB], (HOURS,)) | GROWTH
     networks, steps, limit = [*instances.STAND_INS[: args.variants], *GASLIB], HOURS, args.limit
     if args.quick:
@@ -91,14 +90,13 @@ def main() -> None:
     folder = {"folder": str(args.gaslib)}
     method = (
         f"Periodic days of {HOURS} h in equal steps, with the exits at 1 + 0.1·sin(2πt/{HOURS} h) times the nomination "
-        f"and constant entries. {SHARED}"
+        "and constant entries."
     )
 
-    if not args.gaps_only:
-        cases = [folder | {"network": network, "steps": count} for network, counts in sizes.items() for count in counts]
-        rows = sweep.sweep(run, first_schedule, cases)
-        notes = [f"{method} Each solve stops at its first true schedule, which later ones improve on.", growth(rows)]
-        run.table(Table("day_schedules", "The time to a true schedule", FIRST_COLUMNS, rows, [*notes, gaslib.CREDIT]))
+    cases = [folder | {"network": network, "steps": count} for network, counts in sizes.items() for count in counts]
+    rows = sweep.sweep(run, first_schedule, cases)
+    notes = [f"{method} Each solve stops at its first true schedule, which later ones improve on.", growth(rows)]
+    run.table(Table("day_schedules", "The time to a true schedule", FIRST_COLUMNS, rows, [*notes, gaslib.CREDIT]))
 
     cases = [
         folder | {"network": name, "steps": steps, "way": way, "limit": limit} for name in networks for way in WAYS
@@ -107,6 +105,7 @@ def main() -> None:
         f"There are {steps} steps, and the limit is on the wall time. The gap is the power over the bound, less 1, and "
         "is missing where there is no true schedule or the bound is 0. Bounds are computed in floats. Refinement has "
         "the energy cut, and starts from stationary states. SCIP's minlp gets the same propagated bounds, but no start."
+        " With the energy cut it gets all of its rows, with 12 tangents to each convex bound."
     )
     rows, notes = sweep.sweep(run, at_the_limit, cases), [f"{method} {terms}", gaslib.CREDIT]
     run.table(Table("day_gaps", "The gap of a day at the time limit", GAP_COLUMNS, rows, notes, "case"))

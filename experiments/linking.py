@@ -207,7 +207,7 @@ def main() -> None:
         "tied quantities.",
         f"The solvers run on one thread, to a gap of {GAP:.2%}. HiGHS has its defaults. SCIP's own cuts are off, "
         "as they slowed it on these models, with and without linking. Nodes and times are geometric means, shifted by "
-        "10 and by 1. Times are CPU seconds on a shared machine, and include building the model. "
+        "10 and by 1. Times are CPU seconds, and include building the model. "
         "A run that is cut off counts with what it had reached.",
         quickest(rows := summary(sample)),
     ]

@@ -22,10 +22,12 @@ from support import sweep
 from support.root_gap import closed
 from support.run import Record, Run, launch, parser
 
-GRID = (3, 5)
+GRIDS = ((4, 10), (3, 5))
+"""The first is that of the verdict on cuts. On it, many sets of three nodes have too many vertices."""
+
 STATION_GRID = (2, 2, 4)
 SHAPES = ("chain", "tree", "capped")
-MOST_VERTICES = 30_000
+MOST_VERTICES = 50_000
 TIME_LIMIT = 60
 SIZES = {0: "no hulls", 1: "one node", 2: "two nodes", 3: "three nodes", None: "exact, by branch"}
 COLUMNS = (
@@ -78,7 +80,8 @@ def trial(shape: str, seed: int, diagonal: str, grids: Sequence[Sequence[int]], 
     started = time.process_time()
     bounds = solver.bounds()
     model = solver.piecewise(bounds, solver.tables(bounds), method)
-    record: Record = {"shape": shape, "seed": seed, "diagonal": diagonal, "size": size, "variables": 0, "listed": None}
+    record: Record = {"shape": shape, "seed": seed, "diagonal": diagonal, "grid": "×".join(map(str, grids[0]))}
+    record |= {"size": size, "variables": 0, "listed": None}
     if size:
         record |= add_hulls(model, size)
         model.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
@@ -90,12 +93,12 @@ def trial(shape: str, seed: int, diagonal: str, grids: Sequence[Sequence[int]], 
 
 
 def summary(runs: Sequence[Record]) -> list[Record]:
-    """One row per shape and size. A run that was cut off counts with its bound."""
-    bound = {(r["shape"], r["seed"], r["diagonal"], r["size"]): r["bound"] for r in runs}
+    """One row per grid, shape and size. A run that was cut off counts with its bound."""
+    bound = {(r["grid"], r["shape"], r["diagonal"], r["size"]): r["bound"] for r in runs}
     rows = []
-    for shape, size in product(dict.fromkeys(r["shape"] for r in runs), SIZES):
-        some = [r for r in runs if (r["shape"], r["size"]) == (shape, size)]
-        ends = [(bound[shape, r["seed"], r["diagonal"], 0], bound[shape, r["seed"], r["diagonal"], None]) for r in some]
+    for grid, shape, size in dict.fromkeys((r["grid"], r["shape"], r["size"]) for r in runs):
+        some = [r for r in runs if (r["grid"], r["shape"], r["size"]) == (grid, shape, size)]
+        ends = [(bound[grid, shape, r["diagonal"], 0], bound[grid, shape, r["diagonal"], None]) for r in some]
         found = (closed(before, r["bound"], exact) for r, (before, exact) in zip(some, ends, strict=True))
         shares = [share for share in found if share is not None]
         if max(shares, default=0) > 1.01:
@@ -103,7 +106,7 @@ def summary(runs: Sequence[Record]) -> list[Record]:
         gap = fmean(1 - before / exact for before, exact in ends)
         rows.append(
             {
-                "networks": f"{shape}: {len(some)} diagonals, mean gap {gap:.2%}",
+                "networks": f"{shape} at {grid}: {len(some)} diagonals, mean gap {gap:.2%}",
                 "hulls": SIZES[size],
                 "gap closed": fmean(shares) if shares else None,
                 "least closed": min(shares, default=None),
@@ -123,21 +126,20 @@ def main() -> None:
     sweep.add_options(options)
     run = Run("subsystems", args := options.parse_args())
     networks = [("chain", "anti")] if args.quick else list(product(SHAPES, DIAGONALS))
-    grid, stations = ((2, 3), (2, 2, 2)) if args.quick else (GRID, STATION_GRID)
+    grids, stations = ([(2, 3)], (2, 2, 2)) if args.quick else (GRIDS, STATION_GRID)
     cases = [
         {"shape": shape, "seed": args.seed, "diagonal": diagonal, "grids": (grid, stations), "size": size}
-        for (shape, diagonal), size in product(networks, SIZES)
+        for grid, (shape, diagonal), size in product(grids, networks, SIZES)
     ]
     runs = sweep.sweep(run, trial, cases)
     run.data("subsystems_runs", runs)
     note = (
         "The first network of each shape in the verdict on cuts, not tightened, once with each diagonal. "
-        f"Pipes are on {'×'.join(map(str, grid))} and stations on "
-        f"{'×'.join(map(str, stations))}; on the verdict's finer pipe grid, three nodes have too many vertices. The "
+        f"The headings give the pipes' grid, and stations are on {'×'.join(map(str, stations))}. The "
         "gap runs from the model without the triangle condition to the piecewise-linear optimum. A row adds the hull "
         "of the arcs at every connected set of so many nodes, with the flow rows, as one variable per vertex. A set "
-        f"with over {MOST_VERTICES:,} vertices is not listed, and smaller sets take its place. Times are CPU seconds "
-        f"on a shared machine, as geometric means with a shift of 1 s. SCIP gets {TIME_LIMIT} s, and with hulls its "
+        f"with over {MOST_VERTICES:,} vertices is not listed, and smaller sets take its place. Times are CPU seconds, "
+        f"as geometric means with a shift of 1 s. SCIP gets {TIME_LIMIT} s, and with hulls its "
         "presolving, heuristics and strong branching are off."
     )
     run.table(

@@ -2,8 +2,6 @@
 
 import math
 
-SHARED = "The machine may have been shared, so the process's CPU time stands beside the wall time."
-
 
 def wave(steps: int, hours: float, phase: float = 0.0) -> dict[str, list[float]]:
     """A profile of equal steps, in which the exits follow 1 + 0.1·sin(2πt/hours + phase)."""
