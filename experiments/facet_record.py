@@ -1,4 +1,4 @@
-"""The longest list of facets that we have made, with its checks. It needs 8 GB, and an otherwise idle machine."""
+"""The longest list of facets that we have made, with its checks. It needs 12 GB, and an otherwise idle machine."""
 
 import random
 import time
