@@ -8,12 +8,14 @@ import contextvars
 import functools
 import os
 import threading
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from queue import SimpleQueue
 from typing import ParamSpec, TypeVar
 
 from polytri.deadline import deadline
+from polytri.errors import TimeLimitReached
 
 _MOST_THREADS = 32
 _NAME = "polytri-solver"
@@ -85,6 +87,8 @@ def in_own_thread(function: Callable[[], T]) -> T:
         try:
             outcome.set_result(function())
         except BaseException as error:
+            if isinstance(error, TimeLimitReached):  # scipy's factorisations must be freed in the thread that made them
+                traceback.clear_frames(error.__traceback__)
             outcome.set_exception(error)
 
     with deadline(None) as own:

@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import threading
 
 import pytest
 
+from polytri.errors import TimeLimitReached
 from polytri.threads import in_own_thread
 
 IN_A_CALLBACK = """
@@ -60,3 +62,21 @@ own_model({threads})
 def test_the_hosts_highs_keeps_working(threads):
     result = subprocess.run([sys.executable, "-c", HOST.format(threads=threads)], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_time_limit_frees_a_jobs_objects_in_its_own_thread():
+    """scipy's factorisations leave an error behind if another thread frees them."""
+    threads = []
+
+    class Factors:
+        def __del__(self):
+            threads.append(threading.current_thread())
+
+    def job():
+        _factors = Factors()
+        threads.append(threading.current_thread())
+        raise TimeLimitReached
+
+    with pytest.raises(TimeLimitReached):
+        in_own_thread(job)
+    assert threads == [threads[0]] * 2

@@ -15,7 +15,7 @@ from polytri.solving.linear import Matrix
 from polytri.solving.local import steps
 from polytri.solving.local.interior import softly_least
 
-from helpers import arc, node, write_network
+from helpers import arc, gaslib, needs_gaslib, node, write_network
 
 
 def wave(count, swing=0.1):
@@ -54,3 +54,11 @@ def test_a_station_that_the_mean_does_not_need_runs_at_the_peak(tmp_path):
     assert polytri.solve(network, physics="true").objective < 1e-4
     power = polytri.solve(polytri.over_time(network, wave(4, 0.9)), gap=0.05).schedule.power["c"]
     assert power[0] > 1 > 1e-3 > power[2]
+
+
+@needs_gaslib
+@pytest.mark.parametrize("load", [1.06, 1.08])
+def test_a_day_has_a_schedule_although_its_peak_has_no_stationary_state(load):
+    assert polytri.solve(gaslib("40", 1.1 * load), physics="true").status == "infeasible"
+    solution = polytri.solve(polytri.over_time(gaslib("40", load), wave(12)), gap=math.inf, time_limit=120)
+    assert solution.check.is_true
