@@ -24,7 +24,7 @@ JOBS = (
     *("10,000 random points in 3-D", "no-signalling, 3 inputs", "no-signalling, 3 outputs"),
 )
 TIME_LIMIT = 8
-REPEATS, REPEAT_SECONDS = 3, 2.5
+REPEATS, REPEAT_SECONDS = 5, 5.0
 
 NORMALIZ_ALONE = """
 import json, sys, PyNormaliz_cpp as normaliz

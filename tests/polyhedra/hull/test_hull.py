@@ -260,7 +260,7 @@ def test_a_library_gets_longer_while_the_native_engine_is_not_compiled(monkeypat
     assert choice._head_start() == 15
     (tmp_path / "native_0").mkdir()
     (tmp_path / "native_0" / "neighbour_search.find_neighbours-167.py311.nbi").touch()
-    assert choice._head_start() == 0.6
+    assert choice._head_start() == 1.2
 
 
 def test_without_pycddlib_normaliz_serves(monkeypatch, cli):

@@ -24,8 +24,8 @@ _SHORT_BITS = 1000
 _FEW_POINTS = 200
 """The native engine has a fixed cost for each point. For so few, that is less than starting a child process."""
 
-_LOADING_HEAD_START, _COMPILING_HEAD_START = 0.6, 15.0
-"""Seconds for which the library runs alone, so that a short job is spared loading or compiling the native engine."""
+_LOADING_HEAD_START, _COMPILING_HEAD_START = 1.2, 15.0
+"""Seconds for which the library runs alone: about as long as loading or compiling the native engine takes."""
 
 _SECONDS_PER_POINT = 1e-4
 """The native engine takes at least about this long, so the head start is longer by as much."""
@@ -73,8 +73,9 @@ def _race(library: str, rays: Matrix, settings: Settings) -> FacetRows:
 
     tries_own_order = library == "normaliz" and len(rays) >= _MANY_RAYS * len(rays[0])
     options = {"keeps_order": False} if tries_own_order else {}
-    with task("computing facets"), Child(library, rays, max(settings.threads - 1, 1), **options) as child:
-        # The thread that the native engine will take is free until then, and can try the given order.
+    threads = max(settings.threads - 1, 1) if tries_own_order else settings.threads
+    with task("computing facets"), Child(library, rays, threads, **options) as child:
+        # Until the native engine starts, the last thread tries the given order.
         with Child(library, rays, 1) if tries_own_order else nullcontext(child) as early:
             head_start = _head_start() + _SECONDS_PER_POINT * len(rays)
             if winner := first_to_answer([child, early], within=min(head_start, seconds_left())):
