@@ -229,6 +229,11 @@ def test_the_library_wins_the_race_against_a_slow_native_engine(monkeypatch):
     assert polytri.convex_hull(itertools.product((0, 1), repeat=8), time_limit=60).count == 16
 
 
+def test_normalizs_own_order_gives_the_same_facets():
+    rays, facets = [[-1, 0, 1], [0, -2, 1], [3, 1, 2], [-4, -5, 1], [0, 0, 1]], engines.load("normaliz")
+    assert sorted(facets(rays, 1, keeps_order=False)) == sorted(map(list, engines.load("native")(rays, 1)))
+
+
 def test_the_given_order_answers_if_normalizs_own_is_slow(monkeypatch):
     class OwnOrderNeverEnds(worker.Child):
         def __init__(self, engine, rays, threads, keeps_order=True):

@@ -11,9 +11,14 @@ def facets(rays: Matrix, threads: int, keeps_order: bool = True) -> Matrix:
     """The facets of the cone, inserting the rays in the order given or else in Normaliz's own."""
     callers_threads = normaliz.NmzSetNumberOfNormalizThreads(threads)
     try:
-        cone = normaliz.NmzCone(cone=rays)
+        cone = normaliz.NmzCone(cone=rays if keeps_order else _mirrored(rays))
         normaliz.NmzCompute(cone, ["SupportHyperplanes", "KeepOrder"] if keeps_order else ["SupportHyperplanes"])
         found: Matrix = normaliz.NmzResult(cone, "SupportHyperplanes")
     finally:
         normaliz.NmzSetNumberOfNormalizThreads(callers_threads)
-    return found
+    return found if keeps_order else _mirrored(found)
+
+
+def _mirrored(rows: Matrix) -> Matrix:
+    """Our rays are (−point, 1). Normaliz's own order goes by their signs, and suits the usual (point, 1)."""
+    return [[*(-value for value in row[:-1]), row[-1]] for row in rows]
