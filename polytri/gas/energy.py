@@ -8,7 +8,7 @@ same kind, for the level p².
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 
 import networkx as nx
@@ -17,6 +17,7 @@ from polytri.gas import atoms
 from polytri.gas.arcs import Arc
 from polytri.gas.days.day import Day, at_step
 from polytri.gas.interval import FORWARD, ZERO, Interval, only
+from polytri.gas.modes import Mode
 from polytri.gas.network import Network, inflow_sign, other_end
 from polytri.gas.problem import Problem
 from polytri.gas.statement import Dissipation
@@ -36,7 +37,7 @@ def add_energy_cut(problem: Problem, floor: float = 0.0, has_products: bool = Tr
     terms, room = _supply_terms(problem, level)
     dissipations: dict[str, Dissipation] = {}
     for name, arc in problem.network.arcs.items():
-        if _is_lossless(problem, arc):
+        if not _lossy(problem.modes[name].values()):
             continue
         fall = problem.sum({level[arc.start]: 1, level[arc.end]: -1})
         dissipation = _dissipation(problem, arc, fall, has_products)
@@ -82,9 +83,9 @@ class _Zones:
             self._add(node, variable, factor)
         most = room.high
         if day.start and node in day.storage.per_bar:
-            first, capacity = day.start[node], day.storage.per_bar[node] / min(day.profile.seconds)
-            self._add(node, problem.pressure(copies[-1]), capacity * first**2)
-            most += capacity * first**3
+            first, held = day.start[node], day.nodes[at_step(node, 0)].supply.low  # the capacity times that pressure
+            self._add(node, problem.pressure(copies[-1]), held * first)
+            most += held * first**2
         self._most[self._zone[node]] += most * self._weight[node]
 
     def _add_arc(self, given: Arc, arc: Arc, of_level: Dissipation | None) -> None:
@@ -98,7 +99,7 @@ class _Zones:
         leftover = 1 - gain * self._weight[given.end] / self._weight[given.start]
         if abs(leftover) > _ROUNDING:  # the arc closes a cycle whose slopes do not cancel
             self._add(given.start, problem.product(flow, start), leftover)
-        if not _is_lossless(problem, arc):
+        if _lossy(problem.modes[arc.name].values()):
             of_square = _dissipation(problem, arc, problem.sum({start: gain, end: -1}), has_products=True)
             self._add(given.end, of_square.value, 1.0)
             if of_level:
@@ -121,7 +122,7 @@ def _zones(network: Network) -> dict[str, str]:
     """The name of each node's zone. Zones end at the arcs that can lower the pressure at will."""
     zones = nx.utils.UnionFind()
     for arc in network.arcs.values():
-        if arc.has_friction or arc.takes_power or all(ZERO in (mode.flow, mode.drop) for mode in arc.modes):
+        if arc.has_friction or arc.takes_power or not _lossy(arc.modes):
             zones.union(arc.start, arc.end)
     return {node: zones[node] for node in network.nodes}
 
@@ -140,9 +141,9 @@ def _supply_terms(problem: Problem, level: Mapping[str, int]) -> tuple[dict[int,
     return terms, room
 
 
-def _is_lossless(problem: Problem, arc: Arc) -> bool:
-    """Whether each of its modes has no flow, or no fall of pressure."""
-    return all(ZERO in (mode.flow, mode.drop) for mode in problem.modes[arc.name].values())
+def _lossy(modes: Iterable[Mode]) -> list[Mode]:
+    """Those that allow both a flow and a fall of pressure."""
+    return [mode for mode in modes if ZERO not in (mode.flow, mode.drop)]
 
 
 def _dissipation(problem: Problem, arc: Arc, fall: int, has_products: bool) -> Dissipation:
@@ -173,5 +174,5 @@ def _never_gains(problem: Problem, arc: Arc) -> bool:
     """Whether the pressure never rises along the flow."""
     if arc.has_friction:
         return arc.detached(problem.network).is_level
-    moving = (mode for mode in problem.modes[arc.name].values() if ZERO not in (mode.flow, mode.drop))
+    moving = _lossy(problem.modes[arc.name].values())
     return all(min(mode.flow.low, mode.drop.low) >= 0 or max(mode.flow.high, mode.drop.high) <= 0 for mode in moving)
