@@ -104,7 +104,7 @@ def checked(rows: int, columns: int, decimals: int, checkpoint: str, seed: int) 
         raise AssertionError("a facet may be listed twice")
     sample = saved.rows(np.array(random.Random(seed).sample(range(len(saved)), min(SAMPLE, len(saved)))))
     for row in sample:
-        checks.check_facet(checks.inequality(row))
+        checks.check_row(row)
     neighbours = list(map(list, {tuple(neighbour) for row in sample for neighbour in checks.neighbours(row)}))
     if not saved.holds(neighbours):
         raise AssertionError("a neighbour of a listed facet is missing")

@@ -14,6 +14,7 @@ from pyscipopt import SCIP_PARAMSETTING
 
 import polytri
 from polytri.embedding.core_rows import objectives_over
+from polytri.studies.cases import shifted_geometric_mean
 from polytri.studies.table import Column, Table
 
 from support import other_fields, sweep
@@ -136,11 +137,6 @@ def trial(family: str, seed: str, size: Sequence[int], base: str, extra: str, so
     return record | {"building": building}
 
 
-def _mean(values: Sequence[float], shift: float) -> float:
-    """The shifted geometric mean, which neither tiny nor huge values dominate."""
-    return statistics.geometric_mean([value + shift for value in values]) - shift
-
-
 def summary(sample: Sequence[Record]) -> list[Record]:
     """One row per group and method. A gap is measured from the best value that any method found on the same grids."""
 
@@ -159,8 +155,8 @@ def summary(sample: Sequence[Record]) -> list[Record]:
         for solver in SOLVERS:
             runs = [r for r in some if r["solver"] == solver]
             row[f"{solver} solved"] = sum(r["solved"] for r in runs)
-            row[f"{solver} nodes"] = round(_mean([r["nodes"] for r in runs], 10))
-            row[f"{solver} seconds"] = _mean([r["seconds"] for r in runs], 1)
+            row[f"{solver} nodes"] = round(shifted_geometric_mean([r["nodes"] for r in runs], 10))
+            row[f"{solver} seconds"] = shifted_geometric_mean([r["seconds"] for r in runs], 1)
         rows.append(row)
     return rows
 

@@ -31,18 +31,18 @@ class FacetChecks:
         self.points = [coprime([*(-vertex[j] for j in self._affine.kept), 1]) for vertex in dense]
 
     def check_facet(self, facet: Constraint) -> None:
-        """The inequality holds at every vertex, and its tight vertices span a hyperplane."""
+        """The inequality is in the normal form, and passes `check_row`."""
         row = self._row(facet)
         if sum(map(bool, facet.coefficients)) != sum(map(bool, row[:-1])):
             raise AssertionError(f"{facet} is not in the normal form")
-        if min(slack(row, point) for point in self.points) != 0:
-            raise AssertionError(f"{facet} is not valid, or nowhere tight")
-        if fmpz_mat(self._tight(row)).rank() != self._affine.dimension:
-            raise AssertionError(f"{facet} is no facet")
+        self.check_row(row)
 
-    def inequality(self, row: Sequence[int]) -> Constraint:
-        """The inequality that a row (a, rhs) stands for."""
-        return self._affine.inequality(row[:-1], row[-1])
+    def check_row(self, row: Vector) -> None:
+        """The row holds at every vertex, and its tight vertices span a hyperplane."""
+        if min(slack(row, point) for point in self.points) != 0:
+            raise AssertionError(f"{row} is not valid, or nowhere tight")
+        if fmpz_mat(self._tight(row)).rank() != self._affine.dimension:
+            raise AssertionError(f"{row} is no facet")
 
     def _row(self, facet: Constraint) -> Vector:
         return [*(facet.coefficients[j] for j in self._affine.kept), facet.rhs]
