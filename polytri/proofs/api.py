@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import Any
 
-from polytri.errors import InputError, TimeLimitReached, VerificationError
+from polytri.errors import InputError, VerificationError
 from polytri.gas.arcs.machines import machine_stations
 from polytri.gas.data.blocks import between_stations
 from polytri.gas.data.network import Network
@@ -15,14 +15,16 @@ from polytri.gas.data.objectives import with_objective
 from polytri.gas.stating.bounds import Infeasible
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.deadline import deadline
-from polytri.plumbing.interruption import despite_one_press, note_press
+from polytri.plumbing.interruption import note_press
 from polytri.proofs import check, grids
 from polytri.proofs.cell_search import CellSearch
+from polytri.proofs.clock import ProofClock
 from polytri.proofs.document import Json, least_slack, network_json
 from polytri.proofs.prices import proof_by_prices
 from polytri.proofs.proof import Proof
-from polytri.proofs.search import Finding, search_proof
+from polytri.proofs.search import search_proof
 from polytri.proofs.statement import TracedModel
+from polytri.proofs.steps import Finding, trivial_finding
 from polytri.proofs.witness import Witness, claimed, slack_and_power
 from polytri.settings import GRID_SETTINGS, takes_settings
 from polytri.solving.api import answer
@@ -39,9 +41,6 @@ _INFEASIBLE_SLACKS = (Decimal("1e-5"), Decimal("1e-8"))
 
 _FEW_ARCS = 60
 """With no more arcs than this, boxes prove a day sooner than prices do, and to any gap."""
-
-_TRIVIAL = Finding(math.inf, True, [["close"]])
-"""No state takes less than 0 MW."""
 
 _UNTIGHTENED = "tightening left no bounds to lay the grid on, so it is laid on the given ones"
 
@@ -90,15 +89,16 @@ def prove(
         raise InputError(f"prove has no setting {strays[0]}; use gap, time_limit, objective, {', '.join(GRID_OPTIONS)}")
     settings = {"gap": gap, "time_limit": time_limit, "objective": objective}
     solver = new_solver(network, (grid or {"physics": "true"}) | settings)
-    with solver.clock.running("proving"):
-        proof, is_interrupted = _on_grids(solver) if grid else _in_true_physics(solver)
+    solver.clock = clock = ProofClock(solver.settings.time_limit)
+    with clock.running("proving"):
+        proof = _on_grids(solver, clock) if grid else _in_true_physics(solver, clock)
     if objective == "fuel":
         proof.data["objective"] = objective
     try:
-        _, was_pressed = despite_one_press(proof.verify)
+        clock.finish(proof.verify)
     except VerificationError as fault:
         raise VerificationError(f"the search found a proof that fails, which is a fault of polytri: {fault}") from None
-    if is_interrupted or was_pressed:
+    if clock.is_interrupted:
         note_press(caller=inspect.stack(0)[1].frame.f_code)
     return proof
 
@@ -116,41 +116,38 @@ def expected_network(network: Network, proof: Json) -> Json:
         raise VerificationError(f"it holds, but its grid cannot be laid on this network: {reason}") from None
 
 
-def _in_true_physics(solver: Solver) -> tuple[Proof, bool]:
-    """The proof, and whether Ctrl-C cut it short. `solve` only supplies a first state."""
-    network, clock, wanted = solver.network, solver.clock, solver.settings.gap
+def _in_true_physics(solver: Solver, clock: ProofClock) -> Proof:
+    """`solve` only supplies a first state. Without one we try to prove that there is none, and else a bound."""
+    network, wanted = solver.network, solver.settings.gap
     gap, stored = Gap(_GAP if wanted is None else wanted), network_json(network)
     floor = least_slack(stored)
     with deadline(clock.left / 2):  # a state that is nearer to the optimum leaves the proof more room
         solution = answer(Solver(network, solver.settings, Gap(gap.relative / 2, gap.absolute / 2), clock))
     witness = Witness(network, stored, gap)
     witness.offer(solution)
-    is_interrupted = solution.status == "interrupted"
+    clock.is_interrupted = solution.status == "interrupted"
 
     for slack, share_of_time in zip(_INFEASIBLE_SLACKS, (0.5, 1), strict=True):
         if witness.state:
             break
         slack = max(slack, floor)
-        with deadline(0 if is_interrupted else share_of_time * clock.left):
+        with deadline(share_of_time * clock.left):
             outcome = search_proof(stored, slack, witness, (), clock)
-        is_interrupted |= outcome.is_interrupted
-        if outcome.is_complete or is_interrupted:
+        if outcome.is_complete or clock.is_interrupted:
             break
     aim = None
     while witness.state and witness.aim != aim:
-        aim, slack, outcome = witness.aim, witness.slack, _TRIVIAL
-        if witness.target > 0:
-            with deadline(0 if is_interrupted else None):
-                if network.traits.is_priced and len(network.arcs) > _FEW_ARCS and not machine_stations(network):
-                    outcome = proof_by_prices(network, stored, slack, witness.power, witness.target)
-                else:
-                    aside = network.arcs.keys() - between_stations(network)
-                    outcome = search_proof(stored, slack, witness, aside, clock)
-            is_interrupted |= outcome.is_interrupted
+        aim, slack, outcome = witness.aim, witness.slack, trivial_finding(is_complete=witness.target <= 0)
+        if outcome.is_complete:
+            break
+        if network.traits.is_priced and len(network.arcs) > _FEW_ARCS and not machine_stations(network):
+            with clock.searching():
+                outcome = proof_by_prices(network, stored, slack, witness.power, witness.target)
+        else:
+            outcome = search_proof(stored, slack, witness, network.arcs.keys() - between_stations(network), clock)
 
     proof = _written(stored, slack, witness.state, witness.target, outcome, {})
-    notes = (*_notes_on_verdict(solution, witness, outcome), *proof.notes)
-    return replace(proof, notes=notes), is_interrupted
+    return replace(proof, notes=(*_notes_on_verdict(solution, witness, outcome), *proof.notes))
 
 
 def _notes_on_verdict(solution: Solution, witness: Witness, outcome: Finding) -> list[str]:
@@ -166,32 +163,31 @@ def _notes_on_verdict(solution: Solution, witness: Witness, outcome: Finding) ->
     return []
 
 
-def _on_grids(solver: Solver) -> tuple[Proof, bool]:
-    """The proof, and whether Ctrl-C cut it short."""
+def _on_grids(solver: Solver, clock: ProofClock) -> Proof:
+    """The proof is about the very model that `solve` builds with the same settings."""
     settings = solver.settings
     try:
-        model = grids.laid_out(solver)
+        bounds = solver.bounds()
+        tables = solver.tables(bounds)
     except Infeasible as reason:
         if not settings.tighten:
             remedy = "that proves nothing, so leave out the grid options for a proof about the true physics"
             raise InputError(f"no grid can be laid on {solver.network.name}, as {reason}; {remedy}") from None
-        proof, is_interrupted = _on_grids(Solver(solver.network, replace(settings, tighten=False), clock=solver.clock))
-        return replace(proof, notes=(_UNTIGHTENED, *proof.notes)), is_interrupted
-    slack, target = least_slack(model.network), math.inf
-    options = json.loads(json.dumps({name: getattr(settings, name) for name in GRID_OPTIONS}))  # lists for tuples
-    try:
-        search = CellSearch(model)
-    except TimeLimitReached:  # in the first LP
-        return _written(model.network, slack, None, target, Finding(0.0, False, [["close"]]), {"grids": options}), False
-    is_interrupted = search.run(solver.clock)
+        proof = _on_grids(Solver(solver.network, replace(settings, tighten=False), clock=clock), clock)
+        return replace(proof, notes=(_UNTIGHTENED, *proof.notes))
+    stored = grids.gridded_json(solver.network, bounds, tables)
+    slack, target = least_slack(stored), math.inf
+    search = CellSearch(stored, tables.values())
+    with clock.searching():
+        search.run(clock)
     if search.state:
-        slack, power = slack_and_power(model.network, search.state)
+        slack, power = slack_and_power(stored, search.state)
         target = Gap(_GRID_GAP if settings.gap is None else settings.gap, 100 * float(slack)).cutoff(power)
-    outcome, was_pressed = _TRIVIAL, False
+    outcome = trivial_finding(is_complete=True)
     if target > 0:
-        outcome, was_pressed = despite_one_press(lambda: search.outcome(TracedModel(model.network, slack), target))
-    proof = _written(model.network, slack, search.state, target, outcome, {"grids": options})
-    return proof, is_interrupted or was_pressed
+        outcome = clock.finish(lambda: search.outcome(TracedModel(stored, slack), target))
+    options = json.loads(json.dumps({name: getattr(settings, name) for name in GRID_OPTIONS}))  # lists for tuples
+    return _written(stored, slack, search.state, target, outcome, {"grids": options})
 
 
 def _written(network: Json, slack: Decimal, state: Json | None, target: float, outcome: Finding, more: Json) -> Proof:

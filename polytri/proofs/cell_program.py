@@ -1,21 +1,23 @@
 """The LP over the cells that are left of each grid, and its multipliers as a step of a proof."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
+from polytri.model.envelope import Reason
 from polytri.model.interval import ZERO
 from polytri.model.linear import LinearProgram, Matrix
 from polytri.model.propagation import Array
 from polytri.model.statement import LinearRow, Statement, Switch
+from polytri.piecewise.tables import ArcTable
 from polytri.proofs import check
 from polytri.proofs.document import Json, text
-from polytri.proofs.grids import GridModel, Masks, incidence
+from polytri.proofs.grids import Masks, incidence
 from polytri.proofs.statement import TracedModel, converted, outward
-from polytri.proofs.steps import ProofStep, short
+from polytri.proofs.steps import ProofStep, written_multipliers
 
 _TOLERANCES = (1e-9, 1e-7)
 """Of the LP solver. A millionth of the optimum leaves no room for its usual one, which is tried if the first fails."""
@@ -29,39 +31,44 @@ class Solved(NamedTuple):
     duals: Array
 
 
+def _add_grid(statement: Statement, grid: check.Grid) -> range:
+    """Make the grid's variables a convex combination of all its points, and return the new λ."""
+    weights = statement.shares(len(grid.points))
+    for variable, column in zip(grid.variables, zip(*grid.points, strict=True), strict=True):
+        terms = {weight: -float(value) for weight, value in zip(weights, column, strict=True) if value}
+        statement.require({variable: 1, **terms}, ZERO)
+    return weights
+
+
 class CellProgram:
     """It has the variables of the checker's model, with next to no slack, and a λ for every point."""
 
-    def __init__(self, grids: GridModel) -> None:
-        self.model = model = TracedModel(grids.network, Decimal("1e-13"))
-        self.incidences = list(map(incidence, grids.tables))
+    def __init__(self, stored: Json, tables: Iterable[ArcTable]) -> None:
+        self.model = model = TracedModel(stored, Decimal("1e-13"))
+        self.incidences = list(map(incidence, tables))
         self.grids: list[check.Grid] = [found for found in model.constraints if isinstance(found, check.Grid)]
         self.switches: dict[int, int] = {}
         """For each indicator of a decision, the place of its switch."""
         self.weights: list[range] = []
-        self._origins: list[int] = []
-        self._statement = statement = Statement()
+        """For each grid, the variables of its λ."""
+        statement, origins = Statement(), list[int]()
         for extent in model.box:
             statement.variable(outward(extent) if isinstance(extent, check.Range) else ZERO)
         for place, constraint in enumerate(model.constraints):
             if isinstance(constraint, check.Grid):
-                self._add_grid(constraint)
+                self.weights.append(_add_grid(statement, constraint))
             elif isinstance(row := converted(constraint, 0.0), Switch):
                 statement.constraints += statement.switch_rows(row)
                 self.switches |= dict.fromkeys(row.indicators, place)
-            elif isinstance(row, LinearRow):
+            elif isinstance(row, LinearRow):  # the squared pressures play no part on a grid
                 statement.constraints.append(row)
-            self._origins += [place] * (len(statement.constraints) - len(self._origins))
-        self._rows = [row for row in statement.constraints if isinstance(row, LinearRow)]
+            origins += [place] * (len(statement.constraints) - len(origins))
+        self._origins = np.array(origins)
+        """For each row of the LP, the place of the model's constraint that it stands for."""
+        self._matrix = Matrix.of([row for row in statement.constraints if isinstance(row, LinearRow)])
         self._low, self._high = np.array(statement.low), np.array(statement.high)
         self._program = LinearProgram()
-        self._program.load(Matrix.of(self._rows), self._low, self._high)
-
-    def _add_grid(self, grid: check.Grid) -> None:
-        self.weights.append(weights := self._statement.shares(len(grid.points)))
-        for variable, column in zip(grid.variables, zip(*grid.points, strict=True), strict=True):
-            terms = {weight: -float(value) for weight, value in zip(weights, column, strict=True) if value}
-            self._statement.require({variable: 1, **terms}, ZERO)
+        self._program.load(self._matrix, self._low, self._high)
 
     def solve(self, cells: Sequence[Masks], fixed: Mapping[int, float]) -> Solved:
         """The least power with these cells of each grid, and with these indicators fixed."""
@@ -80,20 +87,10 @@ class CellProgram:
         return Solved(value, self._program.values(), np.array(duals))
 
     def multipliers(self, duals: Array) -> list[ProofStep]:
-        """A row keeps its multiplier. The rows that stand for a grid or a switch add up to its linear function."""
-        found, functions = [], dict[int, dict[int, float]]()
-        for index in np.flatnonzero(duals).tolist():
-            place, row, multiplier = self._origins[index], self._rows[index], float(duals[index])
-            if isinstance(self.model.constraints[place], check.Row):
-                found += [[place, short(multiplier, 12)]] * math.isfinite(row.allowed[multiplier < 0])
-                continue
-            function = functions.setdefault(place, {})
-            for variable, factor in zip(row.variables, row.coefficients, strict=True):
-                if variable < len(self.model.box):
-                    function[variable] = function.get(variable, 0.0) + multiplier * factor
-        for place, function in functions.items():
-            found.append([place, *(short(function.get(v, 0.0), 12) for v in self.model.constraints[place].variables)])
-        return found
+        """The duals as a step lists them. One that leans on an infinite side of its row is noise, and is left out."""
+        sides = np.where(duals < 0, self._matrix.high, self._matrix.low)
+        rows = np.flatnonzero((duals != 0) & np.isfinite(sides))
+        return written_multipliers(self.model, Reason(rows, duals[rows], self._matrix, self._origins), digits=12)
 
     def state(self, values: Array) -> Json:
         """A solution whose λ lie in one cell of each grid, as the checker takes it."""

@@ -4,24 +4,23 @@ It is best-first, so the first solution that meets the set condition is optimal.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 import numpy as np
 
-from polytri.errors import TimeLimitReached
 from polytri.model.best_first import BestFirst
+from polytri.piecewise.tables import ArcTable
 from polytri.plumbing.clock import Clock
 from polytri.plumbing.deadline import check_deadline
 from polytri.plumbing.threads import runs_in_own_thread
 from polytri.proofs import check
 from polytri.proofs.cell_program import CellProgram, Solved
 from polytri.proofs.document import Json
-from polytri.proofs.grids import GridModel, Masks, divisions
-from polytri.proofs.search import Finding
-from polytri.proofs.steps import BEYOND_ALL, ProofStep
+from polytri.proofs.grids import Masks, divisions
+from polytri.proofs.steps import BEYOND_ALL, Finding, ProofStep, trivial_finding
 
 _NOISE = 1e-11
 """Less weight than this outside the best cell is rounding."""
@@ -37,7 +36,8 @@ class _CellsLeft:
     cells: list[Masks]
     fixed: dict[int, float]
     solved: Solved
-    split: ProofStep = field(default_factory=list)
+    opening: list[ProofStep]
+    """The steps after which this is the checker's top box. Those of a first part begin with the split."""
     parts: list["_CellsLeft"] = field(default_factory=list)
 
 
@@ -52,70 +52,68 @@ class _Branch(NamedTuple):
 class CellSearch:
     """The tree. After `run`, `state` is the optimum if one was found."""
 
-    def __init__(self, grids: GridModel) -> None:
-        self._program = program = CellProgram(grids)
-        self._divisions = list(map(divisions, grids.tables))
-        self._gains: list[list[float]] = [[] for _ in grids.tables]
+    def __init__(self, stored: Json, tables: Collection[ArcTable]) -> None:
+        self._program = CellProgram(stored, tables)
+        self._divisions = list(map(divisions, tables))
+        self._gains: list[list[float]] = [[] for _ in tables]
         """Per grid, by how much its branches have raised the bound per unit of weight."""
-        self._root = self._node([np.ones(len(has_point), bool) for has_point in program.incidences], {})
+        self._root: _CellsLeft | None = None
         self.state: Json | None = None
 
-    def _node(self, cells: list[Masks], fixed: dict[int, float]) -> _CellsLeft:
-        return _CellsLeft(cells, fixed, self._program.solve(cells, fixed))
-
-    def run(self, clock: Clock) -> bool:
-        """Search until the optimum is found or the time is up. True if Ctrl-C ended it."""
-        try:
-            self._search(clock)
-        except TimeLimitReached:
-            pass
-        except KeyboardInterrupt:
-            return True
-        return False
+    def _node(self, cells: list[Masks], fixed: dict[int, float], opening: list[ProofStep]) -> _CellsLeft:
+        return _CellsLeft(cells, fixed, self._program.solve(cells, fixed), opening)
 
     @runs_in_own_thread
-    def _search(self, clock: Clock) -> None:
+    def run(self, clock: Clock) -> None:
+        """Search until the optimum is found. If a time limit or Ctrl-C ends this, the tree still has an `outcome`."""
+        self._root = self._node([np.ones(len(has_point), bool) for has_point in self._program.incidences], {}, [])
         waiting = BestFirst[_CellsLeft]()
         waiting.push(self._root.solved.value, self._root)
         while math.isfinite(waiting.bound):
             check_deadline("branching on cells")
             clock.report(lambda: f"{len(waiting):,} open nodes, bound {waiting.bound:.4f} MW")
             _, node = waiting.pop()
-            if not self._branch(node):
+            node.parts = self._split_by_cells(node) or self._split_by_decision(node)
+            if not node.parts:
                 self.state = self._program.state(node.solved.values)
                 return
             node.solved = node.solved._replace(values=np.zeros(0))
             for part in node.parts:
                 waiting.push(round(part.solved.value, 8), part)
 
-    def _branch(self, node: _CellsLeft) -> bool:
-        """Give the node its two parts. False if its solution needs none."""
-        best, best_gain = None, -1.0
+    def _split_by_cells(self, node: _CellsLeft) -> list[_CellsLeft]:
+        """The two parts of the branch that raises the bound most. There are none if each grid's λ lie in one cell."""
+        best, best_gain = list[_CellsLeft](), -1.0
+        most_rise = 1 + node.solved.value / 10
         for branch in sorted(self._branches(node), key=self._estimate, reverse=True):
-            if best is None or len(self._gains[branch.grid]) < _RELIABLE:
+            if not best or len(self._gains[branch.grid]) < _RELIABLE:
                 parts = self._parts(node, branch)
-                rises = (
-                    min(max(part.solved.value - node.solved.value, 1e-6), 1 + node.solved.value / 10) for part in parts
-                )
+                rises = (min(max(part.solved.value - node.solved.value, 1e-6), most_rise) for part in parts)
                 gain = math.sqrt(math.prod(rises))
                 self._gains[branch.grid].append(gain / max(branch.weight, 0.01))
-                best, best_gain = ((branch, parts), gain) if gain > best_gain else (best, best_gain)
-        if best:
-            branch, node.parts = best
-            node.split = ["split", self._program.grids[branch.grid].left, np.flatnonzero(branch.cells).tolist()]
-            return True
-        for indicator in self._program.switches:
-            if _NOISE < node.solved.values[indicator] < 1 - 1e3 * _NOISE:
-                node.parts = [self._node(node.cells, node.fixed | {indicator: value}) for value in (0.0, 1.0)]
-                node.split = ["split", indicator, "0.5"]
-                return True
-        return False
+                if gain > best_gain:
+                    best, best_gain = parts, gain
+        return best
 
     def _parts(self, node: _CellsLeft, branch: _Branch) -> list[_CellsLeft]:
-        sides = branch.cells, node.cells[branch.grid] & ~branch.cells
-        return [
-            self._node([*node.cells[: branch.grid], side, *node.cells[branch.grid + 1 :]], node.fixed) for side in sides
-        ]
+        inside, outside = node.cells.copy(), node.cells.copy()
+        inside[branch.grid], outside[branch.grid] = branch.cells, node.cells[branch.grid] & ~branch.cells
+        split = ["split", self._program.grids[branch.grid].left, np.flatnonzero(branch.cells).tolist()]
+        return [self._node(inside, node.fixed, [split]), self._node(outside, node.fixed, [])]
+
+    def _split_by_decision(self, node: _CellsLeft) -> list[_CellsLeft]:
+        """The parts in which a decision is not taken, and taken. There are none if each indicator is 0 or 1."""
+        for indicator in self._program.switches:
+            if _NOISE < node.solved.values[indicator] < 1 - 1e3 * _NOISE:
+                openings = [["split", indicator, "0.5"], self._fixing(indicator, -1)], [self._fixing(indicator, 1)]
+                return [self._node(node.cells, node.fixed | {indicator: value}, openings[value]) for value in (0, 1)]
+        return []
+
+    def _fixing(self, indicator: int, sign: int) -> ProofStep:
+        """After a split at ½, the switch shows that an indicator is 0 (for the sign −1) or 1."""
+        place = self._program.switches[indicator]
+        function = [str(sign * (other == indicator)) for other in self._program.model.constraints[place].variables]
+        return ["narrow", indicator, sign, str(max(sign, 0)), [[place, *function]]]
 
     def _estimate(self, branch: _Branch) -> float:
         gains = self._gains[branch.grid][-50:]
@@ -136,27 +134,20 @@ class CellSearch:
 
     def outcome(self, model: check.Model, target: float) -> Finding:
         """The tree as steps. A node that reaches the target needs no parts. Each leaf's bound is worked out exactly."""
-        steps, least = list[ProofStep](), check.INF
-        waiting: list[tuple[_CellsLeft, list[ProofStep]]] = [(self._root, [])]
+        is_empty = check.Boxes(model, check.INF).is_empty  # where bounds cross, the LP gives no ray, and none is needed
+        if is_empty or self._root is None:
+            return trivial_finding(is_complete=is_empty)
+        steps, least, waiting = list[ProofStep](), check.INF, [self._root]
         while waiting:
-            node, opening = waiting.pop()
-            steps += opening
+            node = waiting.pop()
+            steps += node.opening
             shown, step = self._bound(model, node) if node.solved.value > target or not node.parts else (-check.INF, [])
             if shown > target or not node.parts:
                 steps += [step, ["close"]] if shown > 0 else [["close"]]
                 least = min(least, max(shown, check.ZERO))
-                continue
-            steps.append(node.split)
-            waiting += [(part, self._fixing(node.split[1], part)) for part in reversed(node.parts)]
+            else:
+                waiting += reversed(node.parts)
         return Finding(float(least) * (1 - 1e-15), least > target * (1 + 1e-8) or least == check.INF, steps)
-
-    def _fixing(self, variable: int, part: _CellsLeft) -> list[ProofStep]:
-        """After a split at ½, the switch shows that an indicator is 0 or 1."""
-        if variable not in part.fixed:
-            return []
-        place, sign = self._program.switches[variable], 1 if part.fixed[variable] else -1
-        function = [str(sign * (other == variable)) for other in self._program.model.constraints[place].variables]
-        return [["narrow", variable, sign, str(max(sign, 0)), [[place, *function]]]]
 
     def _bound(self, model: check.Model, node: _CellsLeft) -> tuple[Decimal, ProofStep]:
         """What the node's multipliers show of the power, and the step that says so."""

@@ -1,14 +1,14 @@
 """A network and a state as a proof's file holds them, and the test whether a proof is about a given network."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal, localcontext
 from typing import Any
 
 from polytri.errors import InputError
-from polytri.gas.arcs import Arc, ControlValve, Linepack, Loss, MachineStation, Pipe, Resistor, Station, Valve
-from polytri.gas.arcs.machines import machine_stations
+from polytri.gas.arcs import ControlValve, Loss, MachineStation, Station
 from polytri.gas.checking.true_laws import drag_constant, pipe_constants
+from polytri.gas.data.decisions import Decision
 from polytri.gas.data.network import Network
 from polytri.gas.tolerances import LOWEST_PRESSURE
 from polytri.model.interval import Interval
@@ -32,27 +32,29 @@ def text(value: float) -> str | None:
     return repr(float(value) if abs(value) > 1e-90 else 0.0) if math.isfinite(value) else None
 
 
-def span(extent: Interval) -> list[str | None]:
-    """The least and the greatest value of the interval, as a proof holds them."""
-    return list(map(text, extent))
+def with_texts(data: Any) -> Any:
+    """Nested data as a proof holds them: each number as its `text`, and each interval as a list of two."""
+    if isinstance(data, dict):
+        return {key: with_texts(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return list(map(with_texts, data))
+    return data if isinstance(data, str | bool | None) else text(data)
 
 
 def network_json(network: Network, arcs: Json | None = None) -> Json:
     """All that the checker needs. `arcs` replaces the arcs, for a proof about grids."""
     nodes = {
-        name: {"pressure": span(node.pressure.meet(Interval(LOWEST_PRESSURE))), "supply": span(node.supply)}
+        name: {"pressure": node.pressure.meet(Interval(LOWEST_PRESSURE)), "supply": node.supply}
         for name, node in network.nodes.items()
     }
-    decisions = [
-        [
-            {name: {"states": list(own.states), "flow": span(own.flow)} for name, own in decision.settings.items()}
-            for decision in group.decisions
-        ]
-        for group in network.decisions
-    ]
-    constants = {"z_slope": text(network.gas.z_slope), "kappa": text(network.gas.isentropic_exponent)}
-    arcs = arcs or {name: _arc_json(network, arc) for name, arc in network.arcs.items()}
-    return {"name": network.name, **constants, "nodes": nodes, "arcs": arcs, "decisions": decisions}
+    groups = [list(map(_decision_data, group.decisions)) for group in network.decisions]
+    gas = {"z_slope": network.gas.z_slope, "kappa": network.gas.isentropic_exponent}
+    arcs = arcs or with_texts({name: _arc_data(network, arc) for name, arc in network.arcs.items()})
+    return {"name": network.name, **with_texts(gas | {"nodes": nodes}), "arcs": arcs, "decisions": with_texts(groups)}
+
+
+def _decision_data(decision: Decision) -> Json:
+    return {name: {"states": list(own.states), "flow": own.flow} for name, own in decision.settings.items()}
 
 
 def least_slack(stored: Json) -> Decimal:
@@ -64,86 +66,53 @@ def least_slack(stored: Json) -> Decimal:
         raise InputError(f"{stored['name']} does not fit the format of proofs ({reason}); change that value") from None
 
 
-def _arc_json(network: Network, arc: Arc) -> Json:
-    kind = "machineStation" if isinstance(arc, MachineStation) else arc.kind
-    if kind not in _DATA:
-        raise InputError(f"the checker does not know the kind {arc.kind} of {arc.name}, so nothing can be proven")
-    return {"kind": kind, "from": arc.start, "to": arc.end, "flow": span(arc.flow), **_DATA[kind](network, arc)}
+def _arc_data(network: Network, arc: Any) -> Json:
+    """The arc's keys in the format, with their numbers as floats."""
+    gas, kind = network.gas, "machineStation" if isinstance(arc, MachineStation) else arc.kind
+    data = {"kind": kind, "from": arc.start, "to": arc.end, "flow": arc.flow}
+    match kind:
+        case "shortPipe" | "anyPressureArc":
+            return data
+        case "valve":
+            return data | {"max_difference": arc.max_difference}
+        case "resistor":
+            return data | {"loss": _loss_data(network, arc.loss)}
+        case "pipe":
+            gain, resistance = pipe_constants(network, arc)
+            return data | {"gain": gain, "resistance": resistance, "max_pressure": arc.max_pressure}
+        case "linepack":
+            return data | {"capacity": arc.capacity}
+        case "controlValve":
+            return data | _regulated_data(network, arc, -math.inf) | {"reduction": arc.reduction}
+        case "compressorStation":
+            factor = gas.energy / gas.power_exponent / arc.efficiency / 1e6
+            limits = {"max_ratio": arc.max_ratio, "max_power": arc.max_power}
+            return data | _regulated_data(network, arc, LOWEST_PRESSURE) | {"power_factor": factor} | limits
+        case "machineStation":
+            return data | _regulated_data(network, arc, LOWEST_PRESSURE) | machines_data(network, arc)
+    raise InputError(f"the checker does not know the kind {arc.kind} of {arc.name}, so nothing can be proven")
 
 
-def _pipe(network: Network, pipe: Pipe) -> Json:
-    gain, resistance = pipe_constants(network, pipe)
-    return {"gain": text(gain), "resistance": text(resistance), "max_pressure": text(pipe.max_pressure)}
+def _loss_data(network: Network, loss: Loss) -> Json:
+    return {"fixed": loss.fixed, "drag": drag_constant(network.gas, loss)}
 
 
-def _loss(network: Network, loss: Loss) -> Json:
-    return {"fixed": text(loss.fixed), "drag": text(drag_constant(network.gas, loss))}
-
-
-def _regulated(network: Network, arc: ControlValve | Station, least_inlet: float) -> Json:
+def _regulated_data(network: Network, arc: ControlValve | Station, least_inlet: float) -> Json:
+    """The keys that control valves and stations share."""
     min_inlet, max_outlet = arc.inner_limits
-    losses = {"inlet": _loss(network, arc.inlet_loss), "outlet": _loss(network, arc.outlet_loss)}
-    limits = {"min_inlet": text(max(min_inlet, least_inlet)), "max_outlet": text(max_outlet)}
-    return losses | limits | {"bypass": bool(arc.has_bypass)}
-
-
-def _control_valve(network: Network, valve: ControlValve) -> Json:
-    return _regulated(network, valve, -math.inf) | {"reduction": span(valve.reduction)}
-
-
-def _station(network: Network, station: Station) -> Json:
-    factor = network.gas.energy / network.gas.power_exponent / station.efficiency / 1e6
-    limits = {"max_ratio": text(station.max_ratio), "max_power": text(station.max_power)}
-    return _regulated(network, station, LOWEST_PRESSURE) | {"power_factor": text(factor)} | limits
-
-
-def _machine_station(network: Network, station: MachineStation) -> Json:
-    return {**_regulated(network, station, LOWEST_PRESSURE), **_with_texts(machines_data(network, station))}
-
-
-def _with_texts(data: Any) -> Any:
-    """Nested data, with each number as its text."""
-    if isinstance(data, dict):
-        return {key: _with_texts(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return list(map(_with_texts, data))
-    return data if isinstance(data, str | bool | None) else text(data)
-
-
-def _resistor(network: Network, resistor: Resistor) -> Json:
-    return {"loss": _loss(network, resistor.loss)}
-
-
-def _valve(_: Network, valve: Valve) -> Json:
-    return {"max_difference": text(valve.max_difference)}
-
-
-def _linepack(_: Network, arc: Linepack) -> Json:
-    return {"capacity": text(arc.capacity)}
-
-
-_DATA: dict[str, Callable[[Network, Any], Json]] = {
-    "pipe": _pipe,
-    "resistor": _resistor,
-    "valve": _valve,
-    "controlValve": _control_valve,
-    "compressorStation": _station,
-    "machineStation": _machine_station,
-    "linepack": _linepack,
-    **dict.fromkeys(("shortPipe", "anyPressureArc"), lambda *_: {}),
-}
+    losses = {"inlet": _loss_data(network, arc.inlet_loss), "outlet": _loss_data(network, arc.outlet_loss)}
+    return losses | {"min_inlet": max(min_inlet, least_inlet), "max_outlet": max_outlet, "bypass": bool(arc.has_bypass)}
 
 
 def state_json(network: Network, found: Any) -> Json:
     """The `pressure`, `flow` and `state` of a solution or a local state, under the checker's names."""
-    values = {f"pressure at {node}": text(value) for node, value in found.pressure.items()}
-    values |= {f"flow on {name}": text(value) for name, value in found.flow.items()}
+    values = {f"pressure at {node}": value for node, value in found.pressure.items()}
+    values |= {f"flow on {name}": value for name, value in found.flow.items()}
     for name, arc in network.arcs.items():
         values[f"{name} is {found.state.get(name) or arc.modes[0].state}"] = "1"
-    for name, station in machine_stations(network).items():
-        if name in found.check.operations:
-            values |= _with_texts(operation_values(station, found.check.operations[name]))
-    return values
+        if isinstance(arc, MachineStation) and name in found.check.operations:
+            values |= operation_values(arc, found.check.operations[name])
+    return dict(with_texts(values))
 
 
 def differences(stored: Any, expected: Any, slack: float, place: tuple[str, ...] = ()) -> Iterator[str]:

@@ -1,41 +1,26 @@
 """The piecewise-linear model as the checker takes it, and the ways in which an arc's cells can be divided."""
 
 import warnings
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polytri.errors import DataWarning
+from polytri.gas.data.network import Network
 from polytri.gas.stating.bounds import Bounds, file_bounds
 from polytri.gas.tolerances import FINEST_STEP
 from polytri.model.interval import Interval
 from polytri.piecewise.tables import ArcTable
 from polytri.polyhedra import dichotomies
-from polytri.proofs.document import Json, network_json, span, text
+from polytri.proofs.document import Json, network_json, text, with_texts
 from polytri.solving.solver import Solver
 
 Masks = NDArray[np.bool_]
 
 _NEAR_SHARE = 0.02
 """Tightening stops when a round takes less than this share off the ranges."""
-
-
-class GridModel(NamedTuple):
-    """The very model that `solve` builds with the same settings."""
-
-    network: Json
-    tables: list[ArcTable]
-
-
-def laid_out(solver: Solver) -> GridModel:
-    """The solver's model. Its bounds and points are taken as given: a proof about it says nothing of the true laws.
-
-    Raises `Infeasible` if the bounds leave nothing to lay a grid on.
-    """
-    bounds = solver.bounds()
-    return _model(solver, bounds, solver.tables(bounds))
 
 
 def laid_out_like(solver: Solver, stored: Json) -> Json:
@@ -59,16 +44,18 @@ def laid_out_like(solver: Solver, stored: Json) -> Json:
             f"the proof lays its grid on bounds of its own, up to {shift:.2g} bar or kg/s from those that tightening"
         )
         warnings.warn(f"{doubt} gives now; its claim may not hold for the grid of solve", DataWarning, stacklevel=4)
-    return _model(solver, bounds, solver.tables(bounds)).network
+    return gridded_json(solver.network, bounds, solver.tables(bounds))
 
 
-def _model(solver: Solver, bounds: Bounds, tables: Mapping[str, ArcTable]) -> GridModel:
-    network = network_json(solver.network, {name: _grid_json(table, bounds) for name, table in tables.items()})
-    network["nodes"] = {
-        name: {"pressure": span(bounds.pressure[name]), "supply": span(bounds.supply[name])}
-        for name in network["nodes"]
-    }
-    return GridModel(network, list(tables.values()))
+def gridded_json(network: Network, bounds: Bounds, tables: Mapping[str, ArcTable]) -> Json:
+    """The network of a proof about these grids.
+
+    Its bounds and points are taken as given, so such a proof says nothing of the true laws.
+    """
+    stored = network_json(network, {name: _grid_json(table, bounds) for name, table in tables.items()})
+    for name, node in stored["nodes"].items():
+        node.update(with_texts({"pressure": bounds.pressure[name], "supply": bounds.supply[name]}))
+    return stored
 
 
 def _grid_json(table: ArcTable, bounds: Bounds) -> Json:
@@ -79,7 +66,7 @@ def _grid_json(table: ArcTable, bounds: Bounds) -> Json:
         for patch in table.patches
         for j, point in enumerate(patch.points)
     ]
-    ends = {"from": table.arc.start, "to": table.arc.end, "flow": span(bounds.flow[table.arc.name])}
+    ends = {"from": table.arc.start, "to": table.arc.end, "flow": with_texts(bounds.flow[table.arc.name])}
     return {"kind": "grid", **ends, "points": points, "cells": list(map(list, table.cells))}
 
 
@@ -93,16 +80,11 @@ def incidence(table: ArcTable) -> Masks:
 
 def divisions(table: ArcTable) -> Masks:
     """Sets of cells by which to branch: those of one patch, those before a grid line, and those of one parity."""
-    has_point = incidence(table)
-    sets = [has_point[:, points].any(axis=1) for points in _sides(table)]
-    return np.array(sets, bool).reshape(-1, len(table.cells))
-
-
-def _sides(table: ArcTable) -> Iterator[list[int]]:
+    has_point, sets = incidence(table), []
     for patch, block in zip(table.patches, table.blocks, strict=True):
-        yield list(block)
-        for family, places in enumerate(patch.families if patch.axes else ()):
-            for line in range(1, max(places)):
-                yield [block[j] for j in dichotomies.across(patch.families[family], line)[0]]
-        if patch.axes and patch.is_union_jack:
-            yield [block[j] for j in dichotomies.parity(patch.coordinates)[0]]
+        sides: list[Any] = [range(len(block))]
+        sides += [dichotomies.across(places, line)[0] for places in patch.families for line in range(1, max(places))]
+        if patch.is_union_jack:
+            sides.append(dichotomies.parity(patch.coordinates)[0])
+        sets += [has_point[:, [block[j] for j in side]].any(axis=1) for side in sides]
+    return np.array(sets)

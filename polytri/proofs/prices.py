@@ -16,9 +16,8 @@ from polytri.model.prices.relaxation import Relaxation
 from polytri.plumbing.deadline import check_deadline, deadline, seconds_left
 from polytri.proofs import check
 from polytri.proofs.document import Json
-from polytri.proofs.search import Finding
 from polytri.proofs.statement import ModelStatement, TracedModel
-from polytri.proofs.steps import ProofStep, Writer, short
+from polytri.proofs.steps import Finding, ProofStep, Writer, short, trivial_finding
 from polytri.solving.prices.search import PriceSearch
 
 _LEAST_ROOM = 2e-4
@@ -27,16 +26,7 @@ _LEAST_ROOM = 2e-4
 
 def proof_by_prices(network: Network, stored: Json, slack: Decimal, power: float, target: float) -> Finding:
     """Try to show that no state takes less than the target. There is one that takes this power."""
-    outcome = Finding(0.0, False, [["close"]])
-    try:
-        with suppress(TimeLimitReached):
-            outcome = _outcome(network, ModelStatement(TracedModel(stored, slack), (), False), power, target)
-    except KeyboardInterrupt:
-        return outcome._replace(is_interrupted=True)
-    return outcome
-
-
-def _outcome(network: Network, statement: ModelStatement, power: float, target: float) -> Finding:
+    statement = ModelStatement(TracedModel(stored, slack), (), has_energy_cut=False)
     model, box = statement.model, Box(np.array(statement.low), np.array(statement.high))
     Narrower(statement, model.total, keeps_log=True).propagate(box)
     steps = Writer(statement).narrowing(box.log, [*model.p.values(), *model.q.values(), *model.supply.values()])
@@ -50,7 +40,7 @@ def _outcome(network: Network, statement: ModelStatement, power: float, target: 
             pass
     relaxation = search.relaxation
     if not 0 < relaxation.bound < math.inf:
-        return Finding(0.0, False, [["close"]])
+        return trivial_finding()
     nodes, arcs = _entries(relaxation, len(network.arcs))
     room = max(0.99 * (relaxation.bound - target), _LEAST_ROOM * power) / len(relaxation.floors)
     with localcontext(check.EXACT):

@@ -21,13 +21,16 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def exactly() -> Iterator[None]:
-    """A block that calls the checker: sums and products are exact, and a rejection is a `VerificationError`."""
+def exactly(preface: str = "") -> Iterator[None]:
+    """A block that calls the checker: sums and products are exact, and a rejection is a `VerificationError`.
+
+    Its message is the checker's reason, after the `preface`.
+    """
     try:
         with localcontext(check.EXACT):
             yield
     except check.Rejected as reason:
-        raise VerificationError(str(reason)) from None
+        raise VerificationError(f"{preface}{reason}") from None
 
 
 @dataclass(frozen=True, repr=False)
@@ -160,11 +163,12 @@ class Proof:
         rule, *arguments = self.data["steps"][number - 1]
         if rule == "close":
             return "Nothing in this box takes less than the bound, so go on with the next."
+        if rule == "price":
+            return "By prices, the total power is at least the sum of what each arc and each node must pay."
         name = check.printable(self._model.names[arguments[0]])
         if rule == "split":
-            return (
-                f"Split the box by the {name} at {check.printable(str(arguments[1]))}, and go on with the first part."
-            )
+            where = check.printable(str(arguments[1]))
+            return f"Split the box by the {name} at {where}, and go on with the first part."
         _, sign, claimed, multipliers = arguments
         result = f"the {name} is at {'least' if sign > 0 else 'most'} {sign * float(claimed):.6g}"
         count = "1 constraint" if len(multipliers) == 1 else f"{len(multipliers)} constraints"
@@ -233,9 +237,8 @@ def read_proof(path: FilePath, *, most_megabytes: int = check.MOST_MEGABYTES) ->
         data = check.read(Path(path), most_megabytes)
     except check.Rejected as reason:
         raise InputError(f"{path}: {reason}") from None
-    if not (
-        isinstance(data, dict) and {"format", "claim", "bound", "network", "slack", "state", "steps"} <= data.keys()
-    ):
+    keys = {"format", "claim", "bound", "network", "slack", "state", "steps"}
+    if not (isinstance(data, dict) and keys <= data.keys()):
         raise InputError(f"{path}: this is no proof, as keys are missing; give a file that `polytri prove` wrote")
     if data["format"] not in check.FORMATS:
         raise InputError(f"{path}: the proof's format is unknown; if it is newer, upgrade polytri")

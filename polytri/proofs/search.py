@@ -3,14 +3,12 @@
 import math
 from collections.abc import Collection
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
-from polytri.errors import TimeLimitReached
 from polytri.model.boxes.tree import Tree
-from polytri.plumbing.clock import Clock
-from polytri.plumbing.interruption import despite_one_press
+from polytri.proofs.clock import ProofClock
 from polytri.proofs.statement import ModelStatement, TracedModel
-from polytri.proofs.steps import ProofStep, Writer
+from polytri.proofs.steps import Finding, Writer, trivial_finding
 from polytri.proofs.witness import Witness, claimed
 
 _PATIENCE = 300
@@ -20,17 +18,7 @@ _FIRST_LOOK = 8
 """After so many boxes, and whenever their number has doubled, the search looks for a state that refutes its target."""
 
 
-class Finding(NamedTuple):
-    """How far a search got."""
-
-    bound: float
-    """Any claim below this follows from the steps, as does the target if the search `is_complete`."""
-    is_complete: bool
-    steps: list[ProofStep]
-    is_interrupted: bool = False
-
-
-def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collection[str], clock: Clock) -> Finding:
+def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collection[str], clock: ProofClock) -> Finding:
     """Try to show that no state takes less than the witness's target; without a state, that none exists.
 
     The witness may find a better state on the way. If that changes its `aim`, the search ends.
@@ -38,14 +26,11 @@ def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collecti
     aim = witness.aim
     statement = ModelStatement(TracedModel(network, slack), aside, has_energy_cut=witness.state is not None)
     if any(low > high for low, high in zip(statement.low, statement.high, strict=True)):
-        return Finding(math.inf, True, [["close"]])
-    try:
-        tree = Tree(statement, statement.minor, statement.model.total, keeps_log=True)
-    except TimeLimitReached:
-        return Finding(0.0, False, [["close"]])
-    boxes, idle, next_look, is_interrupted = 0, 0, _FIRST_LOOK, False
+        return trivial_finding(is_complete=True)
+    tree, boxes, idle, next_look = None, 0, 0, _FIRST_LOOK
     patience = _PATIENCE if clock.left == math.inf else math.inf
-    try:
+    with clock.searching():
+        tree = Tree(statement, statement.minor, statement.model.total, keeps_log=True)
         while not tree.is_exhausted and idle < patience and witness.aim == aim:
             before, cutoff = tree.bound, _cutoff(witness)
             found = tree.advance(cutoff)
@@ -56,13 +41,10 @@ def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collecti
                 witness.look_near(statement.model, found[1].tolist())
                 next_look = 2 * boxes
             clock.report(lambda: f"{boxes:,} boxes, bound {tree.bound:.4f} MW")  # noqa: B023 (it is called at once)
-    except TimeLimitReached:
-        pass
-    except KeyboardInterrupt:
-        is_interrupted = True
-    steps, was_pressed = despite_one_press(lambda: Writer(statement).steps(tree.log))
+    if tree is None:
+        return trivial_finding()
     is_complete = tree.bound > _cutoff(witness) or tree.bound == math.inf
-    return Finding(tree.bound, is_complete, steps, is_interrupted or was_pressed)
+    return Finding(tree.bound, is_complete, clock.finish(lambda: Writer(statement).steps(tree.log)))
 
 
 def _cutoff(witness: Witness) -> float:

@@ -1,14 +1,13 @@
 """From the log of a box search to a proof's steps. Those that nothing later uses are left out."""
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polytri.model.boxes.narrowing import Log
 from polytri.model.envelope import DIGITS, Deduction, Reason
-from polytri.model.statement import LinearRow
 from polytri.proofs import check
 from polytri.proofs.statement import ModelStatement, merged
 
@@ -24,21 +23,62 @@ _CONE_DIGITS = 15
 """The checker bounds a function on the energy cut's cones beyond the box, where rounding it would cost too much."""
 
 
+class Finding(NamedTuple):
+    """How far a search got."""
+
+    bound: float
+    """Any claim below this follows from the steps, as does the target if the search `is_complete`."""
+    is_complete: bool
+    steps: list[ProofStep]
+
+
+def trivial_finding(is_complete: bool = False) -> Finding:
+    """The one step that closes the first box. It shows that no state takes less than 0 MW."""
+    return Finding(0.0, is_complete, [["close"]])
+
+
 def short(value: float, digits: int = DIGITS) -> str:
     """The value as a decimal fraction with few digits."""
     return f"{value:.{digits}g}" if abs(value) > 1e-90 else "0"
+
+
+def written_multipliers(model: check.Model, reason: Reason, digits: int = DIGITS) -> list[ProofStep]:
+    """An LP's multipliers, as a step lists them. The reason's origins are places among the model's constraints.
+
+    A row of the model keeps its multiplier. The rows that stood for another constraint add up to its linear function.
+    """
+    entries, functions, matrix = [], dict[int, dict[int, float]](), reason.matrix
+    places = reason.origins[reason.rows].tolist()
+    starts, stops = (np.searchsorted(matrix.rows, reason.rows, side).tolist() for side in ("left", "right"))
+    for place, multiplier, start, stop in zip(places, reason.multipliers.tolist(), starts, stops, strict=True):
+        if isinstance(model.constraints[place], check.Row):
+            entries.append([place, short(multiplier, digits)])
+            continue
+        function = functions.setdefault(place, {})
+        columns, factors = matrix.columns[start:stop], matrix.values[start:stop]
+        for variable, factor in zip(columns.tolist(), factors.tolist(), strict=True):
+            function[variable] = function.get(variable, 0.0) + multiplier * factor
+    for place, function in functions.items():
+        constraint = model.constraints[place]
+        own_digits = _CONE_DIGITS if isinstance(constraint, check.Work | check.Friction) else digits
+        entries.append([place, *(short(function.get(variable, 0.0), own_digits) for variable in constraint.variables)])
+    return entries
+
+
+def _both_bounds(variables: Iterable[int]) -> Needs:
+    return {(variable, sign) for variable in variables for sign in (1, -1)}
 
 
 class Writer:
     """Goes through a log backwards, as only then is it known which bounds are used."""
 
     def __init__(self, statement: ModelStatement) -> None:
-        self._statement, self._model = statement, statement.model
+        self._model, self._places = statement.model, np.array(statement.places, int)
         self._backwards: list[ProofStep] = []
 
     def narrowing(self, log: Log, variables: Iterable[int]) -> list[ProofStep]:
         """The steps that give these variables the bounds that they have at the end of a log without a split."""
-        self._write_narrowing(log, {(variable, sign) for variable in variables for sign in (1, -1)})
+        self._write_narrowing(log, _both_bounds(variables))
         return self._backwards[::-1]
 
     def steps(self, root: Log) -> list[ProofStep]:
@@ -73,7 +113,7 @@ class Writer:
     def _write_propagation(self, place: int, variable: int, sign: int, bound: float, needs: Needs) -> None:
         """One constraint alone gives the bound: a row by its own multiple, and any other by the function ±variable."""
         needs.remove((variable, sign))
-        origin = self._statement.places[place]
+        origin = int(self._places[place])
         constraint = self._model.constraints[origin]
         if isinstance(constraint, check.Row):
             terms = merged(constraint)
@@ -81,41 +121,19 @@ class Writer:
             needs.update((other, -1 if (factor > 0) == (multiplier > 0) else 1) for other, factor in terms.items())
             numbers = [str(multiplier).lower()]
         else:
-            needs.update((other, side) for other in constraint.variables for side in (1, -1))
+            needs |= _both_bounds(constraint.variables)
             numbers = [str(sign * (other == variable)) for other in constraint.variables]
         self._backwards.append(["narrow", variable, sign, _claim(bound), [[origin, *numbers]]])
 
     def _write_deduction(self, deduction: Deduction, needs: Needs) -> None:
         variable, sign, bound, reason = deduction
-        multipliers = list(self._multipliers(reason, needs))
-        needs.update({(variable, 1), (variable, -1)})
+        multipliers = written_multipliers(self._model, reason._replace(origins=self._places[reason.origins]))
+        used = (other for place, *_ in multipliers for other in self._model.constraints[place].variables)
+        needs |= _both_bounds({variable, *used})
         if bound == math.inf:  # the multipliers give 0 ≥ something positive
             self._backwards.append(["narrow", variable, 0, "1e-60", multipliers])
         else:
             self._backwards.append(["narrow", variable, sign, _claim(bound), multipliers])
-
-    def _multipliers(self, reason: Reason, needs: Needs) -> Iterator[ProofStep]:
-        """A row keeps its multiplier. The rows that stood for another constraint add up to its linear function."""
-        matrix, functions = reason.matrix, dict[int, dict[int, float]]()
-        starts, stops = (np.searchsorted(matrix.rows, reason.rows, side).tolist() for side in ("left", "right"))
-        places = reason.origins[reason.rows].tolist()
-        for place, multiplier, start, stop in zip(places, reason.multipliers.tolist(), starts, stops, strict=True):
-            if isinstance(self._statement.constraints[place], LinearRow):
-                yield [self._statement.places[place], short(multiplier)]
-                continue
-            function = functions.setdefault(place, {})
-            for variable, factor in zip(
-                matrix.columns[start:stop].tolist(), matrix.values[start:stop].tolist(), strict=True
-            ):
-                function[variable] = function.get(variable, 0.0) + multiplier * factor
-        for place in places:
-            variables = self._model.constraints[self._statement.places[place]].variables
-            needs.update((variable, side) for variable in variables for side in (1, -1))
-            if function := functions.pop(place, {}):
-                origin = self._statement.places[place]
-                is_cone = isinstance(self._model.constraints[origin], check.Work | check.Friction)
-                digits = _CONE_DIGITS if is_cone else DIGITS
-                yield [origin, *(short(function.get(variable, 0.0), digits) for variable in variables)]
 
 
 def _last_bounds(log: Log) -> Needs:
@@ -124,7 +142,7 @@ def _last_bounds(log: Log) -> Needs:
         return set()
     last = log.steps[-1]
     variable = last.variable if isinstance(last, Deduction) else int(last[-1, 1])
-    return {(variable, 1), (variable, -1)}
+    return _both_bounds([variable])
 
 
 def _claim(bound: float) -> str:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from decimal import ROUND_CEILING, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
-from polytri.errors import VerificationError
 from polytri.gas.data.network import Network
 from polytri.gas.stating.bounds import Infeasible, file_bounds
 from polytri.proofs import check
-from polytri.proofs.document import Json, least_slack, state_json
+from polytri.proofs.document import Json, state_json
+from polytri.proofs.proof import exactly
 from polytri.solving.gap import Gap
 from polytri.solving.local.solver import Guess, LocalSolver
 
@@ -23,15 +23,11 @@ _NEARLY_EXACT = Decimal("1e-7")
 
 def slack_and_power(network: Json, state: Json) -> tuple[Decimal, float]:
     """The least slack with which the checker accepts the state, and the power that it finds."""
-    floor = least_slack(network)
-    try:
-        with localcontext(check.EXACT):
-            given = check.State(check.by_name(check.read_state_value)(state), check.read_network(network), SLACKS[-1])
-    except check.Rejected as fault:
-        raise VerificationError(
-            f"the checker refuses the solver's state, which is a fault of polytri: {fault}"
-        ) from None
-    return next((slack for slack in SLACKS if slack >= max(given.worst, floor)), check.MOST_SLACK), float(given.power)
+    with exactly("the checker refuses the solver's state, which is a fault of polytri: "):
+        as_read = check.read_network(network)
+        given = check.State(check.by_name(check.read_state_value)(state), as_read, SLACKS[-1])
+        needed = max(given.worst, check.least_slack(as_read))
+    return next((slack for slack in SLACKS if slack >= needed), check.MOST_SLACK), float(given.power)
 
 
 def claimed(target: float) -> Decimal:

@@ -29,6 +29,7 @@ def proof(tmp_path_factory):
 def test_a_day_is_proven_by_one_step_of_prices(proof):
     rules = [step[0] for step in proof.data["steps"]]
     assert rules[-2:] == ["price", "close"] and set(rules[:-2]) == {"narrow"}
+    assert proof.step(len(rules) - 1).startswith("By prices")
     assert not proof.notes and 0.98 * float(proof.power) < proof.bound < proof.power
 
 

@@ -12,8 +12,8 @@ import pytest
 import polytri
 from polytri.gas.data.decisions import Decision, DecisionGroup, Setting
 from polytri.model.interval import FORWARD
-from polytri.plumbing.clock import Clock
 from polytri.proofs import api, check, search, steps
+from polytri.proofs.clock import ProofClock
 from polytri.proofs.document import network_json
 from polytri.stand_in import FILES
 
@@ -40,7 +40,7 @@ def test_a_mesh_with_slopes_and_drag(seed):
 def test_the_search_never_closes_above_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_PATIENCE", 2)
     too_high = SimpleNamespace(target=1.0005 * OPTIMA[seed], state={}, aim=None, look_near=lambda *_: None)
-    outcome = search.search_proof(network_json(meshed_network(seed)), Decimal("1e-9"), too_high, (), Clock())
+    outcome = search.search_proof(network_json(meshed_network(seed)), Decimal("1e-9"), too_high, (), ProofClock())
     assert not outcome.is_complete and 0.5 * OPTIMA[seed] < outcome.bound <= OPTIMA[seed] + 1e-4
 
 
@@ -171,6 +171,11 @@ def test_a_grid_that_tightening_leaves_no_room_for():
     proof = polytri.prove(overloaded, pipe_grid=(2, 3))
     assert proof.verify(overloaded) and proof.status.startswith("grid_")
     assert "tighten false" in proof.grid and "given ones" in str(proof)
+
+
+def test_a_grid_whose_bounds_cross_is_proven_infeasible():
+    proof = polytri.prove(polytri.stand_in_network(load=2), pipe_grid=(2, 3), tighten=False)
+    assert (proof.status, proof.notes) == ("grid_infeasible", ())
 
 
 def test_a_step_in_words():
