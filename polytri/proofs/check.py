@@ -25,12 +25,13 @@ import sys
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact, InvalidOperation, localcontext
 from functools import lru_cache
 from itertools import product, zip_longest
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 FORMATS = (1, 2)
 
@@ -244,12 +245,6 @@ NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?(e[-+]?[0-9]{1,2})?")
 STATES = ("open", "closed", "active", "bypassed", "forward", "backward", "still")
 
 
-def state_name(value: Any) -> Any:
-    """A station with several configurations has a state for each, such as `active in config_1`."""
-    need(string(value) in STATES or value.startswith("active in "), "there is no such state")
-    return value
-
-
 def read_part(place: str, reader: Reader, value: Any) -> Any:
     """Apply the reader, and name the place if it rejects the value."""
     try:
@@ -258,14 +253,28 @@ def read_part(place: str, reader: Reader, value: Any) -> Any:
         raise Rejected(f"{place}: {reason}") from None
 
 
-def string(value: Any) -> Any:
-    need(type(value) is str, "it must be a string")
-    return value
+def such_that(reader: Reader, holds: Callable[[Any], object], complaint: str) -> Reader:
+    """Like the reader, but it also rejects a value unless the condition holds for its meaning."""
+
+    def read(value: Any) -> Any:
+        meaning = reader(value)
+        need(holds(meaning), complaint)
+        return meaning
+
+    return read
 
 
-def boolean(value: Any) -> Any:
-    need(type(value) is bool, "it must be true or false")
-    return value
+def of_type(kind: type, words: str) -> Reader:
+    """Just this type will do, as Python takes `true` for an integer too."""
+    return such_that(lambda value: value, lambda value: type(value) is kind, f"it must be {words}")
+
+
+string = of_type(str, "a string")
+boolean = of_type(bool, "true or false")
+mapping = of_type(dict, "an object")
+
+# A station with several configurations has a state for each, such as `active in config_1`.
+state_name = such_that(string, lambda name: name in STATES or name.startswith("active in "), "there is no such state")
 
 
 def index(value: Any) -> Any:
@@ -284,17 +293,11 @@ def number(value: Any) -> Decimal:
     return Decimal(value)
 
 
-def positive(value: Any) -> Decimal:
-    need(number(value) > 0, "it must be above 0")
-    return number(value)
+positive = such_that(number, lambda x: x > 0, "it must be above 0")
 
 
 def at_least(least: Decimal) -> Reader:
-    def read(value: Any) -> Decimal:
-        need(number(value) >= least, f"it must be at least {least}")
-        return number(value)
-
-    return read
+    return such_that(number, lambda x: x >= least, f"it must be at least {least}")
 
 
 def or_null(reader: Reader, meaning: Any = None) -> Reader:
@@ -329,20 +332,14 @@ def range_of(low: Reader, high: Reader) -> Reader:
 
 def by_name(reader: Reader) -> Reader:
     """An object whose keys are names that the file chooses."""
-
-    def read(value: Any) -> dict[str, Any]:
-        need(type(value) is dict, "it must be an object")
-        return {string(name): read_part(name, reader, item) for name, item in value.items()}
-
-    return read
+    return lambda value: {string(name): read_part(name, reader, item) for name, item in mapping(value).items()}
 
 
 def record(keys: dict[str, Reader], optional: Collection[str] = ()) -> Reader:
     """An object with just these keys, which become attributes. An optional key that is absent gives None."""
 
     def read(value: Any) -> SimpleNamespace:
-        need(type(value) is dict, "it must be an object")
-        for key in value:
+        for key in mapping(value):
             need(key in keys, f"the key {key} is unknown")
         found = dict.fromkeys(optional)
         for key, reader in keys.items():
@@ -368,10 +365,9 @@ GRID_OPTIONS = {
 
 def read_arc(value: Any) -> "Arc":
     """The keys that an arc must have depend on its kind."""
-    need(type(value) is dict, "it must be an object")
-    kind = KINDS[one_of(KINDS, "its kind is unknown")(value.get("kind"))]
+    kind = KINDS[one_of(KINDS, "its kind is unknown")(mapping(value).get("kind"))]
     common = {"kind": string, "from": string, "to": string, "flow": range_of(number, number)}
-    fields = record(common | kind.keys())(value)
+    fields = record(common | kind.KEYS)(value)
     return kind(start=value["from"], end=value["to"], **vars(fields))
 
 
@@ -720,7 +716,8 @@ class Grid(Constraint):
 
     def __init__(self, variables: Sequence[int], arc: "GridArc", left: int, margin: Decimal) -> None:
         super().__init__(variables)
-        self.points = arc.coordinates()
+        states = list(arc.modes())  # to its numbers a point adds 1 for its own state, and 0 for each other one
+        self.points = [[*numbers, *(ONE if state == own else ZERO for state in states)] for own, numbers in arc.points]
         self.cells = arc.cells
         self.left = left
         self.margin = margin
@@ -853,9 +850,7 @@ class Model:
         *dissipation* is D = q·fall. Multiply each balance by its potential, and add up: Σ D = Σ supply·potential,
         exactly. Each kind of arc then bounds its D from below.
         """
-        potential = {
-            node: self.curve(f"potential at {node}", Logarithm, square) for node, square in self.squared.items()
-        }
+        potential = {node: self.curve(f"potential at {node}", Logarithm, self.squared[node]) for node in self.p}
         terms = [(self.product(f"energy at {node}", self.supply[node], potential[node]), -1) for node in potential]
         for name, arc in self.network.arcs.items():
             fall = self.sum(f"fall of potential on {name}", [(potential[arc.start], 1), (potential[arc.end], -1)])
@@ -975,30 +970,26 @@ def read_loss(value: Any) -> Loss:
     return loss
 
 
-def read_fixed_loss(value: Any) -> Loss:
-    loss = read_loss(value)
-    need(not loss.drag, "this loss can have no drag")
-    return loss
+read_fixed_loss = such_that(read_loss, lambda loss: not loss.drag, "this loss can have no drag")
 
 
 class Place(SimpleNamespace):
     """An arc in a `state` and a box. It has the forms `start`, `end` and `flow`, and the flow's `sign`.
 
-    Its `conditions` are pairs of a form and the range in which that must lie.
+    Its `conditions` are pairs of a form and the range in which that must lie. Its `power` is a form that is at most
+    the arc's. It starts at 0, as no power is negative.
     """
 
 
 class Arc(SimpleNamespace):
-    """An arc has a `name`, a `start`, an `end`, a range of `flow`, and its kind's `keys` as further attributes.
+    """An arc has a `name`, a `start`, an `end`, a range of `flow`, and its kind's `KEYS` as further attributes.
 
     A kind says four things. `modes` gives the ranges that hold in each state, and `check_law` measures what a given
     state misses beyond those. Together they define the kind. `add_law` and `bound_dissipation` add constraints to the
     model, each of which must hold for every state that misses nothing by more than the slack.
     """
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        return {}
+    KEYS: ClassVar[dict[str, Reader]] = {}
 
     def modes(self) -> dict[str, Mode]:
         return {"open": Mode(flow=self.flow)}
@@ -1042,9 +1033,8 @@ class Arc(SimpleNamespace):
     def bound_dissipation(self, model: Model, raised: Terms) -> None:
         """Add what follows for `raised`, the dissipation plus its room. `Model.room` defines A, B, L and Q."""
 
-    def priced(self, model: Model, at: "Place") -> Form:  # noqa: ARG002
-        """For a step by prices: add conditions that follow from `add_law`, and return at most the arc's power."""
-        return Form({(): ZERO})
+    def add_conditions(self, model: Model, at: Place) -> None:
+        """For a step by prices: add to the place the conditions that follow from `add_law`, and set its power."""
 
 
 class Passive(Arc):
@@ -1065,9 +1055,7 @@ class ShortPipe(Passive):
 class Valve(Passive):
     """Open, it joins equal pressures. Closed, it has no flow, and bears a limited difference of pressure."""
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        return {"max_difference": or_null(number, INF)}
+    KEYS: ClassVar = {"max_difference": or_null(number, INF)}
 
     def modes(self) -> dict[str, Mode]:
         return {"open": Mode(drop=NIL, flow=self.flow), "closed": Mode(drop=NIL.widened(self.max_difference), flow=NIL)}
@@ -1076,9 +1064,7 @@ class Valve(Passive):
 class Resistor(Passive):
     """It loses pressure along its flow. A fixed loss may take any smaller value while there is no flow."""
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        return {"loss": read_loss}
+    KEYS: ClassVar = {"loss": read_loss}
 
     def modes(self) -> dict[str, Mode]:
         fixed = self.loss.fixed
@@ -1111,21 +1097,18 @@ class Resistor(Passive):
         change = self.loss.add_change(model, self.name, higher, model.q[self.name], model.one)
         model.require([(drop, 1), *change], NIL.widened(model.margin))
 
-    def priced(self, model: Model, at: Place) -> Form:
+    def add_conditions(self, model: Model, at: Place) -> None:
         """Where the higher pressure is not the one upstream, the two differ by at most m."""
         if not self.loss.fixed:
             higher = (at.start if at.sign > 0 else at.end) + Form.within(Range(ZERO, model.margin))
             loss = self.loss.form(higher, at.flow * at.flow * at.sign, model.network.z_slope)
             at.conditions.append((at.start + (at.end + loss) * -ONE, NIL.widened(model.margin)))
-        return super().priced(model, at)
 
 
 class Pipe(Arc):
     """The exact pressure at its end is the x with x|x| = gain·p_start² − resistance·q|q|. The miss is |p_end − x|."""
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        return {"gain": positive, "resistance": positive, "max_pressure": or_null(number, INF)}
+    KEYS: ClassVar = {"gain": positive, "resistance": positive, "max_pressure": or_null(number, INF)}
 
     def modes(self) -> dict[str, Mode]:
         limit = Range(high=self.max_pressure)
@@ -1148,11 +1131,10 @@ class Pipe(Arc):
     def miss_in_squares(self, model: Model) -> Range:
         return NIL.widened(model.margin * (model.box[model.p[self.start]].high + model.box[model.p[self.end]].high))
 
-    def priced(self, model: Model, at: Place) -> Form:
+    def add_conditions(self, model: Model, at: Place) -> None:
         lost = at.flow * at.flow * (at.sign * self.resistance)
         miss = at.start * at.start * self.gain + (at.end * at.end + lost) * -ONE
         at.conditions.append((miss, self.miss_in_squares(model)))
-        return super().priced(model, at)
 
     def bound_dissipation(self, model: Model, raised: Terms) -> None:
         """D + q·ln(gain) ≥ 2·resistance·|q|³/(gain·p_start² + p_end²).
@@ -1174,9 +1156,7 @@ class Linepack(Arc):
     The miss is in kg/s if the capacity is below 1, and otherwise in bar.
     """
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        return {"capacity": positive}
+    KEYS: ClassVar = {"capacity": positive}
 
     def check_law(self, state: State) -> None:
         miss = abs(state.q[self.name] - self.capacity * state.p[self.start])
@@ -1189,10 +1169,9 @@ class Linepack(Arc):
     def miss(self, model: Model) -> Range:
         return NIL.widened(max(model.margin * self.capacity, model.slack))
 
-    def priced(self, model: Model, at: Place) -> Form:
+    def add_conditions(self, model: Model, at: Place) -> None:
         """The law gives the flow, which then needs no coordinate of its own."""
         at.flow = at.start * self.capacity + Form.within(self.miss(model))
-        return super().priced(model, at)
 
     def bound_dissipation(self, model: Model, raised: Terms) -> None:
         """D ≥ 2·capacity·(p_start − p_end), by ln x ≥ 1 − 1/x.
@@ -1207,6 +1186,8 @@ class Linepack(Arc):
 
 class Regulated(Arc):
     """Active, closed or perhaps bypassed. While active, its limits hold inside the losses `inlet` and `outlet`."""
+
+    KEYS: ClassVar = {"bypass": boolean, "min_inlet": number, "max_outlet": or_null(number, INF)}
 
     def modes_with(self, reduction: Range) -> dict[str, Mode]:
         """`reduction` is the range of the drop beyond the fixed losses. A drag could only narrow the other ranges."""
@@ -1225,11 +1206,7 @@ class Regulated(Arc):
 class ControlValve(Regulated):
     """While it is active, it takes off a pressure within `reduction`."""
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        losses = {"inlet": read_fixed_loss, "outlet": read_fixed_loss}
-        limits = {"min_inlet": number, "max_outlet": or_null(number, INF), "reduction": OPEN_RANGE}
-        return {"bypass": boolean, **losses, **limits}
+    KEYS: ClassVar = Regulated.KEYS | {"inlet": read_fixed_loss, "outlet": read_fixed_loss, "reduction": OPEN_RANGE}
 
     def modes(self) -> dict[str, Mode]:
         return self.modes_with(self.reduction)
@@ -1246,12 +1223,9 @@ class Station(Regulated):
     That takes power_factor·q·z(inlet)·((outlet/inlet)^e − 1), where e = (κ − 1)/κ, and a q below 0 counts as 0.
     """
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        losses = {"inlet": read_loss, "outlet": read_loss}
-        pressures = {"min_inlet": at_least(LEAST_PRESSURE), "max_outlet": or_null(number, INF)}
-        limits = {"max_ratio": or_null(at_least(ONE), INF), "max_power": or_null(positive, INF)}
-        return {"bypass": boolean, "power_factor": positive, **losses, **pressures, **limits}
+    LOSSES: ClassVar = {"inlet": read_loss, "outlet": read_loss}
+    BASIC_KEYS: ClassVar = Regulated.KEYS | LOSSES | {"min_inlet": at_least(LEAST_PRESSURE), "power_factor": positive}
+    KEYS: ClassVar = BASIC_KEYS | {"max_ratio": or_null(at_least(ONE), INF), "max_power": or_null(positive, INF)}
 
     def modes(self) -> dict[str, Mode]:
         return self.modes_with(ANY if self.inlet.drag or self.outlet.drag else BACKWARD)
@@ -1327,10 +1301,10 @@ class Station(Regulated):
         idle = {flow: NIL, ratio: UNIT}
         return SimpleNamespace(flow=flow, inlet=inlet, outlet=outlet, ratio=ratio, active=active, idle=idle)
 
-    def priced(self, model: Model, at: Place) -> Form:
+    def add_conditions(self, model: Model, at: Place) -> None:
         """The variables of `add_law`, of which the outlet solves the quadratic equation in `check_law`."""
         if at.state != "active":
-            return super().priced(model, at)
+            return
         margin, z_slope = model.margin, model.network.z_slope
         flow = at.flow + Form.within(Range(ZERO, margin))
         inlet = at.start + self.inlet.form(at.start, flow * flow, z_slope) * -ONE
@@ -1344,9 +1318,8 @@ class Station(Regulated):
         ratio = outlet * inlet.raised_to(only(-ONE))
         at.conditions.append((ratio, Range(ONE, self.max_ratio + margin)))
         lift = ratio.raised_to(model.network.exponent) + -ONE
-        power: Form = flow * (inlet * z_slope + ONE) * lift * self.power_factor
-        at.conditions.append((power, Range(high=self.max_power + margin)))
-        return power
+        at.power = flow * (inlet * z_slope + ONE) * lift * self.power_factor
+        at.conditions.append((at.power, Range(high=self.max_power + margin)))
 
     def highest_outlet(self, model: Model) -> Decimal:
         """A bound that no state exceeds. An outlet above 1,000 bar loses no more on its way than one at 1,000 bar."""
@@ -1530,12 +1503,10 @@ class MachineStation(Station):
 
     max_ratio = INF
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        keys = {key: reader for key, reader in Station.keys().items() if key not in ("max_ratio", "max_power")}
-        factors = dict.fromkeys(("volume_factor", "head_factor", "share"), positive)
-        stages = list_of(list_of(string, least_length=1), least_length=1)
-        return keys | factors | {"recycles": boolean, "units": by_name(Unit.read), "configurations": by_name(stages)}
+    FACTORS: ClassVar = dict.fromkeys(("volume_factor", "head_factor", "share"), positive)
+    STAGES = list_of(list_of(string, least_length=1), least_length=1)
+    MACHINES: ClassVar = {"recycles": boolean, "units": by_name(Unit.read), "configurations": by_name(STAGES)}
+    KEYS: ClassVar = Station.BASIC_KEYS | FACTORS | MACHINES
 
     def __init__(self, **fields: Any) -> None:
         super().__init__(**fields)
@@ -1550,9 +1521,8 @@ class MachineStation(Station):
         passive = super().modes()
         return dict.fromkeys(self.configurations, passive.pop("active")) | passive
 
-    def priced(self, model: Model, at: Place) -> Form:
+    def add_conditions(self, model: Model, at: Place) -> None:
         """Prices use nothing of its machines."""
-        return Arc.priced(self, model, at)
 
     def check_law(self, state: State) -> None:
         """The given pressures must rise exactly, and the given flows must cover the station's exactly."""
@@ -1624,9 +1594,8 @@ class MachineStation(Station):
         """The variables and the factors that the units of a stage share."""
         lift = model.curve(f"lift of {label}", Power, ratio, model.network.exponent)
         z = model.sum(f"z at {label}", [(model.one, 1), (inlet, model.network.z_slope)], FORWARD)
-        head = model.sum(
-            f"head of {label}", [(model.product(f"z times the lift of {label}", z, lift), self.head_factor)]
-        )
+        z_lift = model.product(f"z times the lift of {label}", z, lift)
+        head = model.sum(f"head of {label}", [(z_lift, self.head_factor)])
         factors = {"volume_factor": self.volume_factor, "power_factor": self.power_factor}
         return SimpleNamespace(inlet=inlet, ratio=ratio, lift=lift, z=z, head=head, **factors)
 
@@ -1647,10 +1616,8 @@ class GridArc(Arc):
     combination of each column must be at least 0. The weight of the points of the arc's state must be 1.
     """
 
-    @staticmethod
-    def keys() -> dict[str, Reader]:
-        cell = list_of(index, least_length=1)
-        return {"points": list_of(read_point, least_length=1), "cells": list_of(cell, least_length=1)}
+    CELL = list_of(index, least_length=1)
+    KEYS: ClassVar = {"points": list_of(read_point, least_length=1), "cells": list_of(CELL, least_length=1)}
 
     def __init__(self, **fields: Any) -> None:
         super().__init__(**fields)
@@ -1661,11 +1628,6 @@ class GridArc(Arc):
 
     def modes(self) -> dict[str, Mode]:
         return {state: Mode(flow=self.flow) for state, _ in self.points}
-
-    def coordinates(self) -> list[list[Decimal]]:
-        """Each point's numbers, and then for each state a 1 if it is the point's own, and otherwise a 0."""
-        states = list(self.modes())
-        return [[*numbers, *(ONE if state == own else ZERO for state in states)] for own, numbers in self.points]
 
     def check_law(self, state: State) -> None:
         cell, weights = state.take(f"weights of {self.name}", tuple)
@@ -1740,18 +1702,17 @@ def lower_bound(model: Model, box: Box, variable: int, sign: int, multipliers: A
     return bound
 
 
-class Term:
+class Term(NamedTuple):
     """What an arc pays at given prices: its power, the tolls at its ends, and its flow times the fall of the price.
 
     A node's term is that of an arc without a law, which brings its supply from nowhere and refunds its tolls.
     `ends` has, for the start and the end, the node's entry in the step and the toll.
     """
 
-    def __init__(self, model: Model, arc: Arc, ranges: Sequence[Range], ends: Sequence[tuple[Any, Any]]) -> None:
-        self.model = model
-        self.arc = arc
-        self.ranges = ranges  # of the two pressures and the flow
-        self.ends = ends
+    model: Model
+    arc: Arc
+    ranges: Sequence[Range]  # of the two pressures and the flow
+    ends: Sequence[tuple[Any, Any]]
 
     def is_at_least(self, least: Decimal) -> bool:
         """Bisect the box of each state and each sign of the flow, until every part shows it or the limit is reached."""
@@ -1777,11 +1738,11 @@ class Term:
         """A form that is at most the term wherever the conditions hold, or None if they hold nowhere in the box; and
         the coordinates that matter."""
         start, end, flow = (Form.within(extent, i) for i, extent in enumerate(box))
-        at = Place(start=start, end=end, flow=flow, state=state, sign=sign, conditions=[(start + end * -ONE, drop)])
-        try:
-            form = self.arc.priced(self.model, at)
-        except TooWide:  # no power is negative
-            form = Form({(): ZERO})
+        at = Place(start=start, end=end, flow=flow, state=state, sign=sign, power=Form({(): ZERO}))
+        at.conditions = [(start + end * -ONE, drop)]
+        with suppress(TooWide):  # what has been added until then still holds
+            self.arc.add_conditions(self.model, at)
+        form = at.power
         for pressure, direction, (node, toll) in zip((start, end), (ONE, -ONE), self.ends, strict=True):
             x = (pressure + -node.centre) * node.scale
             form = form + x.put_into(toll) + x.put_into(node.price) * at.flow * direction
