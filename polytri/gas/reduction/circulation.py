@@ -18,8 +18,9 @@ from collections.abc import Callable, Iterable, Mapping
 import networkx as nx
 
 from polytri.gas.arcs import Arc, Pipe
-from polytri.gas.data.blocks import meshes, subnetwork
+from polytri.gas.data.blocks import meshes, part, subnetwork
 from polytri.gas.data.network import Network, inflow_sign
+from polytri.gas.reduction.meshes import square_scales
 from polytri.gas.stating.bounds import Bounds
 from polytri.model.interval import ZERO, Interval
 from polytri.plumbing.deadline import check_deadline
@@ -95,17 +96,12 @@ def _convection(mesh: Network, bounds: Bounds) -> float:
     graph = nx.MultiGraph()
     for name, arc in mesh.arcs.items():
         graph.add_edge(arc.start, arc.end, name, weight=laws[name].resistance if name in laws else 0.0)
-    tree = nx.minimum_spanning_tree(graph)
-    root = next(iter(mesh.nodes))
-    scale = {root: 1.0}
-    for parent, child in nx.bfs_edges(tree, root):
-        (name,) = tree[parent][child]
-        gain = laws[name].gain if name in laws else 1.0
-        scale[child] = scale[parent] / gain ** inflow_sign(mesh.arcs[name], child)
+    tree = {name: mesh.arcs[name] for _, _, name in nx.minimum_spanning_edges(graph, data=False)}
+    scale = square_scales(part(mesh, mesh.nodes, tree))
     total = 0.0
     for name, law in laws.items():
         pipe = mesh.arcs[name]
-        if not tree.has_edge(pipe.start, pipe.end, name):
+        if name not in tree:
             mismatch = abs(law.gain - scale[pipe.start] / scale[pipe.end])
             total += bounds.pressure[pipe.start].high * math.sqrt(mismatch / law.resistance)
     return total

@@ -5,17 +5,17 @@ each cycle. The flows then minimise the strictly convex Σ resistance·|q|³/3, 
 """
 
 import math
-from collections.abc import Mapping, Sequence
 
 import networkx as nx
 import numpy as np
 
 from polytri.gas.arcs import EquivalentPipe
 from polytri.gas.data.blocks import meshes
+from polytri.gas.data.network import Network, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft
 from polytri.gas.stating.bounds import common
 from polytri.gas.tolerances import FLOW_SLACK, SAME_GAIN
-from polytri.model.interval import Interval, dyadic, only
+from polytri.model.interval import dyadic, only
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.deadline import check_deadline
 
@@ -23,79 +23,67 @@ _MOST_NEWTON_STEPS = 100
 _SETTLED = 1e-9
 """In kg/s: Newton's method has converged when no flow moves by more."""
 
-_MOST_DENSE_NODES = 300
-"""Up to here numpy solves the linear systems in less time than it takes to load scipy."""
-
 
 def open_meshes(draft: Draft) -> None:
     """Turn each block that has unique flows into a tree, whose flows are then known."""
     for mesh in meshes(draft.network()):
         pipes = [arc for arc in mesh.arcs.values() if isinstance(arc, EquivalentPipe)]
-        supplies = {name: node.supply for name, node in mesh.nodes.items()}
-        if len(pipes) == len(mesh.arcs) and all(supply.width == 0 for supply in supplies.values()):
-            _open_mesh(draft, pipes, supplies)
+        if len(pipes) == len(mesh.arcs) and all(node.supply.width == 0 for node in mesh.nodes.values()):
+            _open_mesh(draft, mesh, pipes)
 
 
-def _open_mesh(draft: Draft, pipes: list[EquivalentPipe], supplies: Mapping[str, Interval]) -> None:
-    graph = nx.Graph((pipe.start, pipe.end, {"pipe": pipe}) for pipe in pipes)
-    scale = {pipes[0].start: 1.0}
-    spanning = set()
-    for parent, child in nx.bfs_edges(graph, pipes[0].start):
-        pipe = graph[parent][child]["pipe"]
-        scale[child] = scale[parent] / pipe.leaving(parent).gain
-        spanning.add(pipe.name)
+def square_scales(network: Network) -> dict[str, float]:
+    """A factor on each node's squared pressure, after which all gains along the network's `forest` are 1."""
+    scale = dict.fromkeys(network.nodes, 1.0)
+    for tree in network.forest:
+        for node, arc in tree.items():
+            if arc is not None:
+                scale[node] = scale[other_end(arc, node)] / arc.square_gain(network) ** inflow_sign(arc, node)
+    return scale
+
+
+def _open_mesh(draft: Draft, mesh: Network, pipes: list[EquivalentPipe]) -> None:
+    scale = square_scales(mesh)
     if not all(math.isclose(scale[p.start], scale[p.end] * p.gain, rel_tol=SAME_GAIN) for p in pipes):
         return
-    index = {node: position for position, node in enumerate(scale)}
-    flows = _equilibrium(
-        [(index[pipe.start], index[pipe.end]) for pipe in pipes],
-        np.array([pipe.resistance * scale[pipe.end] for pipe in pipes]),
-        np.array([supplies[node].low for node in index]),
-    )
+    flows = _equilibrium(mesh, np.array([pipe.resistance * scale[pipe.end] for pipe in pipes]))
     if flows is None:
         return
     excess = max(pipe.flow.distance(flow) for pipe, flow in zip(pipes, flows, strict=True))
     if SLACK / 10 < excess <= FLOW_SLACK:  # an idle pipe's flow is too ill-conditioned to decide by so little
         return
+    spanning = {arc.name for arc in mesh.forest[0].values() if arc}
     for pipe, flow in zip(pipes, flows, strict=True):
         if pipe.name not in spanning:  # its law follows from those of the tree's pipes
             common(pipe.flow, only(flow), f"flow on {pipe.name}")
             draft.detach(pipe, dyadic(flow))
 
 
-def _equilibrium(ends: Sequence[tuple[int, int]], resistance: np.ndarray, supply: np.ndarray) -> list[float] | None:
-    """The flows that balance the supplies and lose nothing around any cycle; None if Newton's method stalls."""
-    starts, stops = np.array(ends).T
-    size, typical = len(supply), float(np.abs(supply).max())
-    flow = np.zeros(len(ends))
+def _equilibrium(mesh: Network, resistance: np.ndarray) -> list[float] | None:
+    """The flows that balance the supplies and lose nothing around any cycle; None if Newton's method stalls.
+
+    A node's *potential* is its scaled squared pressure, less that of the first node, whose balance the others imply.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import spsolve
+
+    supply = np.array([node.supply.low for node in mesh.nodes.values()])
+    typical = float(np.abs(supply).max())
     if typical == 0:
-        return [0.0] * len(ends)
-    potential = np.zeros(size)
+        return [0.0] * len(resistance)
+    ends = [(arc.start, arc.end) for arc in mesh.arcs.values()]
+    inflows = nx.incidence_matrix(nx.DiGraph(ends), list(mesh.nodes), ends, oriented=True)[1:]
+    flow, potential = np.zeros(len(resistance)), np.zeros(len(supply) - 1)
     for step in range(_MOST_NEWTON_STEPS):
         check_deadline("reducing the network")
         least_flow = typical * (1e-7 if step else 1.0)  # the law has no slope at 0
         conductance = 1 / (2 * resistance * np.maximum(np.abs(flow), least_flow))
-        change = conductance * (potential[starts] - potential[stops] - resistance * flow * np.abs(flow))
-        outflow = np.bincount(starts, flow + change, size) - np.bincount(stops, flow + change, size)
-        correction = _solve_laplacian(starts, stops, conductance, supply - outflow)
-        change += conductance * (correction[starts] - correction[stops])
+        change = -conductance * (inflows.T @ potential + resistance * flow * np.abs(flow))
+        laplacian = inflows @ sparse.diags(conductance) @ inflows.T
+        correction = spsolve(laplacian, supply[1:] + inflows @ (flow + change))
+        change -= conductance * (inflows.T @ correction)
         flow += change
         potential += correction
         if np.abs(change).max() <= _SETTLED * max(typical, 1.0):
             return [float(value) for value in flow]
     return None
-
-
-def _solve_laplacian(starts: np.ndarray, stops: np.ndarray, conductance: np.ndarray, supply: np.ndarray) -> np.ndarray:
-    """The potentials, 0 at the first node, at which linear conductances carry off the supplies."""
-    rows = np.concatenate([starts, stops, starts, stops])
-    columns = np.concatenate([starts, stops, stops, starts])
-    entries = np.concatenate([conductance, conductance, -conductance, -conductance])
-    if len(supply) <= _MOST_DENSE_NODES:
-        matrix = np.zeros((len(supply), len(supply)))
-        np.add.at(matrix, (rows, columns), entries)
-        return np.append(0.0, np.linalg.lstsq(matrix[1:, 1:], supply[1:], rcond=1e-15)[0])
-    from scipy.sparse import csc_matrix
-    from scipy.sparse.linalg import spsolve
-
-    return np.append(0.0, spsolve(csc_matrix((entries, (rows, columns)))[1:, 1:], supply[1:]))

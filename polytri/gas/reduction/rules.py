@@ -11,9 +11,9 @@ from polytri.gas.reduction.parallel import join_parallel
 from polytri.gas.reduction.restoring import Reduction
 from polytri.gas.reduction.serial import join_serial
 from polytri.gas.reduction.trees import cut_loose_arc, drop_lone_node, fold_leaf
-from polytri.gas.stating.bounds import Infeasible, common, file_bounds
+from polytri.gas.stating.bounds import Infeasible, file_bounds
 from polytri.gas.stating.tightening import tighten
-from polytri.model.interval import ZERO, Interval
+from polytri.model.interval import Interval
 from polytri.plumbing.deadline import check_deadline
 from polytri.plumbing.progress import task
 
@@ -25,7 +25,6 @@ def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Reductio
     """
     with task("reducing the network") as work:
         draft = Draft(network)
-        _settle_supplies(draft, network)
         _apply_local_rules(draft, unmerged)
         size = math.inf
         while len(draft.arcs) < size:
@@ -33,20 +32,9 @@ def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Reductio
             work.note = f"{size:,} arcs left"
             open_meshes(draft)
             current = draft.network()
-            _settle_supplies(draft, current)
             draft.learn(current, tighten(current, file_bounds(current)))
             _apply_local_rules(draft, unmerged)
     return Reduction(draft.network(), draft.steps)
-
-
-def _settle_supplies(draft: Draft, network: Network) -> None:
-    """Where only one supply of a component is a range, it makes up for all the others."""
-    for component in network.forest:
-        flexible = [node for node in component if draft.supply[node].width]
-        if len(flexible) == 1:
-            (node,) = flexible
-            others = ZERO.plus(*(draft.supply[other] for other in component if other != node))
-            draft.supply[node] = common(others.times(-1), draft.supply[node], f"supply at {node}")
 
 
 def _apply_local_rules(draft: Draft, unmerged: Collection[str]) -> None:
