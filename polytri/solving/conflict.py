@@ -21,12 +21,10 @@ from polytri.gas.stating.tightening import tighten
 from polytri.plumbing.clock import Clock
 from polytri.plumbing.deadline import check_deadline, deadline, seconds_left
 from polytri.plumbing.progress import task
-from polytri.settings import Settings
 from polytri.solving.gap import Gap
 from polytri.solving.lp_bounds import bounds_for_optimum
-from polytri.solving.reduced import solve_reduced
+from polytri.solving.reduced import true_state
 from polytri.solving.solution import Solution
-from polytri.solving.solver import Solver
 
 _LEAST_SECONDS = 30.0
 """The search may take this long, or as long as the solve did, but never past the time limit."""
@@ -56,8 +54,8 @@ def explained(result: Solution) -> tuple[Solution, bool]:
         with deadline(max(_LEAST_SECONDS, result.seconds)), task("looking for a conflict"), suppress(TimeLimitReached):
             search.run()
         if machine_stations(result.network):
-            with deadline(_SECONDS_FOR_IDEAL), suppress(TimeLimitReached):
-                search.ideal_state = _ideal_state(with_only(result.network, search.requirements))
+            with deadline(_SECONDS_FOR_IDEAL), suppress(TimeLimitReached, Infeasible):
+                search.ideal_state = true_state(without_machines(with_only(result.network, search.requirements)))
     except KeyboardInterrupt:
         return _with_conflict(result, search), True
     return _with_conflict(result, search), False
@@ -147,17 +145,6 @@ class _ConflictSearch:
         return _clash(self._proof, with_only(self._network, requirements)) is not None
 
 
-def _ideal_state(network: Network) -> Snapshot | None:
-    """The best state once the stations have lost their machines; None if that is no help."""
-    with suppress(Infeasible):
-        found = solve_reduced(Solver(without_machines(network), Settings(physics="true")))
-        if found.status == "interrupted":
-            raise KeyboardInterrupt
-        if found.check:
-            return Snapshot(found.pressure, found.flow, found.state)
-    return None
-
-
 def _ever_fewer(
     requirements: list[Requirement], suffice: Callable[[list[Requirement]], bool], most_runs: float = math.inf
 ) -> Iterator[list[Requirement]]:
@@ -196,8 +183,4 @@ def _reduce_and_tighten(network: Network) -> None:
 def _solve(network: Network) -> None:
     """The search ends at the first true state, as any gap will do."""
     with deadline(_SHARE_PER_SOLVE * seconds_left()), suppress(TimeLimitReached):
-        status = solve_reduced(Solver(network, Settings(physics="true"), Gap(math.inf))).status
-        if status == "interrupted":
-            raise KeyboardInterrupt
-        if status == "infeasible":
-            raise Infeasible("the nonlinear model has no solution")
+        true_state(network, Gap(math.inf))

@@ -5,18 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 from polytri.errors import TimeLimitReached
-from polytri.gas.checking.check import check_state
 from polytri.gas.data.blocks import components
-from polytri.gas.data.network import Network
+from polytri.gas.data.network import Network, Snapshot
 from polytri.gas.reduction.circulation import size_notes
-from polytri.gas.reduction.restoring import Reduction, State
+from polytri.gas.reduction.restoring import Reduction
 from polytri.gas.reduction.rules import reduce_network
+from polytri.gas.stating.bounds import Infeasible
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.clock import summed
 from polytri.plumbing.deadline import deadline, seconds_left
+from polytri.settings import Settings
+from polytri.solving.gap import Gap
 from polytri.solving.lp_bounds import bounds_for_optimum
 from polytri.solving.search import search
-from polytri.solving.solution import Solution
+from polytri.solving.solution import Solution, snapshot_of, with_state
 from polytri.solving.solver import Solver
 
 _COUNTERS = ("nodes", "solver_cuts", "user_cuts", "cut_nonzeros")
@@ -36,6 +38,19 @@ def solve_reduced(solver: Solver) -> Solution:
             limits = size_notes(reduction.network)
             return replace(result, notes=(*result.notes, _size_note(solver.network, parts), *limits))
         unmerged |= overloaded
+
+
+def true_state(network: Network, gap: Gap | None = None) -> Snapshot | None:
+    """The best state found for a network that another search has derived, within the gap; None if none was found.
+
+    Raises `Infeasible` if there is none. Ctrl-C is raised again, so that it ends that other search too.
+    """
+    found = solve_reduced(Solver(network, Settings(physics="true"), gap))
+    if found.status == "interrupted":
+        raise KeyboardInterrupt
+    if found.status == "infeasible":
+        raise Infeasible("the nonlinear model has no solution")
+    return snapshot_of(found) if found.check else None
 
 
 def _with_wrong_flows(result: Solution) -> set[str]:
@@ -96,23 +111,14 @@ def _combined(solver: Solver, reduction: Reduction, results: Sequence[Solution])
     if sum(len(result.network.arcs) for result in solved) < len(reduction.network.arcs):
         return replace(whole, bound=bound)
 
-    found = State(solver.network)
+    found = Snapshot({}, {}, {})
     for result in solved:
         found.pressure.update(result.pressure)
         found.flow.update(result.flow)
         found.state.update(result.state)
     reduction.restore(found)
     objective = sum((result.objective or 0.0 for result in solved), 0.0)
-    return _with_state(replace(whole, objective=objective, bound=min(bound, objective)), found)
-
-
-def _with_state(result: Solution, found: State) -> Solution:
-    """The result with this state of its network, in the network's order, and checked."""
-    network = result.network
-    pressure = {name: found.pressure[name] for name in network.nodes}
-    flow = {name: found.flow[name] + 0.0 for name in network.arcs}  # never −0
-    state = {name: found.state[name] for name, arc in network.arcs.items() if len(arc.modes) > 1}
-    return replace(result, pressure=pressure, flow=flow, state=state, check=check_state(network, pressure, flow, state))
+    return with_state(replace(whole, bound=bound), found, objective)
 
 
 def _size_note(network: Network, parts: Sequence[Network]) -> str:

@@ -1,12 +1,12 @@
 """The result of a solve."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from polytri.errors import InputError, unknown
-from polytri.gas.checking.check import Check
+from polytri.gas.checking.check import Check, check_state
 from polytri.gas.checking.machines import OperatingPoint
 from polytri.gas.data.network import Network, Snapshot
 from polytri.gas.data.objectives import minimises_fuel
@@ -186,7 +186,7 @@ class Solution:
         """For a network from `over_time` that has a state: that state step by step, in true units. Otherwise None."""
         if self.check is None:
             return None
-        return self.network.schedule(Snapshot(self.pressure, self.flow, self.state), self.check.power)
+        return self.network.schedule(snapshot_of(self), self.check.power)
 
     @property
     def warning(self) -> str | None:
@@ -396,3 +396,22 @@ class Solution:
         if idle := [name for name, state in self.shown_state.items() if state == "idle" and not self.schedule]:
             facts.append(("idle stations", ", ".join(idle)))
         return html_table(self.network.name, ["", ""], facts, len(facts))
+
+
+def snapshot_of(solution: Solution) -> Snapshot:
+    """A copy of the solution's pressures, flows and states."""
+    return Snapshot(dict(solution.pressure), dict(solution.flow), dict(solution.state))
+
+
+def with_state(result: Solution, found: Snapshot, objective: float, check: Check | None = None) -> Solution:
+    """The result with this state of its network, in the network's order, and with a bound that is no greater.
+
+    `objective` is what the state costs in the model that was solved. The state is checked, unless its check is given.
+    """
+    network = result.network
+    pressure = {name: found.pressure[name] for name in network.nodes}
+    flow = {name: found.flow[name] + 0.0 for name in network.arcs}  # never −0
+    state = {name: found.state[name] for name, arc in network.arcs.items() if len(arc.modes) > 1}
+    check = check or check_state(network, pressure, flow, state)
+    bound = min(result.bound or 0.0, objective)
+    return replace(result, objective=objective, bound=bound, pressure=pressure, flow=flow, state=state, check=check)

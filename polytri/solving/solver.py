@@ -7,8 +7,7 @@ from typing import Any
 
 from polytri.errors import InputError, unknown
 from polytri.gas.arcs.patches import GridLayout
-from polytri.gas.checking.check import check_state
-from polytri.gas.data.network import Network
+from polytri.gas.data.network import Network, Snapshot
 from polytri.gas.data.objectives import with_objective
 from polytri.gas.data.validation import validated
 from polytri.gas.stating.bounds import Bounds, file_bounds
@@ -22,7 +21,7 @@ from polytri.piecewise.tables import ArcTable, build_tables
 from polytri.plumbing.clock import Clock, Milestone
 from polytri.settings import SETTINGS, Settings
 from polytri.solving.gap import Gap
-from polytri.solving.solution import Solution
+from polytri.solving.solution import Solution, with_state
 from polytri.stand_in import stand_in_network
 
 
@@ -96,10 +95,8 @@ class Solver:
     def _with_state(self, result: Solution, model: NetworkModel) -> Solution:
         pressure = dict(zip(self.network.nodes, model.pressures(), strict=True))
         flow = dict(zip(self.network.arcs, model.values(model.flow.values()), strict=True))
-        state = {name: found for name, found in model.states().items() if len(self.network.arcs[name].modes) > 1}
-        check = check_state(self.network, pressure, flow, state)
         objective = max(model.scip.getSolObjVal(model.scip.getBestSol()), 0.0)
-        result = replace(result, objective=objective, pressure=pressure, flow=flow, state=state, check=check)
+        result = with_state(result, Snapshot(pressure, flow, model.states()), objective)
         if not isinstance(model, PiecewiseModel):
             return result
         weights = {name: tuple(model.values(variables)) for name, variables in model.weights.items()}

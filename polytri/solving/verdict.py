@@ -5,7 +5,7 @@ from dataclasses import replace
 from polytri.gas.stating.bounds import file_bounds
 from polytri.solving.gap import Gap
 from polytri.solving.local.solver import LocalSolver
-from polytri.solving.solution import Solution
+from polytri.solving.solution import Solution, with_state
 
 
 def polished(result: Solution) -> Solution:
@@ -16,9 +16,7 @@ def polished(result: Solution) -> Solution:
     found = solver.polish(result.pressure, result.flow, result.state)
     if found.check.error >= result.check.error:
         return result
-    power = found.check.true_objective
-    state = {"pressure": found.pressure, "flow": found.flow, "check": found.check}
-    return replace(result, objective=power, bound=min(result.bound, power), **state)  # type: ignore[arg-type]
+    return with_state(result, found, found.check.true_objective, found.check)
 
 
 def leaves_gap(result: Solution, gap: Gap) -> bool:

@@ -1,7 +1,7 @@
 """A gas network with its nomination."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -35,14 +35,13 @@ class Node:
     position: tuple[float, float] = (0.0, 0.0)
 
 
-class Snapshot(NamedTuple):
+@dataclass(frozen=True)
+class Snapshot:
     """A network's pressures by node, and its flows and states by arc. They need not obey the laws."""
 
-    pressure: Mapping[str, float]
-    flow: Mapping[str, float]
-    state: Mapping[str, str]
-    idle: Collection[str] = ()
-    """The stations that take no power, if that is known."""
+    pressure: dict[str, float]
+    flow: dict[str, float]
+    state: dict[str, str]
 
 
 StationarySolver = Callable[["Network"], Snapshot | None]

@@ -76,7 +76,7 @@ class Schedule:
 
 def schedule_of(day: Day, snapshot: Snapshot, power: Mapping[str, float]) -> Schedule:
     """The schedule for these values of the day's own nodes and arcs."""
-    pressure, flow, state, _ = snapshot
+    pressure, flow, state = snapshot.pressure, snapshot.flow, snapshot.state
     given, pieces, weights = day.given, day.storage.pieces, dict(zip(day.steps, day.profile.weights, strict=True))
     shares = dict(zip(day.steps, day.profile.shares, strict=True))
 

@@ -2,27 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from polytri.gas.arcs import Arc
 from polytri.gas.arcs.modes import Mode
-from polytri.gas.data.network import Network, inflow_sign, other_end
+from polytri.gas.data.network import Network, Snapshot, inflow_sign, other_end
 from polytri.model.interval import Interval, only
 from polytri.model.tolerances import SLACK
 
 SignedArcs = Sequence[tuple[str, int]]
 """Arcs at a node, each with the sign that makes its flow an inflow."""
-
-
-@dataclass
-class State:
-    """Pressures by node, and flows and states by arc, in a network of which only the gas matters."""
-
-    network: Network
-    pressure: dict[str, float] = field(default_factory=dict)
-    flow: dict[str, float] = field(default_factory=dict)
-    state: dict[str, str] = field(default_factory=dict)
 
 
 class SettledArc(NamedTuple):
@@ -32,7 +21,7 @@ class SettledArc(NamedTuple):
     flow: float
     state: str
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         found.flow[self.arc], found.state[self.arc] = self.flow, self.state
 
 
@@ -42,7 +31,7 @@ class LoneNode(NamedTuple):
     node: str
     pressure: float
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         found.pressure[self.node] = self.pressure
 
 
@@ -53,10 +42,12 @@ class NodeByLaw(NamedTuple):
     bounds: Interval
     arc: Arc
     flow: float
+    network: Network
+    """Of which only the gas matters."""
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         parent = other_end(self.arc, self.node)
-        pressure = self.arc.across(found.network, parent, only(found.pressure[parent]), self.flow).low
+        pressure = self.arc.across(self.network, parent, only(found.pressure[parent]), self.flow).low
         found.pressure[self.node] = _nearly_within(self.bounds, pressure)
 
 
@@ -67,7 +58,7 @@ class NodeByModes(NamedTuple):
     arc: Arc
     modes: Sequence[Mode]
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         is_start, pressure = self.node == self.arc.start, found.pressure[other_end(self.arc, self.node)]
         passive_first = reversed(self.modes)
         mode = min(passive_first, key=lambda mode: (mode.end if is_start else mode.start).distance(pressure))
@@ -87,7 +78,7 @@ class MergedEnds(NamedTuple):
     gone_arcs: SignedArcs
     kept_arcs: SignedArcs
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         kept = other_end(self.link, self.gone)
         gone_inflow = sum(sign * found.flow[name] for name, sign in self.gone_arcs)
         kept_inflow = sum(sign * found.flow[name] for name, sign in self.kept_arcs)
@@ -105,7 +96,7 @@ class ParallelArcs(NamedTuple):
     share: float
     bounds: Interval
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         total = found.flow[self.first.name]
         found.flow[self.first.name] = own = self.bounds.clamp(self.share * total)
         found.flow[self.second.name] = inflow_sign(self.second, self.first.end) * (total - own)
@@ -124,7 +115,7 @@ class SerialPipes(NamedTuple):
         """The pressure at the node between the two arcs."""
         return math.sqrt(self.weights[0] * start**2 + self.weights[1] * end**2)
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         through = found.flow[self.first.name]
         found.flow[self.first.name] = inflow_sign(self.first, self.middle) * through
         found.flow[self.second.name] = -inflow_sign(self.second, self.middle) * through
@@ -146,7 +137,7 @@ class Reduction(NamedTuple):
         """The arcs whose ends were merged. Nothing holds their flows within their bounds any more."""
         return {step.link.name for step in self.steps if isinstance(step, MergedEnds)}
 
-    def restore(self, found: State) -> None:
+    def restore(self, found: Snapshot) -> None:
         """Extend a state of the smaller network, in place, to one of the original."""
         for name, node in self.network.nodes.items():
             found.pressure[name] = _nearly_within(node.pressure, found.pressure[name])

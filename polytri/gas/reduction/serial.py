@@ -69,5 +69,5 @@ def _join_with_known_flows(
     draft.add_arc(joint)
     draft.carry(joint, -flow)
     draft.learn_flow(joint, flow)
-    draft.steps.append(NodeByLaw(middle, bounds, into, inflow))
+    draft.steps.append(NodeByLaw(middle, bounds, into, inflow, draft.original))
     return True

@@ -24,20 +24,22 @@ def fold_leaf(draft: Draft, leaf: str) -> bool:
         flow = -inflow_sign(arc, leaf) * draft.supply[leaf].low
     if flow is None or arc.name in draft.in_choice:
         return False
-    if arc.has_friction:
-        _fold_by_law(draft, leaf, arc, flow)
-        return True
-    return _fold_by_modes(draft, leaf, arc, flow)
-
-
-def _fold_by_law(draft: Draft, leaf: str, arc: Arc, flow: float) -> None:
-    """With the flow fixed, the two end pressures are increasing functions of each other."""
-    parent, bounds = other_end(arc, leaf), draft.pressure[leaf]
-    common(arc.flow, only(flow), f"flow on {arc.name}")
-    draft.require(parent, arc.across(draft.original, leaf, bounds, flow))
-    draft.detach(arc, flow)
+    if not arc.has_friction:
+        return _fold_by_modes(draft, leaf, arc, flow)
+    _cut_by_law(draft, leaf, arc, flow)
+    draft.steps.append(NodeByLaw(leaf, draft.pressure[leaf], arc, flow, draft.original))
     draft.remove_node(leaf)
-    draft.steps.append(NodeByLaw(leaf, bounds, arc, flow))
+    return True
+
+
+def _cut_by_law(draft: Draft, node: str, arc: Arc, flow: float) -> None:
+    """Remove an arc with friction, and bound its far end by the pressures that suit the node's bounds.
+
+    With the flow fixed, the two end pressures are increasing functions of each other.
+    """
+    common(arc.flow, only(flow), f"flow on {arc.name}")
+    draft.require(other_end(arc, node), arc.across(draft.original, node, draft.pressure[node], flow))
+    draft.detach(arc, flow)
 
 
 def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
@@ -80,7 +82,10 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
     if flow is None or arc.name in draft.in_choice:
         return False
     if arc.has_friction:
-        return _cut_at_fixed_pressure(draft, arc, flow)
+        fixed = [node for node in (arc.start, arc.end) if draft.pressure[node].width == 0]
+        if fixed:
+            _cut_by_law(draft, fixed[0], arc, flow)
+        return bool(fixed)
     possible = draft.possible_modes(arc)
     start, end, _ = hull(possible)
     for mode in reversed(possible):
@@ -88,15 +93,5 @@ def cut_loose_arc(draft: Draft, arc: Arc) -> bool:
             draft.require(arc.start, start)
             draft.require(arc.end, end)
             draft.detach(arc, flow, mode.state)
-            return True
-    return False
-
-
-def _cut_at_fixed_pressure(draft: Draft, arc: Arc, flow: float) -> bool:
-    for node in (arc.start, arc.end):
-        if draft.pressure[node].width == 0:
-            common(arc.flow, only(flow), f"flow on {arc.name}")
-            draft.require(other_end(arc, node), arc.across(draft.original, node, draft.pressure[node], flow))
-            draft.detach(arc, flow)
             return True
     return False

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from polytri.solving.gap import Gap
 from polytri.solving.local.solver import LocalState
-from polytri.solving.solution import Solution
+from polytri.solving.solution import Solution, with_state
 
 
 class SearchRecord:
@@ -45,14 +45,7 @@ class SearchRecord:
 
         No more than the cutoff is claimed, so that an LP's last digits never lift the bound above the optimum.
         """
-        if (best := self.best) is None:
+        if self.best is None:
             return replace(result, bound=self.bound)
-        return replace(
-            result,
-            objective=self.cost,
-            bound=max(min(self.bound, self.cutoff), 0.0),
-            pressure=best.pressure,
-            flow=best.flow,
-            state=best.state,
-            check=best.check,
-        )
+        bounded = replace(result, bound=max(min(self.bound, self.cutoff), 0.0))
+        return with_state(bounded, self.best, self.cost, self.best.check)

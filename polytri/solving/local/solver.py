@@ -15,7 +15,7 @@ import numpy as np
 from polytri.gas.arcs.modes import Mode
 from polytri.gas.checking.check import Check, check_state
 from polytri.gas.data.decisions import Decision, Setting
-from polytri.gas.data.network import Network
+from polytri.gas.data.network import Network, Snapshot
 from polytri.gas.stating.bounds import Bounds
 from polytri.gas.stating.problem import true_problem
 from polytri.model.interval import ANY, only
@@ -47,14 +47,10 @@ class Guess(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LocalState:
-    """Where a local solve ended. It may be false."""
+class LocalState(Snapshot):
+    """Where a local solve ended. It may be false. `state` names the modes of the arcs that have more than one."""
 
-    pressure: dict[str, float]
-    flow: dict[str, float]
     modes: Mapping[str, Mode]
-    state: dict[str, str]
-    """The modes' names, for the arcs that have more than one."""
     check: Check
     decisions: Mapping[str, Decision]
     """The one that was taken in each group that leaves a choice."""
@@ -161,7 +157,7 @@ class _Walk:
         flow = {name: value[variable] for name, variable in problem.flow.items()}
         state = {name: self._modes[name].state for name, arc in network.arcs.items() if len(arc.modes) > 1}
         check = check_state(network, pressure, flow, state)
-        return LocalState(pressure, flow, self._modes, state, check, self._decisions)
+        return LocalState(pressure, flow, state, self._modes, check, self._decisions)
 
     def descend(self, most_steps: int) -> float:
         """Walk to a local minimum of the penalised cost, and return by how many bar² the laws are missed there."""
