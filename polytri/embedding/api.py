@@ -164,7 +164,7 @@ def add_junction(
     added = library.add_rows(model, rows, given)
     cuts: list[RoundedCut] = []
     if "cuts" in formulations:
-        library.add_separator(model, separator, added.lambdas, method, allowed, cuts)
+        cuts = library.Cuts(model, separator, added.lambdas, method, allowed).cuts
     blocks = zip(junction.layout.names, junction.blocks, strict=True)
     weights = {name: added.lambdas[block.start : block.stop] for name, block in blocks}
     return Embedding(" + ".join(formulations), added.variables, added.constraints, cuts, weights, notes)

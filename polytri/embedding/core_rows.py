@@ -34,25 +34,20 @@ def chosen_core(system: System, tied: tuple[str, ...], count: int | None, limit:
 
 def objectives_over(system: System, quantities: Iterable[str]) -> list[list[float]]:
     """Seeded Gaussian sums of these quantities, each scaled by its range: what a model with just these ties sees."""
-    forms = np.zeros((0, system.size))
-    for name in quantities:
-        form = system.form(name)
+    scaled = []
+    for form in map(system.form, quantities):
         least, most = min(form.values()), max(form.values())
-        scaled = [float((form.get(j, least) - least) / (most - least or 1)) for j in range(system.size)]
-        forms = np.vstack([forms, scaled])
-    objectives: list[list[float]] = (
-        np.random.default_rng(0).standard_normal((_OBJECTIVES, len(forms))) @ forms
-    ).tolist()
-    return objectives
+        scaled.append([float((form.get(j, least) - least) / (most - least or 1)) for j in range(system.size)])
+    factors = np.random.default_rng(0).standard_normal((_OBJECTIVES, len(scaled)))
+    return list((factors @ scaled).tolist())
 
 
 def add_core(rows: LinearModel, core: CoreFacets, separator: Separator) -> None:
     """Each facet with few terms, in doubles. Its right side is then recomputed exactly, so it holds on all of P."""
-    if core.layout != separator.junction.layout or any(
-        proof.junction != separator.junction for proof in core.proofs[:1]
-    ):
-        raise InputError(f"core belongs to another {separator.junction.noun}; call core_facets on this one")
-    _add_further_equations(rows, core, separator.junction)
+    system = separator.junction
+    if core.layout != system.layout or any(proof.junction != system for proof in core.proofs[:1]):
+        raise InputError(f"core belongs to another {system.noun}; call core_facets on this one")
+    _add_further_equations(rows, core, system)
     equations, rng = np.array([float_row(equation) for equation in core.equations]), np.random.default_rng(0)
     for facet, proof in zip(core.facets, core.proofs, strict=True):
         *coefficients, rhs = map(Fraction, sparser(float_row(facet), equations, rng).tolist())

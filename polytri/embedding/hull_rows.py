@@ -7,7 +7,6 @@ from itertools import combinations
 
 from polytri.embedding.rows import LinearModel
 from polytri.plumbing.progress import task, tracked
-from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.special_case import as_plain_junction
 from polytri.polyhedra.system import System
 from polytri.polyhedra.vertices.enumeration import enumerate_vertices
@@ -24,7 +23,7 @@ def add_hull(rows: LinearModel, system: System, limit: int) -> None:
     """Each λ is the sum of what the new variables contribute to it. `limit` bounds a list of vertices."""
     shares: Shares = defaultdict(dict)
     if junction := as_plain_junction(system):
-        _ByLevels(rows, junction, shares).add()
+        _add_levels(rows, Levels(junction), shares)
     else:
         _add_vertices(rows, system, shares, limit)
     for j in range(system.size):
@@ -39,70 +38,57 @@ def _add_vertices(rows: LinearModel, system: System, shares: Shares, limit: int)
             shares[j][weight] = share
 
 
-class _ByLevels:
+def _add_levels(rows: LinearModel, levels: Levels, shares: Shares) -> None:
     """A weight μ_t per pressure level, which each segment spreads over the pieces of its slice there."""
+    level_weights = [rows.new_variable() for _ in levels.values]
+    with task("describing conv(P)", unit="segments") as work:
+        for s in tracked(range(len(levels.junction.segments)), work):
+            _add_slices(rows, levels, s, level_weights, shares)
 
-    def __init__(self, rows: LinearModel, junction: Junction, shares: Shares) -> None:
-        self._rows, self._junction, self._shares = rows, junction, shares
-        self._levels = levels = Levels(junction)
-        self._pinned_by: list[set[int]] = [set() for _ in levels.values]  # the segments with a grid point there
-        for s, block in enumerate(junction.blocks):
-            for j in block:
-                for level in levels.span((j, j)):
-                    self._pinned_by[level].add(s)
 
-    def add(self) -> None:
-        """Add the variables, and one row per segment and level."""
-        level_weights = [self._rows.new_variable() for _ in self._levels.values]
-        with task("describing conv(P)", unit="segments") as work:
-            for s in tracked(range(len(self._junction.segments)), work):
-                slices = [{weight: -1} for weight in level_weights]
-                cuboids, pieces = self._cuboids_and_pieces(s)
-                for piece in pieces:
-                    self._add_piece(s, piece, slices)
-                for cuboid in cuboids:
-                    self._add_cuboid(s, cuboid, slices)
-                for row in slices:
-                    self._rows.add(row, 0)
+def _add_slices(rows: LinearModel, levels: Levels, s: int, level_weights: Sequence[int], shares: Shares) -> None:
+    """For segment s, an amount per level and piece of its slice, and the rows by which those sum to the μ_t."""
+    pressure, block = levels.pressure, levels.junction.blocks[s]
+    of_other_segments = {*pressure[: block.start], *pressure[block.stop :]}
+    slices = [{weight: -1} for weight in level_weights]
 
-    def _cuboids_and_pieces(self, s: int) -> tuple[list[list[int]], list[SlicePiece]]:
-        """The large cells with just two pressures, such as a station's; and the pieces outside those."""
-        pressure, block = self._levels.pressure, self._junction.blocks[s]
-        cuboids, pieces = [], {(j, j) for j in block}
-        for cell in self._junction.segments[s].cells:
-            points = sorted((block[j] for j in cell), key=pressure.__getitem__)
-            if len(points) >= _CUBOID_POINTS and len({pressure[j] for j in points}) == 2:
-                cuboids.append(points)
-            else:
-                pieces.update((i, j) for i, j in combinations(points, 2) if pressure[i] < pressure[j])
-        return cuboids, sorted(pieces)
-
-    def _needed_levels(self, s: int, piece: SlicePiece) -> list[int]:
+    def add_amounts(piece: SlicePiece, to_ends: Shares) -> None:
         """A vertex has a grid point in some segment, so a crossing is needed only where another segment has one."""
         low, high = piece
-        return [level for level in self._levels.span(piece) if low == high or self._pinned_by[level] - {s}]
+        for level in levels.span(piece):
+            if low == high or levels.values[level] in of_other_segments:
+                amount = rows.new_variable()
+                slices[level][amount] = 1
+                for j, share in levels.entries(piece, levels.values[level]):
+                    to_ends[j][amount] = share
 
-    def _add_piece(self, s: int, piece: SlicePiece, slices: Sequence[dict[int, int]]) -> None:
-        for level in self._needed_levels(s, piece):
-            amount = self._rows.new_variable()
-            slices[level][amount] = 1
-            for j, share in self._levels.entries(piece, self._levels.values[level]):
-                self._shares[j][amount] = share
+    cuboids, pieces = _cuboids_and_pieces(levels, s)
+    for piece in pieces:
+        add_amounts(piece, shares)
+    for points in cuboids:
+        # Any lower point pairs with any upper one, so one pair can stand for the totals of the two sides.
+        low, high = points[0], points[-1]
+        sides: Shares = {low: {}, high: {}}
+        add_amounts((low, high), sides)
+        if sides[low]:
+            for j in points:
+                part = rows.new_variable()
+                sides[low if pressure[j] == pressure[low] else high][part] = -1
+                shares[j][part] = 1
+            for side in sides.values():
+                rows.add(side, 0)
+    for row in slices:
+        rows.add(row, 0)
 
-    def _add_cuboid(self, s: int, points: Sequence[int], slices: Sequence[dict[int, int]]) -> None:
-        """Any lower point pairs with any upper one, so only the totals of the two sides depend on the level."""
-        pressure, low, high = self._levels.pressure, points[0], points[-1]
-        if not (needed := self._needed_levels(s, (low, high))):
-            return
-        sides: Shares = {pressure[low]: {}, pressure[high]: {}}
-        for level in needed:
-            amount = self._rows.new_variable()
-            slices[level][amount] = 1
-            for end, share in self._levels.entries((low, high), self._levels.values[level]):
-                sides[pressure[end]][amount] = share
-        for j in points:
-            part = self._rows.new_variable()
-            sides[pressure[j]][part] = -1
-            self._shares[j][part] = 1
-        for row in sides.values():
-            self._rows.add(row, 0)
+
+def _cuboids_and_pieces(levels: Levels, s: int) -> tuple[list[list[int]], list[SlicePiece]]:
+    """Segment s's large cells with just two pressures, such as a station's; and the pieces outside those."""
+    pressure, block = levels.pressure, levels.junction.blocks[s]
+    cuboids, pieces = [], {(j, j) for j in block}
+    for cell in levels.junction.segments[s].cells:
+        points = sorted((block[j] for j in cell), key=pressure.__getitem__)
+        if len(points) >= _CUBOID_POINTS and len({pressure[j] for j in points}) == 2:
+            cuboids.append(points)
+        else:
+            pieces.update((i, j) for i, j in combinations(points, 2) if pressure[i] < pressure[j])
+    return cuboids, sorted(pieces)

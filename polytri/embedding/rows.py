@@ -20,8 +20,7 @@ _ROW_SIZE = 100
 """The largest coefficient of an equation between segments. Solvers' tolerances are absolute, and suit this size."""
 
 
-@dataclass(frozen=True)
-class ExactRow:
+class FloatRow(NamedTuple):
     """Σ coefficients[j]·x_j = rhs, or ≤ rhs."""
 
     coefficients: dict[int, float]
@@ -47,7 +46,7 @@ class LinearModel:
     """More new variables than this are refused."""
     is_binary: list[bool] = field(default_factory=list)
     """One entry per new variable."""
-    rows: list[ExactRow] = field(default_factory=list)
+    rows: list[FloatRow] = field(default_factory=list)
     enforced: list[tuple[range, CellSets]] = field(default_factory=list)
     """The λ and the cells of each segment whose set condition these rows enforce."""
 
@@ -61,7 +60,7 @@ class LinearModel:
 
     def add(self, coefficients: Mapping[int, Fraction | int], rhs: Fraction | int, *, is_equation: bool = True) -> None:
         """Add a row. Each exact number is rounded to the nearest double."""
-        self.rows.append(ExactRow({j: float(a) for j, a in coefficients.items() if a}, float(rhs), is_equation))
+        self.rows.append(FloatRow({j: float(a) for j, a in coefficients.items() if a}, float(rhs), is_equation))
 
 
 def add_equations(rows: LinearModel, system: System) -> None:
@@ -87,4 +86,4 @@ def add_tie(rows: LinearModel, form: Mapping[int, Fraction], target: Any) -> Non
     if not 1 / _INFINITE < largest < _INFINITE:
         raise InputError(f"its values reach {decimal(largest, 2)}, which no float solver takes; change their unit")
     factor = 2.0 ** -int(math.log2(largest / _ROW_SIZE) / 2)
-    rows.rows.append(ExactRow({j: factor * float(a) for j, a in form.items() if a}, factor * target, is_equation=True))
+    rows.rows.append(FloatRow({j: factor * float(a) for j, a in form.items() if a}, factor * target, is_equation=True))

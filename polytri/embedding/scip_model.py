@@ -116,7 +116,7 @@ def _new_prefix(model: Any) -> str:
 
 
 def add_cut(plugin: Any, variables: Sequence[Any], coefficients: Mapping[int, float], rhs: float) -> bool:
-    """From a plugin's callback, hand SCIP a cut on transformed variables. True if it empties the tree's node."""
+    """From a plugin's callback, hand SCIP a cut. True if it empties the tree's node."""
     model = plugin.model
     if isinstance(plugin, pyscipopt.Sepa):
         row = model.createEmptyRowSepa(plugin, "junction", lhs=None, rhs=rhs, local=False, removable=True)
@@ -124,57 +124,37 @@ def add_cut(plugin: Any, variables: Sequence[Any], coefficients: Mapping[int, fl
         row = model.createEmptyRowUnspec("junction", lhs=None, rhs=rhs, local=False, removable=True)
     model.cacheRowExtensions(row)
     for j, coefficient in coefficients.items():
-        model.addVarToRow(row, variables[j], coefficient)  # SCIP resolves fixed and aggregated variables
+        model.addVarToRow(row, variables[j], coefficient)  # SCIP resolves original, fixed and aggregated variables
     model.flushRowExtensions(row)
     is_infeasible = bool(model.addCut(row, forcecut=True))
     model.releaseRow(row)
     return is_infeasible
 
 
-def add_separator(
-    model: Any, separator: Separator, lambdas: Sequence[Any], method: str, tolerance: Fraction, cuts: list[RoundedCut]
-) -> None:
-    """Have SCIP separate this junction, and append each cut to `cuts`."""
-    name = _new_prefix(model)
-    plugin = _Cuts(separator, lambdas, method, tolerance, cuts)
-    model.includeSepa(plugin, name, "exact junction cuts", priority=1000, freq=1, maxbounddist=1.0)
-    model.setParam(f"separating/{name}/expbackoff", 1)  # by default, SCIP calls it only at the depths 1, 4, 16, ...
-    model.includeEventhdlr(_Watch(separator, lambdas, tolerance), name, "warns of a solution outside conv(P)")
+class Cuts(pyscipopt.Sepa):
+    """Separates one junction in the model: at the root for as long as SCIP asks, and once at other nodes."""
 
-
-class _Watch(pyscipopt.Eventhdlr):
-    """SCIP asks no separator about a solution that meets all constraints. If the model relies on that, say so once."""
-
-    def __init__(self, separator: Separator, lambdas: Sequence[Any], tolerance: Fraction) -> None:
-        self._separator, self._lambdas, self._tolerance = separator, lambdas, tolerance
+    def __init__(self, model: Any, separator: Separator, lambdas: list[Any], method: str, tolerance: Fraction) -> None:
+        self._separator, self._lambdas, self._method, self._tolerance = separator, lambdas, method, tolerance
         self._has_warned = False
+        self.cuts: list[RoundedCut] = []
+        """Those that it has added so far."""
+        name = _new_prefix(model)
+        model.includeSepa(self, name, "exact junction cuts", priority=1000, freq=1, maxbounddist=1.0)
+        model.setParam(f"separating/{name}/expbackoff", 1)  # by default, SCIP calls it only at the depths 1, 4, 16, ...
+        model.attachEventHandlerCallback(self._watch, [SCIP_EVENTTYPE.BESTSOLFOUND], name)
 
-    def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
-
-    def eventexec(self, _: Any) -> None:
+    def _watch(self, model: Any, _event: Any) -> None:
+        """SCIP asks no separator about a solution that meets all constraints. Warn once if the model relies on it."""
         if self._has_warned:
             return
-        solution = self.model.getBestSol()
-        point = [self.model.getSolVal(solution, variable) for variable in self._lambdas]
-        if not self._separator.junction.set_violations([int(value > _NOISE) for value in point]):
-            return
-        if (
-            self._separator.separate(point, tolerance=max(self._tolerance, Fraction(_NOISE) * len(point))).status
-            == "cut"
-        ):
+        solution = model.getBestSol()
+        point = [model.getSolVal(solution, variable) for variable in self._lambdas]
+        tolerance = max(self._tolerance, Fraction(_NOISE) * len(point))
+        is_broken = self._separator.junction.set_violations([int(value > _NOISE) for value in point])
+        if is_broken and self._separator.separate(point, tolerance=tolerance).status == "cut":
             self._has_warned = True
             warnings.warn(_NOT_ENFORCED, DataWarning, stacklevel=1)
-
-
-class _Cuts(pyscipopt.Sepa):
-    """Separates one junction: at the root for as long as SCIP asks, and once at other nodes."""
-
-    def __init__(
-        self, separator: Separator, lambdas: Sequence[Any], method: str, tolerance: Fraction, cuts: list[RoundedCut]
-    ) -> None:
-        self._separator, self._lambdas, self._method, self._tolerance = separator, lambdas, method, tolerance
-        self._cuts = cuts
 
     def sepaexeclp(self) -> dict[str, Any]:
         if self.model.getDepth() > 0 and self.model.getNSepaRounds() >= _NODE_ROUNDS:
@@ -188,10 +168,9 @@ class _Cuts(pyscipopt.Sepa):
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def _separate(self) -> Any:
-        variables = [self.model.getTransformedVar(variable) for variable in self._lambdas]
-        point = [variable.getLPSol() for variable in variables]
+        point = [variable.getLPSol() for variable in self._lambdas]
         answer = self._separator.separate(point, self._method, tolerance=self._tolerance)
         if answer.status != "cut":
             return SCIP_RESULT.DIDNOTFIND
-        self._cuts.append(cut := self._separator.round_cut(answer))
-        return SCIP_RESULT.CUTOFF if add_cut(self, variables, cut.coefficients, cut.rhs) else SCIP_RESULT.SEPARATED
+        self.cuts.append(cut := self._separator.round_cut(answer))
+        return SCIP_RESULT.CUTOFF if add_cut(self, self._lambdas, cut.coefficients, cut.rhs) else SCIP_RESULT.SEPARATED
