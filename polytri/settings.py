@@ -14,7 +14,7 @@ from polytri.polyhedra.grids import DIAGONALS
 from polytri.polyhedra.separation.separator import METHODS as EXACT_CUT_METHODS
 
 METHODS = ("binary", "log", "relaxed", "cuts", "hull", "branch", "branch-cut", "minlp")
-"""Each but the last is a module of `polytri.mip.methods`."""
+"""`polytri.mip.methods` explains each but the last."""
 
 RELAXATIONS = ("relaxed", "cuts", "hull")
 CUT_METHODS = (*EXACT_CUT_METHODS, "hall")

@@ -1,7 +1,9 @@
 """The variables and rows that the methods share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pyscipopt import quicksum
 
 from polytri.embedding.rows import LinearModel
 from polytri.embedding.scip_model import add_rows
@@ -16,16 +18,7 @@ from polytri.piecewise.tables import ArcTable
 from polytri.plumbing.deadline import check_deadline
 from polytri.plumbing.progress import task, tracked
 
-T = TypeVar("T")
-
 _MOST_CUBOID_BINARIES = 100
-
-
-def _in_time(items: Iterable[T]) -> Iterator[T]:
-    """The items, with a look at the deadline before each."""
-    for item in items:
-        check_deadline("building the model")
-        yield item
 
 
 class NetworkModel:
@@ -70,10 +63,7 @@ class PiecewiseModel(NetworkModel):
         self.triangulated = [table for table in tables.values() if table.is_triangulated and len(table.cells) > 1]
         with task("building the model", unit="arcs") as work:
             for index, (name, table) in enumerate(tracked(tables.items(), work)):
-                self.weights[name] = [
-                    self.scip.addVar(f"lambda_{index}_{j}", ub=1.0) for j in _in_time(range(len(table.points)))
-                ]
-                self._add_rows(table)
+                self._add_weights(index, table)
                 if not table.is_triangulated and len(table.cells[0]) < len(table.points):
                     self.add_binaries(table, is_logarithmic=self._has_many_cuboids(table))
                 for share, state in shares.get(name, {}).items():
@@ -82,25 +72,27 @@ class PiecewiseModel(NetworkModel):
     def _weight_in(self, table: ArcTable, state: str) -> Any:
         """The sum of the λ that belong to one state of the arc."""
         blocks = (block for patch, block in zip(table.patches, table.blocks, strict=True) if patch.state == state)
-        return self._sum([self.weights[table.arc.name][j] for block in blocks for j in block])
+        return quicksum(self.weights[table.arc.name][j] for block in blocks for j in block)
 
-    def _add_rows(self, table: ArcTable) -> None:
-        arc, weights, add = table.arc, self.weights[table.arc.name], self.scip.addCons
-        start, end, flow, power = (linear(column, weights) for column in _in_time(zip(*table.points, strict=True)))
-        add(self._sum(weights) == 1)
-        add(start == self.pressure[arc.start])
-        add(end == self.pressure[arc.end])
-        add(flow == self.flow[arc.name])
+    def _add_weights(self, index: int, table: ArcTable) -> None:
+        """Add the λ of the arc number `index`, and the rows that tie them to the network's variables."""
+        arc, add = table.arc, self.scip.addCons
+        weights = self.weights[arc.name] = []
+        for j in range(len(table.points)):
+            check_deadline("building the model")
+            weights.append(self.scip.addVar(f"lambda_{index}_{j}", ub=1.0))
+        add(quicksum(weights) == 1)
+        *columns, powers = zip(*table.points, strict=True)
+        tied = self.pressure[arc.start], self.pressure[arc.end], self.flow[arc.name]
+        for column, variable in zip(columns, tied, strict=True):
+            check_deadline("building the model")
+            add(linear(column, weights) == variable)
         if arc.name in self.power:
-            add(power <= self.power[arc.name])
+            add(linear(powers, weights) <= self.power[arc.name])
         for patch, block in zip(table.patches, table.blocks, strict=True):
             for row in patch.limits:
                 if min(row) < 0:
                     add(linear(row, weights[block.start : block.stop]) >= 0)
-
-    @staticmethod
-    def _sum(variables: Sequence[Variable]) -> Any:
-        return linear([1.0] * len(variables), variables)
 
     def _has_many_cuboids(self, table: ArcTable) -> bool:
         """The paper has one binary per cuboid or state. A large grid or a ratio grid gets the logarithmic encoding."""

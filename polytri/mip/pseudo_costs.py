@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE
 
 from polytri.mip.scip import Run, guarded
@@ -21,7 +20,7 @@ class _UnsolvedNode(NamedTuple):
     parent_bound: float
 
 
-class PseudoCosts(pyscipopt.Eventhdlr):
+class PseudoCosts:
     """Per pipe, the mean rise of the bound per unit of weight that a branch removed."""
 
     def __init__(self, run: Run) -> None:
@@ -29,11 +28,11 @@ class PseudoCosts(pyscipopt.Eventhdlr):
         self._open: dict[int, _UnsolvedNode] = {}
         self._rises: dict[int, tuple[float, int]] = {}
         """Per pipe, their sum and their number."""
-        run.scip.includeEventhdlr(self, "pseudo-costs", "learns from set branching")
+        run.scip.attachEventHandlerCallback(self._learn, [SCIP_EVENTTYPE.NODESOLVED], "pseudo-costs")
 
     def expect(self, node: Any, pipe: int, weight: float) -> None:
         """Note a new child of the current node, to learn from it once it is solved."""
-        self._open[node.getNumber()] = _UnsolvedNode(pipe, weight, self.model.getCurrentNode().getLowerbound())
+        self._open[node.getNumber()] = _UnsolvedNode(pipe, weight, self.run.scip.getCurrentNode().getLowerbound())
 
     def estimates(self, pipes: int) -> list[float]:
         """Each pipe's cost. The average over all pipes counts as one more observation of each."""
@@ -43,16 +42,12 @@ class PseudoCosts(pyscipopt.Eventhdlr):
         return [(total + average) / (count + 1) for total, count in observed]
 
     @guarded()
-    def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
-
-    @guarded()
-    def eventexec(self, event: Any) -> None:
+    def _learn(self, scip: Any, event: Any) -> None:
         node = event.getNode()
         if not (child := self._open.pop(node.getNumber(), None)):
             return
         # An infeasible child counts as having risen to the best value, or by a tenth if there is none.
-        ceiling = self.model.getPrimalbound() if self.model.getNSols() else 1.1 * child.parent_bound + 0.1
+        ceiling = scip.getPrimalbound() if scip.getNSols() else 1.1 * child.parent_bound + 0.1
         rise = max(min(node.getLowerbound(), ceiling) - child.parent_bound, 0.0)
         total, count = self._rises.get(child.pipe, (0.0, 0))
         self._rises[child.pipe] = total + rise / max(child.weight, _LEAST_WEIGHT), count + 1

@@ -4,7 +4,7 @@ A branch picks a grid line, or in one rectangle the two corners off its diagonal
 to 0. The branch is taken whose lighter side, times the pipe's pseudo-cost, is heaviest.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,40 +88,30 @@ class SetBranching(pyscipopt.Conshdlr):
 
     @guarded(result=SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
-        value = self.model.getSolVal
         for grid in self._grids:
-            if grid.splits(
-                {j: x for j, weight in enumerate(grid.original) if (x := value(solution, weight)) > TOLERANCE}
-            ):
+            values = (self.model.getSolVal(solution, weight) for weight in grid.original)
+            if grid.splits({j: value for j, value in enumerate(values) if value > TOLERANCE}):
                 return {"result": SCIP_RESULT.INFEASIBLE}
         return {"result": SCIP_RESULT.FEASIBLE}
 
     @guarded(result=SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return self._enforce(
-            {
-                j: x
-                for j, weight in enumerate(grid.variables)
-                if (x := weight.getLPSol()) > TOLERANCE and weight.getUbLocal() > 0
-            }
-            for grid in self._grids
-        )
+        return self._enforce(pyscipopt.Variable.getLPSol)
 
     @guarded(result=SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> dict[str, Any]:
-        # With no LP solution to go by, split the λ that are still free.
-        return self._enforce(
-            {j: 1.0 for j, weight in enumerate(grid.variables) if weight.getUbLocal() > 0} for grid in self._grids
-        )
+        return self._enforce(lambda _: 1.0)  # with no LP solution to go by, split the λ that are still free
 
-    def _enforce(self, supports: Iterable[dict[int, float]]) -> dict[str, Any]:
+    def _enforce(self, value_of: Callable[[Variable], float]) -> dict[str, Any]:
         """Branch on the dichotomy whose lighter side, times the pipe's pseudo-cost, is heaviest.
 
         Each child sets one side to 0.
         """
-        broken = [
-            (pipe, *found) for pipe, support in enumerate(supports) for found in self._grids[pipe].splits(support)
-        ]
+        broken = []
+        for pipe, grid in enumerate(self._grids):
+            values = enumerate(map(value_of, grid.variables))
+            support = {j: value for j, value in values if value > TOLERANCE and grid.variables[j].getUbLocal() > 0}
+            broken += [(pipe, *found) for found in grid.splits(support)]
         if not broken:
             return {"result": SCIP_RESULT.FEASIBLE}
         costs = self._costs.estimates(len(self._grids))

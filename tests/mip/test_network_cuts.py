@@ -7,9 +7,8 @@ from itertools import count
 import pytest
 
 import polytri
-from polytri.mip import junction_cuts
-from polytri.mip.cut_rounds import EarnedBudget
-from polytri.mip.methods import hull as hull_method
+from polytri.mip import junction_cuts, junction_hulls
+from polytri.mip.cut_rounds import Budget
 from polytri.piecewise.junctions import junction_kind
 
 SMALL = {"pipe_grid": (2, 4), "compressor_grid": (2, 2, 3), "tighten": False}
@@ -64,14 +63,14 @@ def test_a_stop_within_a_round_leaves_a_valid_bound(monkeypatch):
 
 
 def test_hulls_that_are_too_large_in_all_are_refused(monkeypatch):
-    monkeypatch.setattr(hull_method, "MOST_VARIABLES", 300)
+    monkeypatch.setattr(junction_hulls, "MOST_VARIABLES", 300)
     with pytest.raises(polytri.InputError, match="coarsen the grids"):
         polytri.solve(method="hull", **SMALL)
 
 
 def test_cuts_go_on_for_as_long_as_they_pay():
     def separations(rise):
-        budget, bound, total = EarnedBudget(advance=4, price=0.01), 100.0, 0
+        budget, bound, total = Budget(credit=4, per_round=4, price=0.01), 100.0, 0
         for rounds in range(50):
             for _ in range(allowed := budget.allowance(0, rounds, bound)):
                 budget.credit -= 1
