@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, naming, unknown
+from polytri.errors import InputError, doubt, naming, unknown
 from polytri.formats.gaslib import elements as xml
 from polytri.gas.arcs import Arc, MachineStation
 from polytri.gas.arcs.regulated import Regulated
@@ -13,6 +12,7 @@ from polytri.gas.data.decisions import Decision, DecisionGroup, Setting, among
 from polytri.gas.data.network import Network
 from polytri.model.interval import ANY, BACKWARD, FORWARD
 from polytri.plumbing.files import FilePath
+from polytri.plumbing.markup import some
 
 _ATTRIBUTES = {
     "valve": ("id", "value", "flowDirection"),
@@ -25,30 +25,23 @@ _MODES = {"active": "active", "bypass": "bypassed"}
 
 def with_decisions(network: Network, path: FilePath) -> Network:
     """The network with the file's groups."""
-    groups: dict[str, DecisionGroup] = {}
     with naming(path):
         root = xml.parse(path, "combinedDecisions", "give the network's .cdf file as its decisions")
         xml.check_children(root, ("decisionGroup",))
-        for element in root:
-            name = xml.attribute(element, "id")
-            with naming(f"decisionGroup {name}"):
-                if name in groups:
-                    raise InputError("this id is used twice; rename one")
-                groups[name] = DecisionGroup(name, _decisions(element, network.arcs))
-        named = dict.fromkeys(name for group in groups.values() for name in group.arcs)
+        listed = xml.by_id(root, lambda group: _decisions(group, network.arcs))
+        groups = [DecisionGroup(name, decisions) for name, decisions in listed.items()]
+        named = dict.fromkeys(name for group in groups for name in group.arcs)
         strays = [name for name in named if name not in network.arcs]
         if strays and len(strays) == len(named):
             raise InputError(f"the network has none of its arcs, such as {strays[0]}; give the .cdf of this network")
-    if strays:
-        xml.warn(path, f"the network has no arc {xml.some(strays)}, so what the decisions say of that is passed over")
-    configured = dict.fromkeys(xml.attribute(station, "id") for station in root.iterfind("*/decision/*[@config]"))
-    if ideal := [name for name in configured if not isinstance(network.arcs.get(name), MachineStation)]:
-        xml.warn(
-            path, f"the config of {xml.some(ideal)} is passed over, as a station is one machine without a .cs file"
-        )
-    found = among(list(groups.values()), network.arcs)
-    if gained := _with_bypass(found, network.arcs):
-        xml.warn(path, f"decisions bypass {xml.some(gained)}, where the network has no bypass; one is added")
+        if strays:
+            doubt(f"the network has no arc {some(strays)}, so what the decisions say of that is passed over")
+        configured = dict.fromkeys(xml.attribute(station, "id") for station in root.iterfind("*/decision/*[@config]"))
+        if ideal := [name for name in configured if not isinstance(network.arcs.get(name), MachineStation)]:
+            doubt(f"the config of {some(ideal)} is passed over, as a station is one machine without a .cs file")
+        found = among(groups, network.arcs)
+        if gained := _with_bypass(found, network.arcs):
+            doubt(f"decisions bypass {some(gained)}, where the network has no bypass; one is added")
     return replace(network, arcs={**network.arcs, **gained}, decisions=found)
 
 
@@ -58,12 +51,6 @@ def _with_bypass(groups: Iterable[DecisionGroup], arcs: Mapping[str, Arc]) -> di
     wanted = (arcs[name] for name, setting in settings if setting.states == ("bypassed",))
     lacking = (arc for arc in wanted if isinstance(arc, Regulated) and not arc.has_bypass)
     return {arc.name: replace(arc, has_bypass=True) for arc in lacking}
-
-
-def mention_decisions_beside(net: FilePath) -> None:
-    """Warn if the network has a .cdf file of its own name next to it."""
-    if (path := Path(net).with_suffix(".cdf")).is_file():
-        xml.warn(path, "these combined decisions are not used; to obey them, give this file as --decisions")
 
 
 def _decisions(group: Element, arcs: Mapping[str, Arc]) -> tuple[Decision, ...]:

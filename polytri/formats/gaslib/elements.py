@@ -2,19 +2,19 @@
 
 import math
 import re
-import warnings
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import NamedTuple, TypeVar
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from polytri.errors import DataWarning, InputError, brief, naming, unknown
+from polytri.errors import InputError, brief, naming, unknown
 from polytri.gas.data import units
 from polytri.gas.data.units import Units
 from polytri.plumbing.files import FilePath, decode, read_bytes
-from polytri.plumbing.markup import some as some
+
+T = TypeVar("T")
 
 _SPEED = "remove it to solve without that limit, and check the speeds afterwards"
 _LEFT_OUT = {
@@ -46,11 +46,8 @@ class Measure(NamedTuple):
 
 
 PRESSURE = Measure(units.PRESSURE, "barg", "bar")
-
-
-def warn(path: FilePath, message: str) -> None:
-    """Issue a `DataWarning` about this file."""
-    warnings.warn(f"{path}: {message}", DataWarning, stacklevel=2)
+POWER = Measure(units.POWER, "kW")
+PLAIN = Measure(units.PLAIN, "")
 
 
 def parse(path: FilePath, root_tag: str, remedy: str = "give the .net first, then the .scn") -> Element:
@@ -91,6 +88,26 @@ def flag(element: Element, name: str, default: bool) -> bool:
     if text not in ("0", "1", "false", "true"):
         raise unknown(name, text, "01")
     return text in ("1", "true")
+
+
+def choice(element: Element, name: str, known: Mapping[str, T]) -> T:
+    """The item to which a required attribute refers."""
+    word = attribute(element, name)
+    if word not in known:
+        raise unknown(name, word, known)
+    return known[word]
+
+
+def by_id(elements: Iterable[Element], read: Callable[[Element], T], key: str = "id") -> dict[str, T]:
+    """What `read` makes of each element, by its attribute `key`. An error names the element."""
+    found: dict[str, T] = {}
+    for element in elements:
+        name = attribute(element, key)
+        with naming(f"{element.tag} {name}"):
+            if name in found:
+                raise InputError("this id is used twice; rename one")
+            found[name] = read(element)
+    return found
 
 
 def left_out(what: str, remedy: str) -> InputError:

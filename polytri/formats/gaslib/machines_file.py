@@ -1,24 +1,19 @@
 """The .cs file: the compressors, drives and configurations of a network's stations."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import TypeVar
 from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, naming, unknown
+from polytri.errors import InputError, doubt, naming
 from polytri.formats.gaslib import elements as xml
-from polytri.formats.gaslib.elements import Fields, Measure
-from polytri.formats.gaslib.net_file import PLAIN
-from polytri.formats.gaslib.nomination import POWER
+from polytri.formats.gaslib.elements import PLAIN, POWER, Fields, Measure
 from polytri.gas.arcs import Arc, MachineStation, Station
 from polytri.gas.arcs.machines.units import KW_PER_MW, Biquadratic, Configuration, Drive, Piston, Quadratic, Turbo, Unit
 from polytri.gas.data import units
 from polytri.model.interval import Interval
 from polytri.plumbing.files import FilePath
-
-T = TypeVar("T")
+from polytri.plumbing.markup import some
 
 _SPEED = Measure(units.SPEED, "per_min")
 _VOLUME = Measure(units.VOLUME, "m_cube")
@@ -38,12 +33,14 @@ def stations_with_machines(path: FilePath, arcs: Mapping[str, Arc], recycles: bo
     with naming(path):
         root = xml.parse(path, "compressorStations", "give the network's .cs file as its machines")
         xml.check_children(root, ("compressorStation",))
-        found = _by_id(root, lambda station: _configurations(path, station))
-        for name in found:
+        found = xml.by_id(root, _configurations)
+        for name, element in zip(found, root, strict=True):
             if name not in stations:
                 raise InputError(f"the network has no station {name}; give the .cs file of this network")
-    if missing := [name for name in stations if name not in found]:
-        xml.warn(path, f"it has no machines for {xml.some(missing)}, which stay ideal stations")
+            if element.find("configurations") is None:
+                doubt(f"the station {name} has no configurations, so each of its units runs alone")
+        if missing := [name for name in stations if name not in found]:
+            doubt(f"it has no machines for {some(missing)}, which stay ideal stations")
     return {name: MachineStation.of(stations[name], found[name], recycles) for name in found}
 
 
@@ -62,24 +59,6 @@ def at_ambient(arcs: Mapping[str, Arc], ambient: float | None) -> dict[str, Arc]
     return found
 
 
-def mention_machines_beside(net: FilePath) -> None:
-    """Warn if the network has a .cs file of its own name next to it."""
-    if (path := Path(net).with_suffix(".cs")).is_file():
-        xml.warn(path, "these machines are not used, and the stations are ideal; to use them, give it as --machines")
-
-
-def _by_id(parent: Element, read: Callable[[Element], T], key: str = "id") -> dict[str, T]:
-    """What `read` makes of each child, by its id. An error names the child."""
-    found: dict[str, T] = {}
-    for element in parent:
-        name = xml.attribute(element, key)
-        with naming(f"{element.tag} {name}"):
-            if name in found:
-                raise InputError("this id is used twice; rename one")
-            found[name] = read(element)
-    return found
-
-
 def _section(station: Element, tag: str, children: tuple[str, ...]) -> Element:
     """The station's one list with this tag, which must have some of these children and no others."""
     sections = station.findall(tag)
@@ -89,26 +68,24 @@ def _section(station: Element, tag: str, children: tuple[str, ...]) -> Element:
     return sections[0]
 
 
-def _configurations(path: FilePath, station: Element) -> tuple[Configuration, ...]:
+def _configurations(station: Element) -> tuple[Configuration, ...]:
     xml.check_children(station, ("compressors", "drives", "configurations"))
-    drives = _by_id(_section(station, "drives", _DRIVES), _drive)
+    drives = xml.by_id(_section(station, "drives", _DRIVES), _drive)
     compressors = _section(station, "compressors", ("turboCompressor", "pistonCompressor"))
-    found = _by_id(compressors, lambda element: _unit(element, drives))
+    found = xml.by_id(compressors, lambda element: _unit(element, drives))
     if station.find("configurations") is None:
-        xml.warn(path, f"the station {station.get('id')} has no configurations, so each of its units runs alone")
         return tuple(Configuration(name, ((unit,),)) for name, unit in found.items())
     listed = _section(station, "configurations", ("configuration",))
-    chains = _by_id(listed, lambda element: _stages(element, found), "confId")
+    chains = xml.by_id(listed, lambda element: _stages(element, found), "confId")
     return tuple(Configuration(name, stages) for name, stages in chains.items())
 
 
 def _stages(configuration: Element, known: Mapping[str, Unit]) -> tuple[tuple[Unit, ...], ...]:
-    xml.check_children(configuration, ("stage",))
-    _check_count(configuration, "nrOfSerialStages")
-    stages = _by_id(configuration, lambda stage: _stage(stage, known), "stageNr")
+    _check_list(configuration, "stage", "nrOfSerialStages")
+    stages = xml.by_id(configuration, lambda stage: _stage(stage, known), "stageNr")
     numbers = [str(number) for number in range(1, len(stages) + 1)]
     if stages.keys() != set(numbers):
-        raise InputError(f"its stages have the numbers {xml.some(stages)}; number them from 1 to {len(stages)}")
+        raise InputError(f"its stages have the numbers {some(stages)}; number them from 1 to {len(stages)}")
     used = [unit for stage in stages.values() for unit in stage]
     for place, unit in enumerate(used):
         if unit in used[:place]:
@@ -119,23 +96,16 @@ def _stages(configuration: Element, known: Mapping[str, Unit]) -> tuple[tuple[Un
 
 
 def _stage(stage: Element, known: Mapping[str, Unit]) -> tuple[Unit, ...]:
-    xml.check_children(stage, ("compressor",))
-    _check_count(stage, "nrOfParallelUnits")
-    return tuple(_by_id(stage, lambda element: _named(element, "id", known)).values())
+    _check_list(stage, "compressor", "nrOfParallelUnits")
+    return tuple(xml.by_id(stage, lambda element: xml.choice(element, "id", known)).values())
 
 
-def _check_count(element: Element, attribute: str) -> None:
+def _check_list(element: Element, tag: str, attribute: str) -> None:
+    """The element must hold only children with this tag, and as many as its attribute says."""
+    xml.check_children(element, (tag,))
     stated = xml.attribute(element, attribute)
     if not len(element) or stated != str(len(element)):
         raise InputError(f"{attribute} is {stated}, and it lists {len(element)}; list that many, and at least one")
-
-
-def _named(element: Element, attribute: str, known: Mapping[str, T]) -> T:
-    """The item to which the attribute refers."""
-    name = xml.attribute(element, attribute)
-    if name not in known:
-        raise unknown(attribute, name, known)
-    return known[name]
 
 
 def _quadratic(fields: Fields, stem: str, first: int = 1) -> Quadratic:
@@ -159,7 +129,7 @@ def _drive(element: Element) -> Drive:
     fuel_curve = _quadratic(fields, "energy_rate_fun")
     if element.tag == "steamTurbine":
         least, most = _range(fields, "power", POWER).times(KW_PER_MW)
-        xml.attribute(element, "explicit")
+        xml.attribute(element, "explicit")  # it is required
         is_inverse = not xml.flag(element, "explicit", default=True)
         drive = Drive(fuel_curve, ((most, 0.0, 0.0), nothing, nothing), least, is_inverse)
     elif element.tag == "gasTurbine" or (element.tag == "electricMotor" and fields.has("power_fun_coeff_4")):
@@ -175,7 +145,9 @@ def _drive(element: Element) -> Drive:
 def _unit(element: Element, drives: Mapping[str, Drive]) -> Unit:
     fields = Fields(element)
     read = _turbo if element.tag == "turboCompressor" else _piston
-    unit = read(fields, xml.attribute(element, "id"), _range(fields, "speed", _SPEED), _named(element, "drive", drives))
+    unit = read(
+        fields, xml.attribute(element, "id"), _range(fields, "speed", _SPEED), xml.choice(element, "drive", drives)
+    )
     fields.finish(_HARMLESS)
     least, most = unit.efficiencies
     if not 0 < least <= most <= 1.01:

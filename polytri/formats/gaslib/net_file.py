@@ -3,27 +3,26 @@
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, naming
+from polytri.errors import InputError, doubt, naming
 from polytri.formats.gaslib import elements as xml
-from polytri.formats.gaslib.elements import PRESSURE, Fields, Measure
+from polytri.formats.gaslib.elements import PLAIN, PRESSURE, Fields, Measure
 from polytri.formats.gaslib.sources import GAS_EXTRAS, Source, read_source
-from polytri.gas.arcs import KINDS, Arc, ControlValve, Loss
+from polytri.gas.arcs import KINDS, Arc, Loss
 from polytri.gas.data import units
 from polytri.gas.data.network import NODE_KINDS, Node
-from polytri.gas.data.physics import Gas
 from polytri.model.interval import ZERO, Interval
 from polytri.plumbing.files import FilePath
+from polytri.plumbing.markup import some
 from polytri.plumbing.progress import task, tracked
 
 DIFFERENCE = Measure(units.DIFFERENCE, "bar")
 LENGTH = Measure(units.LENGTH, "m")
 NETWORK_FLOW = Measure(units.FLOW, "1000m_cube_per_hour", "m_cube_per_s")
-PLAIN = Measure(units.PLAIN, "")
 
 _COORDINATES = (("x", "y"), ("geoWGS84Long", "geoWGS84Lat"), ("geoGKRight", "geoGKUp"))
 _HARMLESS = (*GAS_EXTRAS, "heatTransferCoefficient", "increasedOutputTemperature", "cooledOutputTemperature", "path")
@@ -35,9 +34,9 @@ class NetFile:
     """What a .net file says, perhaps amended by a scenario. Until then a node's `supply` is its technical range."""
 
     title: str
-    nodes: dict[str, Node] = field(default_factory=dict)
-    arcs: dict[str, Arc] = field(default_factory=dict)
-    sources: dict[str, Source] = field(default_factory=dict)
+    nodes: dict[str, Node]
+    arcs: dict[str, Arc]
+    sources: dict[str, Source]
 
 
 def read_net(path: FilePath) -> NetFile:
@@ -46,7 +45,7 @@ def read_net(path: FilePath) -> NetFile:
     with naming(path), task(f"reading {Path(path).name}", unit="elements") as work:
         root = xml.parse(path, "network")
         xml.check_children(root, ("information", "nodes", "connections"))
-        net = NetFile(root.findtext("information/title", "").strip() or Path(path).stem)
+        net = NetFile(root.findtext("information/title", "").strip() or Path(path).stem, {}, {}, {})
         elements = [(element, NODE_KINDS) for element in root.iterfind("nodes/*")]
         elements += [(element, tuple(READERS)) for element in root.iterfind("connections/*")]
         for element, kinds in tracked(elements, work):
@@ -55,15 +54,9 @@ def read_net(path: FilePath) -> NetFile:
                 without_unit.setdefault(_unit_warning(tag, measure), []).append(name)
         if not net.sources:
             raise InputError("there is no <source>, so the gas is unknown; add one")
-    for warning, names in without_unit.items():
-        xml.warn(path, f"{warning}, at {xml.some(names)}")
+        for warning, names in without_unit.items():
+            doubt(f"{warning}, at {some(names)}")
     return net
-
-
-def finished_arc(arc: Arc, gas: Gas, valve_limits: str) -> Arc:
-    """The arc with its flows in kg/s, and with the chosen reading of a control valve's limits."""
-    arc = replace(arc, flow=arc.flow.times(gas.norm_density))
-    return replace(arc, limits_at=valve_limits) if isinstance(arc, ControlValve) else arc
 
 
 def _read_element(net: NetFile, element: Element, kinds: Collection[str]) -> tuple[str, Fields]:

@@ -4,30 +4,29 @@ import math
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element
 
-from polytri.errors import InputError, naming, unknown
+from polytri.errors import InputError, doubt, naming, unknown
 from polytri.formats.gaslib import elements as xml
-from polytri.formats.gaslib.elements import Measure
+from polytri.formats.gaslib.elements import POWER, Measure
 from polytri.formats.gaslib.net_file import NetFile
 from polytri.formats.gaslib.sources import calorific_value, mixed_calorific_value
 from polytri.gas.data import units
 from polytri.gas.data.network import Node
 from polytri.model.interval import ANY, ZERO, Interval, only
-from polytri.plumbing.files import FilePath
+from polytri.plumbing.markup import some
 
 NOMINATED_FLOW = Measure(units.FLOW, "m_cube_per_s")
-POWER = Measure(units.POWER, "kW")
 
 _SIGNS = {"entry": 1, "exit": -1}
 _IMPLIED_SIDES = {"contractPressureMin": "lower", "contractPressureMax": "upper"}
 
 
 def nominated_supplies(
-    path: FilePath, net: NetFile, entries: Mapping[str, Element], load: float, absent_is_zero: bool
+    net: NetFile, entries: Mapping[str, Element], load: float, absent_is_zero: bool
 ) -> dict[str, Interval]:
     """Every node's supply in m³/s. `load` scales those that the scenario states, but not the network's bounds."""
     supplies = {name: ZERO if absent_is_zero else node.supply for name, node in net.nodes.items()}
     stated = {name: entry for name, entry in entries.items() if _states_a_flow(name, entry)}
-    flow_measure = _flow_measure(path, net, stated)
+    flow_measure = _flow_measure(net, stated)
     mixture = None
     for name in sorted(stated, key=lambda name: name not in net.sources):  # the sources make the mixture
         entry = stated[name]
@@ -43,15 +42,12 @@ def nominated_supplies(
     supplies |= {name: supplies[name].times(load) for name in stated}
 
     if absent := [name for name, supply in supplies.items() if name not in stated and supply != ZERO]:
-        xml.warn(
-            path,
-            f"no flow is nominated at {xml.some(absent)}, so the network's flowMin and flowMax hold there "
+        doubt(
+            f"no flow is nominated at {some(absent)}, so the network's flowMin and flowMax hold there "
             '(if you mean 0, give <scenario> defaultPowerAndFlowZero="1")',
         )
     if beyond := [name for name in stated if not _fits(supplies[name], net.nodes[name])]:
-        xml.warn(
-            path, f"the flow at {xml.some(beyond)} is outside the node's flowMin and flowMax; the nomination holds"
-        )
+        doubt(f"the flow at {some(beyond)} is outside the node's flowMin and flowMax; the nomination holds")
     return supplies
 
 
@@ -73,8 +69,7 @@ def stated_bounds(children: Iterable[Element], measure: Measure) -> Interval:
 def _states_a_flow(name: str, entry: Element) -> bool:
     """Whether the entry has a flow or a power. Its type is checked in either case."""
     with naming(f"node {name}"):
-        if (kind := xml.attribute(entry, "type")) not in _SIGNS:
-            raise unknown("type", kind, _SIGNS)
+        xml.choice(entry, "type", _SIGNS)
         given = {child.tag for child in entry} & {"flow", "power"}
         if len(given) > 1:
             raise InputError("it has both <flow> and <power>; keep one")
@@ -83,7 +78,7 @@ def _states_a_flow(name: str, entry: Element) -> bool:
 
 def _supply(entry: Element, tag: str, measure: Measure) -> Interval:
     """The entry's bounds on its flow or its power, negative at an exit."""
-    return stated_bounds(entry.iterfind(tag), measure).times(_SIGNS[xml.attribute(entry, "type")])
+    return stated_bounds(entry.iterfind(tag), measure).times(xml.choice(entry, "type", _SIGNS))
 
 
 def _overlaps(supply: Interval, node: Node) -> bool:
@@ -104,21 +99,21 @@ def _within_reach(supply: Interval, node: Node) -> Interval:
     return supply
 
 
-def _flow_measure(path: FilePath, net: NetFile, entries: Mapping[str, Element]) -> Measure:
+def _flow_measure(net: NetFile, entries: Mapping[str, Element]) -> Measure:
     """For flows without a unit: GasLib's default, unless they fit the nodes' bounds only in another unit."""
     bare = [name for name, entry in entries.items() if not all(map(xml.has_unit, entry.iterfind("flow")))]
     if not bare:
         return NOMINATED_FLOW
-    problem = f"<flow> has no unit at {xml.some(bare)}"
+    problem = f"<flow> has no unit at {some(bare)}"
     for unit in NOMINATED_FLOW.units:
         measure = NOMINATED_FLOW._replace(default=unit)
-        with naming(f"nodes {xml.some(bare)}"):
+        with naming(f"nodes {some(bare)}"):
             fits = all(_fits(_supply(entries[name], "flow", measure), net.nodes[name]) for name in bare)
         if fits and measure == NOMINATED_FLOW:
             break
         if fits:
             default = NOMINATED_FLOW.default
-            xml.warn(path, f"{problem}; guessed {unit}, which fits the network's bounds where {default} does not")
+            doubt(f"{problem}; guessed {unit}, which fits the network's bounds where {default} does not")
             return measure
-    xml.warn(path, f"{problem} and is read in {NOMINATED_FLOW.default}, GasLib's default")
+    doubt(f"{problem} and is read in {NOMINATED_FLOW.default}, GasLib's default")
     return NOMINATED_FLOW

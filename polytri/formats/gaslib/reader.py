@@ -1,15 +1,16 @@
 """A network and its scenario, put together."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from polytri.errors import InputError, unknown
+from polytri.errors import InputError, doubt, unknown
 from polytri.exact.numbers import real_number
-from polytri.formats.gaslib.decisions_file import mention_decisions_beside, with_decisions
-from polytri.formats.gaslib.machines_file import at_ambient, mention_machines_beside, stations_with_machines
-from polytri.formats.gaslib.net_file import NetFile, finished_arc, read_net
+from polytri.formats.gaslib.decisions_file import with_decisions
+from polytri.formats.gaslib.machines_file import at_ambient, stations_with_machines
+from polytri.formats.gaslib.net_file import NetFile, read_net
 from polytri.formats.gaslib.scenario_file import read_scenario
 from polytri.formats.gaslib.sources import mixed_gas
-from polytri.gas.arcs import Arc
+from polytri.gas.arcs import Arc, ControlValve
 from polytri.gas.data.decisions import DecisionGroup
 from polytri.gas.data.network import VALVE_LIMITS, Network, Node
 from polytri.gas.data.nominations import checked_load
@@ -80,27 +81,32 @@ class NetworkReader:
     ) -> None:
         if not isinstance(valve_limits, str) or valve_limits not in VALVE_LIMITS:
             raise unknown("valve_limits", valve_limits, VALVE_LIMITS)
-        self._path, self._valve_limits, self._data = net, valve_limits, read_net(net)
+        self._path, self._data = net, read_net(net)
+        for name, arc in self._data.arcs.items():
+            if isinstance(arc, ControlValve):
+                self._data.arcs[name] = replace(arc, limits_at=valve_limits)
         self._ambient = None if ambient is None else real_number(ambient, "the ambient temperature")
         if machines is not None:
             self._data.arcs |= stations_with_machines(machines, self._data.arcs, bool(recycle))
         elif ambient is not None or recycle:
             raise InputError("the ambient temperature and recycling belong to machines; give a .cs file as --machines")
-        else:
-            mention_machines_beside(net)
+        elif (beside := Path(net).with_suffix(".cs")).is_file():
+            doubt(
+                f"{beside}: these machines are not used, and the stations are ideal; to use them, give it as --machines"
+            )
         self._decisions: tuple[DecisionGroup, ...] = ()
-        if decisions is None:
-            mention_decisions_beside(net)
-        else:
+        if decisions is not None:
             decided = with_decisions(replace(self._assembled(self._data), arcs=self._data.arcs), decisions)
             self._decisions = decided.decisions
             self._data.arcs = dict(decided.arcs)  # the decisions may add bypasses
+        elif (beside := Path(net).with_suffix(".cdf")).is_file():
+            doubt(f"{beside}: these combined decisions are not used; to obey them, give this file as --decisions")
 
     def _assembled(self, data: NetFile) -> Network:
         """The network with its flows in kg/s."""
         gas = mixed_gas(data.sources, {name: data.nodes[name].supply for name in data.sources})
         nodes = {name: replace(node, supply=node.supply.times(gas.norm_density)) for name, node in data.nodes.items()}
-        arcs = {name: finished_arc(arc, gas, self._valve_limits) for name, arc in data.arcs.items()}
+        arcs = {name: replace(arc, flow=arc.flow.times(gas.norm_density)) for name, arc in data.arcs.items()}
         return Network(data.title, gas, nodes, arcs, decisions=self._decisions)
 
     def network(self, scenario: FilePath | None = None, load: float = 1.0) -> Network:

@@ -56,7 +56,7 @@ def read_scenario(path: FilePath, net: NetFile, load: float) -> NetFile:
             _limit_pipe(net, element)
         _set_ambient(net, scenario)
         absent_is_zero = xml.flag(scenario, "defaultPowerAndFlowZero", default=False)
-        supplies = nominated_supplies(path, net, entries, load, absent_is_zero)
+        supplies = nominated_supplies(net, entries, load, absent_is_zero)
     return replace(net, nodes={name: replace(node, supply=supplies[name]) for name, node in net.nodes.items()})
 
 
