@@ -11,13 +11,6 @@ from polytri.errors import InputError, TimeLimitReached, naming, unknown
 FilePath = str | os.PathLike[str]
 PICTURES = (".png", ".svg", ".pdf")
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # begins with UTF-16's mark, so it comes first
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "an old Office file, such as .xls",
@@ -45,7 +38,7 @@ def decode(data: bytes, declared: str = "utf-8", fallback: str | None = None) ->
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"this is {kind}, not text; save it as UTF-8 text")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_encoding(data)
+    encoding = _evident_encoding(data)
     if encoding is None and b"\0" in data:
         raise InputError("this is a binary file, not text; save it as UTF-8 text")
     try:
@@ -62,16 +55,15 @@ def decode(data: bytes, declared: str = "utf-8", fallback: str | None = None) ->
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _unmarked_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a byte-order mark, which the zero bytes of its first two characters give away."""
-    zeros = [byte == 0 for byte in data[:4]]
-    patterns = {
-        "utf-32-le": [False, True, True, True],
-        "utf-32-be": [True, True, True, False],
-        "utf-16-le": [False, True, False, True],
-        "utf-16-be": [True, False, True, False],
-    }
-    return next((name for name, pattern in patterns.items() if zeros == pattern), None)
+def _evident_encoding(data: bytes) -> str | None:
+    """The encoding in which the first four bytes are a byte-order mark, or Latin letters padded with zeros."""
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):  # UTF-32's mark begins with UTF-16's
+        start = data[:4].decode(encoding, errors="replace")
+        if start.startswith("\ufeff") or (len(data) >= 4 and re.fullmatch("[\x01-\xff]+", start)):
+            return encoding
+    return None
 
 
 def read_text(path: FilePath, fallback: str | None = None) -> str:
