@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sized
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -29,7 +29,7 @@ _UNCOUNTED = "{desc} [{elapsed}{postfix}]"
 _wanted = os.environ.get("POLYTRI_PROGRESS", "1") != "0"
 
 
-@dataclass
+@dataclass(eq=False)
 class Task:
     """A piece of work, as the bar shows it. Any thread may update it."""
 
@@ -73,12 +73,15 @@ def show_progress(wanted: bool) -> bool:
 def task(activity: str, total: int | None = None, unit: str = "") -> Iterator[Task]:
     """Show this work in the bar for as long as the block runs."""
     current = Task(activity, total, unit)
-    with _open_tasks() as tasks:
+    with ExitStack() as at_end:
+        if (tasks := _OPEN.get()) is None:  # the outermost task makes the list, and has it drawn if someone is watching
+            tasks = []
+            at_end.callback(_OPEN.reset, _OPEN.set(tasks))
+            if _wanted and _is_watched():
+                at_end.enter_context(_drawn(tasks))
         tasks.append(current)
-        try:
-            yield current
-        finally:
-            tasks[:] = [other for other in tasks if other is not current]
+        at_end.callback(tasks.remove, current)
+        yield current
 
 
 def tracked(items: Iterable[T], work: Task) -> Iterator[T]:
@@ -91,27 +94,6 @@ def tracked(items: Iterable[T], work: Task) -> Iterator[T]:
         work.done += 1
 
 
-@contextmanager
-def _open_tasks() -> Iterator[list[Task]]:
-    """The list of open tasks. The outermost caller makes it, and has it drawn if someone is watching."""
-    if (tasks := _OPEN.get()) is not None:
-        yield tasks
-        return
-    tasks = []
-    token = _OPEN.set(tasks)
-    finished = threading.Event()
-    painter = None
-    try:
-        if _wanted and _is_watched():
-            painter = _start_painter(tasks, finished)
-        yield tasks
-    finally:
-        _OPEN.reset(token)
-        finished.set()
-        if painter:
-            painter.join()
-
-
 def _is_watched() -> bool:
     """Whether standard error is a terminal or a Jupyter notebook."""
     if type(sys.stderr).__module__.startswith("ipykernel"):
@@ -122,13 +104,19 @@ def _is_watched() -> bool:
         return False
 
 
-def _start_painter(tasks: list[Task], finished: threading.Event) -> threading.Thread | None:
+@contextmanager
+def _drawn(tasks: list[Task]) -> Iterator[None]:
+    """While the block runs, a thread draws the tasks that are open."""
+    finished = threading.Event()
     painter = threading.Thread(target=_paint, args=(tasks, finished), name="polytri-progress", daemon=True)
     try:
-        painter.start()
-    except RuntimeError:  # the interpreter is shutting down
-        return None
-    return painter
+        with suppress(RuntimeError):  # the interpreter is shutting down
+            painter.start()
+        yield
+    finally:
+        finished.set()
+        if painter.is_alive():
+            painter.join()
 
 
 def _paint(tasks: list[Task], finished: threading.Event) -> None:

@@ -44,19 +44,14 @@ class _ThreadPool:
         with self._lock:
             self._unfinished += 1
             if self._threads < min(self._unfinished, _MOST_THREADS):
-                self._add_thread()
+                with suppress(RuntimeError):  # Python 3.12 starts no thread after the main one has ended
+                    threading.Thread(target=self._serve, name=_NAME, daemon=True).start()
+                    self._threads += 1
         if self._threads:
             self._jobs.put((job, done))
         else:
             self._run(job, done)
         return done
-
-    def _add_thread(self) -> None:
-        try:
-            threading.Thread(target=self._serve, name=_NAME, daemon=True).start()
-        except RuntimeError:  # Python 3.12 starts no thread after the main one has ended
-            return
-        self._threads += 1
 
     def _serve(self) -> None:
         while True:
