@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import importlib.util
 from collections.abc import Callable, Sequence
 
 from polytri.cli.common import say
@@ -24,7 +25,11 @@ def sweep(run: Run, function: Callable[..., Record], cases: Sequence[Record]) ->
     """`function(**case)` for each case, in order. Each result is stored until the whole script has finished."""
     store = Store(run.cases / function.__name__, [*_SCRIPTS.glob("support/*.py"), *_SCRIPTS.glob(f"{run.script}.py")])
     activity = f"{run.name}: {function.__name__}".replace("_", " ")
-    records = Batch(activity, run.options.jobs, run.options.scheduler, store, _SCRIPTS).run(function, cases, len(cases))
+    if run.options.scheduler is not None and importlib.util.find_spec("distributed"):  # else the batch asks for Dask
+        from support.cluster import send_scripts
+
+        send_scripts(run.options.scheduler, _SCRIPTS)
+    records = Batch(activity, run.options.jobs, run.options.scheduler, store).run(function, cases, len(cases))
     if store.reused:
         say(f"{activity}: resumed after {store.reused} of {len(cases)} cases")
     return records

@@ -5,10 +5,10 @@ import math
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import fmean
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from polytri.exact.numbers import whole_number
 from polytri.proofs.api import prove
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 TIME_LIMIT, PROOF_TIME_LIMIT = 90, 30
 GRIDS = ("4x10", "8x20")
 METHODS = ("binary", "log", "relaxed", "cuts", "branch", "branch-cut")
+EXACT_METHODS = ("binary", "log", "branch", "branch-cut", "minlp")
 SEEDS_PER_SHAPE = 2
 
 _PROVEN_WITHIN = 3e-6
@@ -56,12 +57,11 @@ _COLUMNS = (
 )
 
 
-@dataclass(frozen=True)
-class Study:
-    """Table 1, its breakdown by the networks' shape, and the single solves behind both."""
+class Study(NamedTuple):
+    """Table 1, its times by the networks' shape, and the single solves behind both."""
 
     table: Table
-    by_shape: Table
+    by_shape: list[Record]
     runs: list[Record]
 
 
@@ -90,7 +90,7 @@ def table_one(quick: bool = False, *, seed: int = 0) -> "pd.DataFrame":
 
 
 def table_one_study(quick: bool = False, seed: int = 0, runner: Runner = run_cases) -> Study:
-    """The tables behind `table_one`."""
+    """The `Study` behind `table_one`."""
     seed = whole_number(seed, "seed")
     first = [("stand-in", seed)]
     networks = first if quick else [(shape, seed + step) for shape in TOPOLOGIES for step in range(SEEDS_PER_SHAPE)]
@@ -231,22 +231,14 @@ def _summary(runs: Sequence[Record], optimum: dict[tuple[str, int], float]) -> R
     }
 
 
-def _by_shape(ours: Sequence[Record], grid: str) -> Table:
-    timed = ("binary", "log", "branch", "branch-cut", "minlp")
+def _by_shape(ours: Sequence[Record], grid: str) -> list[Record]:
+    """For each shape of network, the seconds of each exact method on this grid."""
     records = []
     for shape in dict.fromkeys(run["shape"] for run in ours):
         runs = [run for run in _matching(ours, shape=shape) if run["grid"] in (grid, "")]
-        seconds = {method: _seconds(_matching(runs, method=method)) for method in timed}
-        ratios = {f"{rival} ratio": seconds[rival] / seconds["branch-cut"] for rival in ("binary", "log")}
-        records.append({"shape": shape, **seconds, **ratios})
-    columns = [Column("shape"), *(Column(method, unit="s", decimals=2) for method in timed)]
-    columns += [Column(f"{rival} ratio", f"{rival} over branch-cut", decimals=1) for rival in ("binary", "log")]
-    note = (
-        f"Pipes are {grid}; the settings are those of Table 1. Each time is a shifted geometric mean over the "
-        "networks of that shape. The stand-in has one cycle, the mesh two, and the others none. In the capped "
-        "tree, one customer tolerates little pressure."
-    )
-    return Table("table1_shapes", "Table 1's times, by the shape of the network", columns, records, [note])
+        seconds = {method: _seconds(_matching(runs, method=method)) for method in EXACT_METHODS}
+        records.append({"shape": shape, **seconds})
+    return records
 
 
 def _method_note(networks: int) -> str:
@@ -290,27 +282,22 @@ def _error_note(ours: Sequence[Record], grids: Sequence[str], optimum: dict[tupl
 def _start_up_seconds() -> float:
     """What a fresh process needs to load the solver: the best of three."""
     command = [sys.executable, "-c", "import polytri.solving.api, polytri.polyhedra.separation.methods"]
-    times = []
-    for _ in range(3):
-        started = time.perf_counter()
-        subprocess.run(command, capture_output=True, check=False)
-        times.append(time.perf_counter() - started)
-    return min(times)
+    return min(timeit.repeat(lambda: subprocess.run(command, capture_output=True, check=False), number=1, repeat=3))
 
 
-def _speed_note(ours: Sequence[Record], shapes: Table, grid: str) -> str:
+def _speed_note(ours: Sequence[Record], shapes: Sequence[Record], grid: str) -> str:
     seconds = {method: _seconds(_matching(ours, grid=grid, method=method)) for method in METHODS}
     start_up = _start_up_seconds()
 
     def spread(rival: str, overhead: float = 0.0) -> str:
-        ratios = [(shape[rival] + overhead) / (shape["branch-cut"] + overhead) for shape in shapes.records]
+        ratios = [(shape[rival] + overhead) / (shape["branch-cut"] + overhead) for shape in shapes]
         return f"{min(ratios):.1f}" if len(ratios) == 1 else f"{min(ratios):.1f} to {max(ratios):.1f}"
 
-    quicker = [shape["shape"] for shape in shapes.records if shape["minlp"] < shape["branch-cut"]]
+    quicker = [shape["shape"] for shape in shapes if shape["minlp"] < shape["branch-cut"]]
     stopped = len(ours) - len(_matching(ours, status="optimal"))
     return (
         f"At {grid}, branch-cut is {spread('binary')} times as fast as binary and {spread('log')} times as fast as "
-        f"log{', by shape' * (len(shapes.records) > 1)}. With the {start_up:.1f} s that a process needs to start, the "
+        f"log{', by shape' * (len(shapes) > 1)}. With the {start_up:.1f} s that a process needs to start, the "
         f"first figure is {spread('binary', start_up)}. It takes {seconds['branch-cut'] / seconds['branch']:.2f} "
         "times as long as branch, which has no cuts. Dropping the pipes' binaries alone (relaxed) is "
         f"{seconds['binary'] / seconds['relaxed']:.1f} times as fast as binary. "

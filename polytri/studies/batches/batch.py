@@ -5,7 +5,6 @@ from concurrent import futures
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from polytri.errors import InputError
@@ -40,8 +39,6 @@ class Batch:
     scheduler: str | None = None
     """The address of a Dask scheduler, whose workers then take the place of the processes."""
     store: Store | None = None
-    scripts: Path | None = None
-    """A folder of modules that the function needs, and that a cluster's workers lack."""
 
     def run(self, function: CaseFunction, cases: Iterable[Record], total: int | None = None) -> list[Record]:
         """`function(**case)` for each case, in order. Those that the store has are not computed again."""
@@ -94,7 +91,7 @@ class Batch:
             from polytri.studies.batches.cluster import on_cluster
         except ImportError:
             raise InputError("--scheduler needs Dask; install the extra `dask`") from None
-        return on_cluster(function, self.scheduler, self.scripts)
+        return on_cluster(function, self.scheduler)
 
 
 def _has_failed(future: "futures.Future[Record]") -> bool:
