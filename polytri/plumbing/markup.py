@@ -4,7 +4,6 @@ import csv
 import html
 import io
 import re
-import textwrap
 from collections.abc import Collection, Iterable, Sequence
 
 TableBody = Iterable[Sequence[object]]
@@ -96,11 +95,6 @@ def listed(clauses: Sequence[str]) -> str:
 def some(names: Collection[str]) -> str:
     """The first few names, for a message."""
     return ", ".join(list(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-
-
-def wrapped(paragraph: str) -> str:
-    """A paragraph in lines that fit a terminal."""
-    return textwrap.fill(paragraph, 100)
 
 
 def markdown_text(text: str) -> str:

@@ -8,6 +8,7 @@ of two columns spans both.
 import re
 import textwrap
 from collections.abc import Sequence
+from itertools import product
 
 from polytri.plumbing.markup import Group, latex_text
 
@@ -24,12 +25,12 @@ _GAP = 7.0
 
 _TIGHT_GAP = 4.0
 
-_SIZES = {r"\small": 9.25, r"\footnotesize": 8.5}
-"""Each size of type, and the width of its em in points."""
+_SMALL, _FOOTNOTE, _SCRIPT = r"\small", r"\footnotesize", r"\scriptsize"
+_EMS = {_SMALL: 9.25, _FOOTNOTE: 8.5, _SCRIPT: 7.97}
+"""Each size of type, from the largest, and the width of its em in points."""
 
-_SMALLEST = (r"\scriptsize", 7.97)
 _NARROWEST_PARAGRAPH, _ONE_WORD = 70.0, 46.0
-_LINE_HEIGHTS = {r"\small": 11.0, r"\footnotesize": 9.5, r"\scriptsize": 8.0}
+_LINE_HEIGHTS = {_SMALL: 11.0, _FOOTNOTE: 9.5, _SCRIPT: 8.0}
 _CAPTION_HEIGHT = 45.0
 _NOTE_LINE = 90
 """The characters in a line of a note."""
@@ -59,52 +60,45 @@ def _size_in_a_column(widths: Sequence[float], headings: Sequence[str]) -> str |
     """The largest type in which columns of these widths in em fit one of a page's two columns; None if none does."""
     room = _COLUMN_WIDTH - _TIGHT_GAP * (len(widths) - 1)
     widest = max([sum(widths), *map(_width, headings)])
-    return next((size for size, em in _SIZES.items() if em * widest <= room), None)
+    return next((size for size in (_SMALL, _FOOTNOTE) if _EMS[size] * widest <= room), None)
 
 
 def _size_of_notes(table_height: float, notes: Sequence[str], line: float) -> str | None:
     """The largest type in which the notes, in lines of so many characters, fit on the table's page; or None."""
     lines = sum(len(note) // line + 1.4 for note in notes)
     room = _PAGE_HEIGHT - _CAPTION_HEIGHT - table_height
-    return next((size for size in (r"\footnotesize", r"\scriptsize") if lines * _LINE_HEIGHTS[size] <= room), None)
+    return next((size for size in (_FOOTNOTE, _SCRIPT) if lines * _LINE_HEIGHTS[size] <= room), None)
 
 
-def _layout(widths: Sequence[float], numeric: Sequence[bool], gap: float) -> tuple[str, str] | None:
-    """The size of type and the column specification, for columns of these widths in em; None if nothing fits."""
+def _layout(widths: Sequence[float], numeric: Sequence[bool]) -> tuple[float, str, str]:
+    """The gap, the size of type and the column specification, for columns of these widths in em."""
     alignments = ["r" if is_number else "l" for is_number in numeric]
-    room = PAGE_WIDTH - gap * (len(widths) - 1)
-    for size, em in _SIZES.items():
-        if em * sum(widths) <= room:
-            return size, "".join(alignments)
-    text_columns = [index for index, is_number in enumerate(numeric) if not is_number]
-    if text_columns:
-        widest = max(text_columns, key=widths.__getitem__)
-        for size, em in (*list(_SIZES.items())[1:], _SMALLEST):
-            left = room - em * (sum(widths) - widths[widest])
-            if _NARROWEST_PARAGRAPH <= left < em * widths[widest]:
-                alignments[widest] = f"p{{{left:.0f}pt}}"
-                return size, "".join(alignments)
-    if _SMALLEST[1] * sum(widths) > room:
-        if gap > _TIGHT_GAP:
-            return None
-        if text_columns and _SMALLEST[1] * widths[widest] > _NARROWEST_PARAGRAPH:
-            alignments[widest] = f"p{{{_ONE_WORD:.0f}pt}}"  # the last resort
-    return _SMALLEST[0], "".join(alignments)
+    widest = max(range(len(widths)), key=lambda index: (not numeric[index], widths[index]))  # of text, if there is any
+    for gap, size in product((_GAP, _TIGHT_GAP), _EMS):
+        needed = _EMS[size] * widths[widest]
+        left = PAGE_WIDTH - gap * (len(widths) - 1) - _EMS[size] * (sum(widths) - widths[widest])
+        if needed <= left:
+            break
+        if size != _SMALL and not numeric[widest] and left >= _NARROWEST_PARAGRAPH:
+            alignments[widest] = f"p{{{left:.0f}pt}}"
+            break
+    else:  # nothing fits
+        if not numeric[widest] and needed > _NARROWEST_PARAGRAPH:
+            alignments[widest] = f"p{{{_ONE_WORD:.0f}pt}}"
+    return gap, size, "".join(alignments)
 
 
 def _cell(text: str, is_number: bool) -> str:
     if is_number and text.startswith("-"):
         return "$-$" + latex_text(text[1:])
+    if not is_number and " " in text:
+        return rf"\raggedright {latex_text(text)}"
     return latex_text(text)
 
 
 def _row(cells: Sequence[str], numeric: Sequence[bool]) -> str:
     # \raggedright acts only in a paragraph column. It redefines \\, so rows end in \tabularnewline.
-    parts = [
-        _cell(text, is_number) if is_number or " " not in text else rf"\raggedright {latex_text(text)}"
-        for text, is_number in zip(cells, numeric, strict=True)
-    ]
-    return " & ".join(parts) + r" \tabularnewline"
+    return " & ".join(map(_cell, cells, numeric)) + r" \tabularnewline"
 
 
 def _head(headers: Sequence[Sequence[str]], numeric: Sequence[bool]) -> list[str]:
@@ -138,8 +132,7 @@ def typeset(
     columns = [[row[index] for row in rows] for index in range(len(titles))]
     headers = [_header_lines(title, cells) for title, cells in zip(titles, columns, strict=True)]
     widths = [max(map(_width, [*lines, *cells])) for lines, cells in zip(headers, columns, strict=True)]
-    layouts = ((gap, found) for gap in (_GAP, _TIGHT_GAP) if (found := _layout(widths, numeric, gap)))
-    gap, (size, specification) = next(layouts)
+    gap, size, specification = _layout(widths, numeric)
     environment, note_line = "table*", float(_NOTE_LINE)
     if narrow_size := _size_in_a_column(widths, [heading for heading, _ in groups]):
         size, environment, gap = narrow_size, "table", _TIGHT_GAP

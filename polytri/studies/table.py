@@ -1,5 +1,6 @@
 """A table of results, fit to publish as LaTeX or Markdown, and complete as CSV."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -73,40 +74,34 @@ class Table:
     group: str | None = None
     """A key whose value heads each run of records that share it."""
 
-    def _groups(self) -> list[markup.Group]:
-        runs = groupby(self.records, lambda record: str(record[self.group]) if self.group else "")
-        return [
-            (heading, [[column.show(record.get(column.key)) for column in self.columns] for record in records])
-            for heading, records in runs
-        ]
-
-    def _numeric(self) -> list[bool]:
-        """For each column, whether it holds numbers, which are aligned on the right."""
+    def _shown(self) -> tuple[list[str], list[markup.Group], list[bool]]:
+        """What every format shows: the titles, the groups of rows, and for each column whether it holds numbers."""
 
         def is_number(value: Any) -> bool:
             return isinstance(value, Real) and not isinstance(value, bool)
 
-        return [any(is_number(record.get(column.key)) for record in self.records) for column in self.columns]
-
-    @property
-    def _titles(self) -> list[str]:
-        return [column.title for column in self.columns]
+        groups: list[markup.Group] = []
+        for heading, records in groupby(self.records, lambda record: str(record[self.group]) if self.group else ""):
+            rows = [[column.show(record.get(column.key)) for column in self.columns] for record in records]
+            groups.append((heading, rows))
+        numeric = [any(is_number(record.get(column.key)) for record in self.records) for column in self.columns]
+        return [column.title for column in self.columns], groups, numeric
 
     def text(self) -> str:
         """Aligned columns for a terminal."""
-        body = markup.grouped_text_table(self._titles, self._groups(), self._numeric())
-        return "\n\n".join([self.caption, body, *map(markup.wrapped, self.notes)]) + "\n"
+        body = markup.grouped_text_table(*self._shown())
+        return "\n\n".join([self.caption, body, *(textwrap.fill(note, 100) for note in self.notes)]) + "\n"
 
     def markdown(self) -> str:
         """A heading, a pipe table and the notes."""
         heading = f"### {markup.markdown_text(self.caption)}"
-        body = markup.markdown_table(self._titles, self._groups(), self._numeric())
+        body = markup.markdown_table(*self._shown())
         return "\n\n".join([heading, body, *map(markup.markdown_text, self.notes)]) + "\n"
 
     def latex(self) -> str:
         r"""A table for `\input`. The document needs the packages booktabs and, for a long table, longtable."""
         label = "tab:" + self.name.replace("_", "-")
-        return latex_table.typeset(self.caption, label, self._titles, self._groups(), self._numeric(), self.notes)
+        return latex_table.typeset(self.caption, label, *self._shown(), self.notes)
 
     def csv(self) -> str:
         """Every key of the records."""
