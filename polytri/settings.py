@@ -113,7 +113,7 @@ class Settings:
     progress: Callable[[str], None] | None = None
 
     def __post_init__(self) -> None:
-        vars(self).update(self._in_plain_types())
+        self._convert_to_plain_types()
         self._check_names()
         if self.tolerance is not None and self.tolerance < SLACK:
             raise InputError(f"the tolerance is {self.tolerance}; give {SLACK:.5f} bar or more, or --physics true")
@@ -159,14 +159,13 @@ class Settings:
         """`compressor_grid`, or its default."""
         return self.compressor_grid or (_CUBOID_GRID if self.rays is None else _RATIO_GRID)
 
-    def _in_plain_types(self) -> dict[str, Any]:
-        """The settings that may come as numpy's numbers or arrays, converted to Python's own."""
-        plain: dict[str, Any] = {
-            "pipe_grid": _grid("pipe", self.pipe_grid, 2),
-            "cut_junctions": tuple(self.cut_junctions),
-            "scip_parameters": {
-                name: value.item() if hasattr(value, "item") else value for name, value in self.scip_parameters.items()
-            },
+    def _convert_to_plain_types(self) -> None:
+        """Replace numpy's numbers and arrays by Python's own."""
+        plain = vars(self)  # through which a frozen dataclass can be changed
+        plain["pipe_grid"] = _grid("pipe", self.pipe_grid, 2)
+        plain["cut_junctions"] = tuple(self.cut_junctions)
+        plain["scip_parameters"] = {
+            name: value.item() if hasattr(value, "item") else value for name, value in self.scip_parameters.items()
         }
         if self.compressor_grid is not None:
             plain["compressor_grid"] = _grid("compressor", self.compressor_grid, 3)
@@ -180,7 +179,6 @@ class Settings:
             plain["gap"] = real_number(self.gap, "the gap", least=0)
         if self.time_limit is not None:
             plain["time_limit"] = real_number(self.time_limit, "the time limit")
-        return plain
 
     def _check_names(self) -> None:
         for kind, values, choices in (

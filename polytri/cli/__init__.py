@@ -31,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             shortage.hush_scip()
         with all_digits(), warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
+            warnings.filterwarnings("ignore", "Ctrl-C")  # this advice is for a loop of solves in a user's program
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             code: int = options.run(options) or 0
         sys.stdout.flush()

@@ -8,6 +8,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
@@ -72,13 +73,19 @@ def print_json(data: object) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
+def print_answer(options: Options, data: object, text: object) -> None:
+    """Print the command's answer: as `data` if `--json` is given, and otherwise as `text`."""
+    if options.json:
+        print_json(data)
+    else:
+        print(text)
+
+
 def amount(text: str) -> float:
     """A finite number, 0 or more."""
-    try:
+    with suppress(ValueError):
         if 0 <= (value := float(text)) < math.inf:
             return value
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a number of 0 or more")
 
 

@@ -5,13 +5,14 @@ import warnings
 from collections.abc import Iterable
 
 import polytri
-from polytri.cli.common import Commands, Options, add_command, amount, print_json, say, whole
+from polytri.cli.common import Commands, Options, add_command, amount, print_answer, print_json, say, whole
 from polytri.cli.polyhedra import on_junction, save
 from polytri.errors import InputError, MemoryLimitReached, naming
 from polytri.exact.numerals import decimal
-from polytri.formats.export import core_json, hull_json_pieces, writer_for
+from polytri.formats.export import WRITERS, core_json, hull_json_pieces
 from polytri.formats.points_file import holds_points, read_points
 from polytri.plumbing.deadline import deadline, seconds_left
+from polytri.plumbing.files import checked_suffix
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.hull import HOPELESS, checked_settings, warn_if_hopeless
 from polytri.polyhedra.special_case import as_plain_junction
@@ -22,16 +23,16 @@ polytri facets junction.json --core 10 --readable
 polytri vertices junction.json -o points.ext
 polytri facets points.ext --count"""
 
-_FOR_THE_WHOLE_LIST = ("count", "incidence", "volume", "engine", "threads", "memory_limit", "checkpoint")
+_OF_THE_ENGINE = ("engine", "threads", "memory_limit", "checkpoint")
+_FOR_THE_WHOLE_LIST = ("count", "incidence", "volume", *_OF_THE_ENGINE)
 _COUNT_KEYS = ("dimension", "count", "max_coefficient")
 _LIST_KEYS = ("dimension", "max_coefficient", "equations", "facets")
 
 
 def register(commands: Commands) -> None:
     """Add the command."""
-    parser = on_junction(
-        add_command(commands, facets, example=_EXAMPLE), polytri.Hull, "points: .ext, .poi, .csv or .json"
-    )
+    parser = add_command(commands, facets, example=_EXAMPLE)
+    on_junction(parser, "FILE", "a junction or system file, or points: .ext, .poi, .csv or .json", polytri.Hull)
     parser.add_argument("--count", action="store_true", help="print only how many facets there are")
     parser.add_argument("--readable", action="store_true", help="print each facet with few terms, and with pressures")
     parser.add_argument("--incidence", action="store_true", help="also print the points on each facet, counted from 0")
@@ -60,14 +61,12 @@ def facets(options: Options) -> int:
         with deadline(spare_seconds):
             volume = hull.volume if options.volume and isinstance(hull, polytri.Hull) else None
     except polytri.TimeLimitReached as reason:
-        if options.json:
-            _print_unfinished(options, "time_limit")
-        else:
-            print(f"out of time: {reason}. {_advice(options) if hull is None else 'Leave out --volume'}")
+        advice = _advice(options) if hull is None else "Leave out --volume"
+        print_answer(options, _unfinished(options, "time_limit"), f"out of time: {reason}. {advice}")
         return 0
     except MemoryLimitReached as reason:
         if options.json:
-            _print_unfinished(options, "memory_limit")
+            print_json(_unfinished(options, "memory_limit"))
         say(f"polytri: out of memory: {reason}")
         return 1
     if not (options.json or options.count):
@@ -75,7 +74,10 @@ def facets(options: Options) -> int:
     elif isinstance(hull, polytri.CoreFacets):
         print_json(core_json(hull))
     elif options.count:
-        _print_count(options, hull)
+        counts = {"status": "complete"} | {key: getattr(hull, key) for key in _COUNT_KEYS}
+        if options.volume:
+            counts["volume"] = str(volume)
+        print_answer(options, counts, hull.count)
     else:
         sys.stdout.writelines(hull_json_pieces(hull, incidence=options.incidence, volume=options.volume))
     if volume is not None and not options.json:
@@ -95,7 +97,7 @@ def _check(options: Options) -> None:
     elif flag := _first_given(options, ("objectives", "seed")):
         raise InputError(f"{flag} has no effect on the whole list of facets; add --core N, or leave it out")
     for path in options.output:
-        writer_for(polytri.Hull, path)
+        checked_suffix(path, WRITERS[polytri.Hull])
     checked_settings(options.engine, options.threads, options.memory_limit, options.checkpoint)
 
 
@@ -125,25 +127,18 @@ def _core(options: Options) -> polytri.CoreFacets:
 
 
 def _hull(options: Options) -> polytri.Hull:
-    with warnings.catch_warnings():
-        points = read_points(options.junction) if holds_points(options.junction) else _vertices(options)
-        return polytri.convex_hull(
-            points,
-            engine=options.engine,
-            threads=options.threads,
-            memory_limit=options.memory_limit,
-            checkpoint=options.checkpoint,
-        )
-
-
-def _vertices(options: Options) -> polytri.Vertices:
-    """The junction's vertices. Without the flow row their number is known at once, so any warning comes first."""
+    settings = {name: getattr(options, name) for name in _OF_THE_ENGINE}
+    if holds_points(options.junction):
+        return polytri.convex_hull(read_points(options.junction), **settings)
     junction = polytri.read_system(options.junction)
-    if as_plain_junction(junction) and (count := polytri.count_vertices(junction)) <= options.max_vertices:
-        warn_if_hopeless(count, junction.size)
-        warnings.filterwarnings("ignore", HOPELESS)  # once is enough
-    with naming(options.junction):
-        return polytri.enumerate_vertices(junction, limit=options.max_vertices)
+    with warnings.catch_warnings():
+        # Without the flow row the number of vertices is known at once, so any warning comes before they are listed.
+        if as_plain_junction(junction) and (count := polytri.count_vertices(junction)) <= options.max_vertices:
+            warn_if_hopeless(count, junction.size)
+            warnings.filterwarnings("ignore", HOPELESS)  # once is enough
+        with naming(options.junction):
+            vertices = polytri.enumerate_vertices(junction, limit=options.max_vertices)
+        return polytri.convex_hull(vertices, **settings)
 
 
 def _advice(options: Options) -> str:
@@ -154,17 +149,10 @@ def _advice(options: Options) -> str:
     return "--checkpoint lets a run resume, and --core N finds the few facets that matter"
 
 
-def _print_unfinished(options: Options, status: str) -> None:
+def _unfinished(options: Options, status: str) -> dict[str, str | None]:
+    """The JSON of a run that met a limit. It has the keys of a complete one, without values."""
     keys = _COUNT_KEYS if options.count else _LIST_KEYS
-    print_json({"status": status} | dict.fromkeys((*keys, "volume") if options.volume else keys))
-
-
-def _print_count(options: Options, hull: polytri.Hull) -> None:
-    if options.json:
-        volume = {"volume": str(hull.volume)} if options.volume else {}
-        print_json({"status": "complete"} | {key: getattr(hull, key) for key in _COUNT_KEYS} | volume)
-    else:
-        print(hull.count)
+    return {"status": status} | dict.fromkeys((*keys, "volume") if options.volume else keys)
 
 
 def _print_list(options: Options, found: polytri.Hull | polytri.CoreFacets) -> None:

@@ -1,17 +1,17 @@
 """The commands on junction files and system files."""
 
-import json
 from typing import Any
 
 import polytri
-from polytri.cli.common import Commands, Options, Parser, add_command, amount, print_json, say, whole
+from polytri.cli.common import Commands, Options, Parser, add_command, amount, print_answer, say, whole
 from polytri.errors import naming
 from polytri.formats.answer_file import answer_json
-from polytri.formats.export import WRITERS, vertices_json_lines, writer_for
+from polytri.formats.export import WRITERS, vertices_json_lines
 from polytri.formats.inequalities_file import holds_inequalities
 from polytri.formats.junction_file import read_point
 from polytri.formats.points_file import holds_points
 from polytri.plumbing.deadline import deadline
+from polytri.plumbing.files import checked_suffix
 from polytri.polyhedra.hull.vertex_enumeration import Generators
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.separation.separator import METHODS, checked_tolerance
@@ -25,14 +25,14 @@ polytri separate junction.json --point point.json -o answer.json"""
 
 def register(commands: Commands) -> None:
     """Add the commands."""
-    parser = on_junction(
-        add_command(commands, vertices, example=_VERTICES_EXAMPLE), polytri.Vertices, "inequalities or points"
-    )
+    parser = add_command(commands, vertices, example=_VERTICES_EXAMPLE)
+    on_junction(parser, "FILE", "a junction or system file, or inequalities or points", polytri.Vertices)
     parser.add_argument("--count", action="store_true", help="print only how many; a junction's are not listed for it")
     parser.add_argument("--rays", action="store_true", help="also list the rays and lines of an unbounded set")
     parser.add_argument("--time-limit", type=amount, metavar="S", help="give up after S seconds")
 
-    parser = on_junction(add_command(commands, separate, example=SEPARATE_EXAMPLE), polytri.Separation)
+    parser = add_command(commands, separate, example=SEPARATE_EXAMPLE)
+    on_junction(parser, "J.json", "a junction file or a system file", polytri.Separation)
     parser.add_argument("--point", required=True, metavar="X.json", help="a list with one number per λ")
     parser.add_argument("--method", choices=METHODS, default="deepest", help="default: deepest")
     parser.add_argument(
@@ -40,17 +40,12 @@ def register(commands: Commands) -> None:
     )
 
 
-def on_junction(parser: Parser, result: type | None, or_else: str = "") -> Parser:
-    """Add the junction file, the vertex limit and, for a command with this type of result, `-o`."""
-    if or_else:
-        parser.add_argument("junction", metavar="FILE", help=f"a junction or system file, or {or_else}")
-    else:
-        parser.add_argument("junction", metavar="J.json", help="a junction file or a system file")
+def on_junction(parser: Parser, metavar: str, meaning: str, result: type) -> None:
+    """Add the file to read, the vertex limit, and `-o` for a result of this type."""
+    parser.add_argument("junction", metavar=metavar, help=meaning)
     add_vertex_limit(parser)
-    if result:
-        formats = f"save as {' '.join(WRITERS[result])}; may be given several times"
-        parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
-    return parser
+    formats = f"save as {' '.join(WRITERS[result])}; may be given several times"
+    parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=formats)
 
 
 def add_vertex_limit(parser: Parser) -> None:
@@ -69,25 +64,23 @@ def save(options: Options, result: Any) -> None:
 def vertices(options: Options) -> None:
     """List the vertices of a junction or a system, of inequalities (.ine, .ieq), or among points (.ext, .poi, .csv)."""
     for path in options.output:
-        writer_for(Generators if options.rays else polytri.Vertices, path)
+        checked_suffix(path, WRITERS[Generators if options.rays else polytri.Vertices])
     keys = Generators._fields if options.rays else ("vertices",)
     try:
         with deadline(options.time_limit):
             found = _vertices(options)
     except polytri.TimeLimitReached as reason:
-        if options.json:
-            print_json({"status": "time_limit", "count": None} | dict.fromkeys(() if options.count else keys))
-        else:
-            print(f"out of time: {reason}")
+        unknown = dict.fromkeys(("count",) if options.count else ("count", *keys))
+        print_answer(options, {"status": "time_limit"} | unknown, f"out of time: {reason}")
         return
     if isinstance(found, int):
-        print(f'{{"count": {found}}}' if options.json else found)
+        print_answer(options, {"count": found}, found)
         return
     result = found if options.rays else found.vertices
     save(options, result)
     if options.count:
         counts = dict(zip(("count", *keys[1:]), map(len, found), strict=False))
-        print(json.dumps(counts) if options.json else " ".join(map(str, counts.values())))
+        print_answer(options, counts, " ".join(map(str, counts.values())))
     elif options.json:
         for line in vertices_json_lines(result):
             print(line)
@@ -122,7 +115,7 @@ def _vertices(options: Options) -> Generators | int:
 def separate(options: Options) -> None:
     """Cut a point off conv(P), or prove that it lies inside."""
     for path in options.output:  # a bad path is reported before any long work
-        writer_for(polytri.Separation, path)
+        checked_suffix(path, WRITERS[polytri.Separation])
     junction = polytri.read_system(options.junction)
     point = read_point(options.point, junction)
     separator = polytri.Separator(junction, limit=options.max_vertices)
@@ -130,25 +123,21 @@ def separate(options: Options) -> None:
     with naming(options.junction):
         answer = separator.separate(point, options.method, tolerance=tolerance)
     save(options, answer)
-    if options.json:
-        if answer.note:
-            say(f"note: {answer.note}")
-        print_json(answer_json(answer))
-    else:
-        print(answer)
+    if options.json and answer.note:
+        say(f"note: {answer.note}")
+    print_answer(options, answer_json(answer), answer)
 
 
 def verify_answer(options: Options, junction: str, saved: str) -> int:
     """Recheck a saved cut or convex combination in rational arithmetic."""
     answer = polytri.read_answer(saved, polytri.read_system(junction))
-    reason = None
     try:
         with naming(junction):
             answer.verify(limit=options.max_vertices)
     except polytri.VerificationError as failure:
-        reason = str(failure)
-    if options.json:
-        print_json({"valid": reason is None, "status": answer.status, "reason": reason})
-    else:
-        print(f"rejected: {saved}: {reason}" if reason else f"verified: {str(answer).splitlines()[0]}")
-    return 1 if reason else 0
+        report = {"valid": False, "status": answer.status, "reason": str(failure)}
+        print_answer(options, report, f"rejected: {saved}: {failure}")
+        return 1
+    headline = str(answer).splitlines()[0]
+    print_answer(options, {"valid": True, "status": answer.status, "reason": None}, f"verified: {headline}")
+    return 0

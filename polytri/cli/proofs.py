@@ -6,10 +6,13 @@ from typing import Any
 
 import polytri
 from polytri.cli import polyhedra
-from polytri.cli.common import Commands, OneFile, Options, add_command, amount, print_json, say, whole
+from polytri.cli.common import Commands, OneFile, Options, add_command, amount, print_answer, say, whole
 from polytri.cli.network import chosen_network, on_network
-from polytri.cli.solve import add_grid_options, given, stdout_to_stderr
-from polytri.plumbing.interruption import despite_one_press, told_once
+from polytri.cli.solve import add_grid_options, given_settings, stdout_to_stderr
+from polytri.plumbing.interruption import despite_one_press
+
+_WHOLE_NETWORKS = (".net", ".xlsx", ".xlsm")
+"""A single file with any other extension is no network, but a saved answer."""
 
 _PROVE_EXAMPLE = "polytri prove --gap 0.05 -o proof.json.gz"
 _VERIFY_EXAMPLE = f"""{polyhedra.SEPARATE_EXAMPLE}
@@ -36,20 +39,16 @@ def register(commands: Commands) -> None:
 
 def prove(options: Options) -> None:
     """Prove a network's least power, or that it is infeasible. With a grid option it is about that grid's model."""
-    from polytri.proofs.api import GRID_OPTIONS
     from polytri.proofs.proof import check_proof_path
 
     if options.output:
         check_proof_path(options.output)
     network = chosen_network(options)
-    with stdout_to_stderr(), told_once():
-        proof = polytri.prove(network, **given(options, "gap", "time_limit", "objective", *GRID_OPTIONS))
+    with stdout_to_stderr():
+        proof = polytri.prove(network, **given_settings(options))
     if options.output:
         despite_one_press(lambda: proof.save(options.output))
-    if options.json:
-        print_json(_summary(proof) | {"notes": proof.notes})
-    else:
-        print(proof)
+    print_answer(options, _summary(proof) | {"notes": proof.notes}, proof)
     say(f"wrote {options.output}" if options.output else "the proof is not saved; give -o to keep it")
 
 
@@ -62,22 +61,19 @@ def _summary(proof: "polytri.Proof") -> dict[str, Any]:
 
 def verify(options: Options) -> int:
     """Recheck a proof about a network, or a saved cut or convex combination, in exact arithmetic."""
-    if options.net and not options.scenario and not _is_network(options.net):
+    if options.net and not options.scenario and Path(options.net).suffix.lower() not in _WHOLE_NETWORKS:
         return polyhedra.verify_answer(options, options.file, options.net)
     proof = polytri.read_proof(options.file, most_megabytes=options.max_megabytes)
-    network = chosen_network(options) if options.net or _names_a_network(options) else None
+    names_the_stand_in = options.seed or options.load != 1 or options.decisions or options.profile
+    network = chosen_network(options) if options.net or names_the_stand_in else None
     try:
         proof.verify(network)
     except polytri.VerificationError as failure:
-        if options.json:
-            print_json({"valid": False, "status": None, "reason": str(failure)})
-        else:
-            print(f"rejected: {options.file}: {failure}")
+        report = {"valid": False, "status": None, "reason": str(failure)}
+        print_answer(options, report, f"rejected: {options.file}: {failure}")
         return 1
-    if options.json:
-        print_json({"valid": True, "reason": None} | _summary(proof))
-    else:
-        print("verified:", *proof.sentences, _about(proof, network))
+    text = " ".join(["verified:", *proof.sentences, _about(proof, network)])
+    print_answer(options, {"valid": True, "reason": None} | _summary(proof), text)
     return 0
 
 
@@ -95,12 +91,3 @@ def _about(proof: "polytri.Proof", network: "polytri.Network | None") -> str:
     if any(node.pressure.low < LOWEST_PRESSURE for node in network.nodes.values()):
         about += f", where no pressure may be below {LOWEST_PRESSURE} bar"
     return f"{about}."
-
-
-def _is_network(path: str) -> bool:
-    return Path(path).suffix.lower() in (".net", ".xlsx", ".xlsm")
-
-
-def _names_a_network(options: Options) -> bool:
-    """Without files, these options speak of the stand-in."""
-    return bool(options.seed or options.load != 1 or options.decisions or getattr(options, "profile", None))

@@ -17,15 +17,8 @@ from polytri.cli.network import chosen_network, on_network
 from polytri.errors import TimeLimitReached
 from polytri.plumbing.deadline import deadline
 from polytri.plumbing.files import PICTURES, check_writable, checked_suffix, write_atomically
-from polytri.plumbing.interruption import told_once
 from polytri.polyhedra.grids import DIAGONALS
-from polytri.settings import CUT_METHODS, CUT_ROUNDS, FLOW_ROWS, GRID_SETTINGS, METHODS, OBJECTIVES, PHYSICS, Settings
-
-_GRID_OPTIONS = (*GRID_SETTINGS, "objective")
-_SEARCH_OPTIONS = (
-    *("method", "physics", "tolerance", "gap", "time_limit"),
-    *("cut_method", "cut_rounds", "flow_row", "energy_cut", "presolve", "solver_cuts"),
-)
+from polytri.settings import CUT_METHODS, CUT_ROUNDS, FLOW_ROWS, METHODS, OBJECTIVES, PHYSICS, SETTINGS, Settings
 
 _READING_GRACE = 1.0
 """In seconds."""
@@ -55,18 +48,14 @@ def register(commands: Commands) -> None:
     parser.add_argument("-o", "--output", action=OneFile, required=True, metavar="J.json", help="the file to write")
 
 
-def add_solve_options(parser: Parser) -> None:
-    """Add the options that `given_settings` reads."""
-    add_grid_options(parser)
-    _add_search_options(parser)
-
-
 def given_settings(options: Options) -> dict[str, Any]:
-    """The keywords for `polytri.solve`."""
-    return given(options, *_GRID_OPTIONS, *_SEARCH_OPTIONS)
+    """Those keywords of `polytri.solve` that the command has as options, and that the user has given."""
+    return {name: value for name, value in vars(options).items() if name in SETTINGS and value is not None}
 
 
-def _add_search_options(parser: Parser) -> None:
+def add_solve_options(parser: Parser) -> None:
+    """Add the options of the grids, and those of the search."""
+    add_grid_options(parser)
     add = parser.add_argument
     add("--physics", choices=PHYSICS, help="the laws interpolated on a grid (default), or the true nonlinear ones")
     add("--method", choices=METHODS, help=f"default: {Settings.method}")
@@ -93,11 +82,6 @@ def add_grid_options(parser: Parser) -> None:
     add("--diagonal", choices=DIAGONALS, help="of a pipe's rectangles; default: union-jack")
     add("--objective", choices=OBJECTIVES, help="default: power; fuel needs --machines")
     add("--no-tighten", dest="tighten", action="store_false", help="lay the grids over the files' bounds")
-
-
-def given(options: Options, *names: str) -> dict[str, Any]:
-    """Those of the named settings that the user has given."""
-    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
 
 
 @contextmanager
@@ -153,7 +137,7 @@ def _read_and_solve(options: Options, settings: dict[str, Any]) -> "polytri.Solu
         return polytri.Solution(
             network=unread, method=method, status="time_limit", bound=0.0, seconds=spent, notes=(str(reason),)
         )
-    with deadline(limit - (time.monotonic() - started)), told_once():
+    with deadline(limit - (time.monotonic() - started)):
         return polytri.solve(network, **settings)
 
 
@@ -166,9 +150,8 @@ def _save(solution: "polytri.Solution", path: str, form: str) -> str:
     elif solution.check is None and not (form in PICTURES and solution.status == "infeasible"):
         return f"{path} is not written: there is no solution"
     elif form in PICTURES:
-        from polytri import plots
-
-        plots.save((plots.plot_day if solution.schedule else plots.plot_network)(solution), path)
+        draw = polytri.plots.plot_day if solution.schedule else polytri.plots.plot_network
+        polytri.plots.save(draw(solution), path)
     else:
         write_atomically(path, solution_csv(solution, "nodes" if form == "nodes" else "arcs"))
     return f"wrote {path}"
@@ -177,7 +160,7 @@ def _save(solution: "polytri.Solution", path: str, form: str) -> str:
 def junction(options: Options) -> None:
     """Save the junction at one node of a network, or the system of the arcs at several."""
     check_writable(options.output)
-    network, settings = chosen_network(options), given(options, *_GRID_OPTIONS)
+    network, settings = chosen_network(options), given_settings(options)
     found: polytri.System
     if len(options.node) == 1:
         found = polytri.extract_junction(network, options.node[0], flow_balance=options.flow_balance, **settings)

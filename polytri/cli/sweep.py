@@ -8,13 +8,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import polytri
 from polytri.cli.common import Commands, Options, add_command, amount, print_json, say, whole
 from polytri.cli.network import NETWORK_HELP, chosen_network, holds_table, reading_options, with_reading_options
 from polytri.cli.solve import add_solve_options, given_settings, stdout_to_stderr
 from polytri.errors import InputError
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.files import PICTURES, checked_suffix, write_atomically
-from polytri.plumbing.markup import csv_table, text_table
+from polytri.plumbing.markup import text_table
+from polytri.studies.table import records_csv
 
 _EXAMPLE = """\
 polytri example valley -o valley.xlsx
@@ -59,7 +61,7 @@ def _loads(text: str) -> list[float]:
     return loads
 
 
-def sweep(options: Options) -> int:
+def sweep(options: Options) -> None:
     """Solve a network for many nominations and loads, on all cores or a cluster, and give one table."""
     from polytri.studies.batches.batch import WorkersLost
     from polytri.studies.batches.store import Store
@@ -80,7 +82,10 @@ def sweep(options: Options) -> int:
         raise
     has_answer = any(row["status"] != "error" for row in rows)
     for path, suffix in outputs.items() if has_answer else ():
-        _save(rows, path, suffix, options.objective or "power")
+        if suffix == ".csv":
+            write_atomically(path, records_csv(rows))
+        else:
+            polytri.plots.save(polytri.plots.plot_sweep(rows, objective=options.objective or "power"), path)
     if store:
         shutil.rmtree(store.folder, ignore_errors=True)
     if not has_answer:
@@ -90,7 +95,6 @@ def sweep(options: Options) -> int:
     _show(rows, options.json, is_saved=".csv" in outputs.values())
     for path in outputs:
         say(f"wrote {path}")
-    return 0
 
 
 def _beside(output: Path) -> Path:
@@ -107,15 +111,6 @@ def _scenarios(options: Options) -> Iterable[Any]:
     if others and not options.seed:
         raise InputError(f"{others[0]}: tables hold their one nomination; give only the nodes and the arcs")
     return given_scenarios(chosen_network(Options(**vars(options), scenario=arcs, load=1.0)))
-
-
-def _save(rows: SweepRows, path: str, suffix: str, objective: str) -> None:
-    if suffix == ".csv":
-        write_atomically(path, csv_table(list(rows[0]), (list(row.values()) for row in rows)))
-        return
-    from polytri import plots
-
-    plots.save(plots.plot_sweep(rows, objective=objective), path)
 
 
 def _show(rows: SweepRows, as_json: bool, is_saved: bool) -> None:

@@ -1,6 +1,6 @@
 """The command that computes the paper's tables."""
 
-from polytri.cli.common import Commands, Options, add_command, print_json, say, whole
+from polytri.cli.common import Commands, Options, add_command, print_answer, say, whole
 from polytri.errors import InputError
 from polytri.plumbing.files import checked_suffix
 from polytri.studies.table import SUFFIXES, Table
@@ -24,12 +24,9 @@ def table(options: Options) -> None:
     found = _computed(options)
     for path in options.output:
         found.save(path)
-    for path in options.output:
         say(f"wrote {path}")
-    if options.json:
-        print_json({"caption": found.caption, "rows": found.records, "notes": found.notes})
-    else:
-        print(found.text(), end="")
+    data = {"caption": found.caption, "rows": found.records, "notes": found.notes}
+    print_answer(options, data, found.text().removesuffix("\n"))
 
 
 def _computed(options: Options) -> Table:

@@ -19,6 +19,9 @@ from polytri.polyhedra.hull.vertex_enumeration import Generators
 from polytri.polyhedra.points import Vertices
 from polytri.polyhedra.separation.answer import Separation
 
+_CDD_FOR_PORTA = {".poi": ".ext", ".ieq": ".ine"}
+"""The format of cddlib that holds the same as each of PORTA's."""
+
 LineWriter = Callable[[Any], Iterable[str]]
 """Gives a file's text piece by piece."""
 
@@ -105,11 +108,6 @@ WRITERS[Generators] = {suffix: WRITERS[Vertices][suffix] for suffix in (".ext", 
 WRITERS[CoreFacets] = WRITERS[Hull] | {".json": lambda core: [json.dumps(core_json(core)), "\n"]}
 
 
-def writer_for(kind: type, path: FilePath) -> LineWriter:
-    """The writer for this file, which must be writable. Ask before a long computation."""
-    return WRITERS[kind][checked_suffix(path, WRITERS[kind])]
-
-
 @all_digits()
 def export(result: Vertices | Generators | Hull | CoreFacets | Separation, path: FilePath) -> None:
     """Save vertices, facets or a separator's answer, exactly and in the format that the extension names.
@@ -136,5 +134,5 @@ def export(result: Vertices | Generators | Hull | CoreFacets | Separation, path:
     suffix = checked_suffix(path, WRITERS[type(result)])
     with task(f"writing {path}") as work:
         write_atomically(path, tracked(WRITERS[type(result)][suffix](result), work))
-    if suffix in (".poi", ".ieq") and not isinstance(result, Separation | Generators):
-        porta_files.warn_if_unreadable(result, path)
+    if suffix in _CDD_FOR_PORTA:
+        porta_files.warn_if_unreadable(path, _CDD_FOR_PORTA[suffix])

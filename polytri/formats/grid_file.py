@@ -1,10 +1,11 @@
 """A segment from a table of grid pressures, in memory or in a spreadsheet."""
 
+from dataclasses import replace
 from typing import Any
 
 from polytri.errors import naming
-from polytri.formats.sheets.cells import is_frame
-from polytri.formats.sheets.grid_table import find_grid, frame_grid
+from polytri.formats.sheets.cells import frame_rows, is_frame
+from polytri.formats.sheets.grid_table import find_grid
 from polytri.formats.sheets.reading import Reading
 from polytri.formats.sheets.sheet_file import sheet_cells
 from polytri.plumbing.files import FilePath, read_bytes
@@ -38,9 +39,7 @@ def grid_segment(pressure: Any, flow: Any = None, *, diagonal: str = "main", nam
     <Segment: 6 points, 4 cells>
     """
     if is_frame(pressure):
-        with naming("the frame"):
-            grid = frame_grid(pressure, Reading(flow_is_given=flow is not None))
-        pressure, flow = grid.pressure, grid.flow if flow is None else flow
+        return read_grid(pressure, flow, diagonal=diagonal, name=name)
     return table_segment(pressure, flow, diagonal=diagonal, name=name)
 
 
@@ -100,8 +99,8 @@ def read_grid(
     """
     with naming("the frame" if is_frame(path) else path):
         reading = Reading(layout, header, row_labels, flow_is_given=flow is not None)
-        if is_frame(path):
-            grid = frame_grid(path, reading)
+        if is_frame(path):  # unlike a file, a frame leaves no doubt about its header and its index
+            grid = find_grid(frame_rows(path), replace(reading, header=True, row_labels=True))
         else:
             grid = find_grid(sheet_cells(read_bytes(path), decimal, delimiter, sheet), reading)
         return table_segment(grid.pressure, grid.flow if flow is None else flow, diagonal=diagonal, name=name)

@@ -2,33 +2,25 @@
 
 import os
 import re
-import warnings
-from collections.abc import Sequence
 from contextlib import nullcontext
-from fractions import Fraction
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from polytri.errors import DataWarning, InputError, brief, naming
-from polytri.exact.numbers import rational, real_number
-from polytri.formats.points_text import TextLine, cdd_matrix, line_numbers
-from polytri.formats.section_text import Section, sections
-from polytri.plumbing.deadline import check_deadline, deadline
+from polytri.errors import InputError, naming
+from polytri.exact.numbers import real_number
+from polytri.formats.cdd_files import ine_rows
+from polytri.formats.porta_files import section_rows, sections
+from polytri.plumbing.deadline import deadline
 from polytri.plumbing.files import FilePath, read_text
 from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.core.result import CoreFacets
 from polytri.polyhedra.hull.engines.choice import HullSettings
 from polytri.polyhedra.hull.hull import checked_settings
-from polytri.polyhedra.hull.inequalities import SENSES, common_layout, constraint, constraints, nonnegativity
+from polytri.polyhedra.hull.inequalities import common_layout, constraints, nonnegativity
 from polytri.polyhedra.hull.vertex_enumeration import Generators, generators
-from polytri.polyhedra.notation import Layout
 from polytri.polyhedra.points import Vertices
 
-_RELATION = re.compile(f"({'|'.join(SENSES)})")
-_NAME = r"[^\W\d][\w\[\]]*"
 _NORMALIZ = re.compile(r"(?m)^\s*amb_space\b")
-_MOST_COORDINATES = 100_000
 
 
 def vertices_of(
@@ -195,7 +187,7 @@ def read_inequalities(path: FilePath) -> list[Constraint]:
             remedy = "give an .ine or .ieq file, or points as .ext, .poi, .csv or .json"
             raise InputError(f"this is an input file of Normaliz, which we do not read; {remedy}")
         is_cdd = Path(path).suffix.lower() == ".ine" or re.search(r"(?im)^\s*begin\b", text)
-        rows = _cdd_rows(text) if is_cdd else _section_rows(sections(text))
+        rows = ine_rows(text) if is_cdd else section_rows(text)
         if not rows:
             raise InputError("there are no inequalities; give some that bound a polytope")
         return rows
@@ -213,112 +205,3 @@ def holds_inequalities(path: FilePath) -> bool:
     kinds = {section.kind for section in sections(text)}
     is_named = re.search(r"(?im)^\s*H-representation", text) or _NORMALIZ.search(text)
     return ("inequalities" in kinds and "points" not in kinds) or bool(is_named)
-
-
-def _cdd_rows(text: str) -> list[Constraint]:
-    """A row (b, c) means b + c·x ≥ 0, or = 0 if `linearity` names it."""
-    matrix = cdd_matrix(text)
-    layout = Layout.plain(matrix.width - 1)
-    is_equation, bounds = set(), []
-    for index, (number, line) in enumerate(matrix.options):
-        keyword, *words = line.lower().split()
-        if keyword == "v-representation":
-            raise InputError(f"line {number}: this is a V-representation, of points; give an H-representation")
-        if keyword == "nonnegative":
-            bounds = nonnegativity(layout)
-        if keyword in ("linearity", "equality", "partial_enum"):
-            if index == 0 and words and not words[0].isdigit():  # the first line may be the polyhedron's name
-                continue
-            continued = takewhile(lambda text: text[0].isdigit(), (text for _, text in matrix.options[index + 1 :]))
-            places = line_numbers((number, " ".join([*words, *continued])))
-            if not places or places[0] != len(places) - 1 or not set(places[1:]) <= set(range(1, len(matrix.rows) + 1)):
-                raise InputError(f"line {number}: give the number of equations, and then their rows, counted from 1")
-            is_equation.update(places[1:])
-    return [
-        constraint(row[1:], "=" if place in is_equation else ">=", -row[0], layout)
-        for place, (_, row) in enumerate(matrix.rows, 1)
-    ] + bounds
-
-
-def _section_rows(found: Sequence[Section]) -> list[Constraint]:
-    listings = [section for section in found if section.kind in ("inequalities", "equations")]
-    if not listings:
-        raise InputError("there is no line INEQUALITIES_SECTION or `Inequalities:`; give the rows below one of them")
-    for section in found:
-        keyword = section.keyword.upper()
-        if keyword.startswith("REDUCED"):
-            raise InputError(f"{section.keyword} gives one row for each class under the maps; list them all")
-        if keyword.endswith("_BOUNDS"):
-            message = f"{keyword} is passed over, as by PORTA's traf; write the bounds as inequalities if they count"
-            warnings.warn(message, DataWarning, stacklevel=4)
-    if listings[-1].keyword.upper().endswith("_SECTION") and all(section.kind != "end" for section in found):
-        raise InputError("there is no line END, so the file may be cut short; check it")
-
-    names = _names(found, listings)
-    term = _term_pattern(names)
-    rows = []
-    for section in listings:
-        for number, text in section.lines:
-            line = number, re.sub(r"^\(\s*\d+\s*\)", "", text)
-            is_written_out = re.search("[<=>≤≥]", text)
-            rows.append(_written_row(line, names, term) if is_written_out else _numeric_row(line, section.kind, names))
-    return rows
-
-
-def _names(found: Sequence[Section], listings: Sequence[Section]) -> dict[str, int]:
-    """Each variable's place. Without a list of names they are x1, x2, …, as many as DIM says or the rows use."""
-    for section in found:
-        if section.keyword.lower() in ("names", "index", "indices"):
-            words = [word for _, text in section.lines for word in text.split()]
-            return {word: place for place, word in enumerate(words)}
-    texts = [text for section in listings for _, text in section.lines]
-    stated = [int(re.sub(r"\D", "", section.keyword)) for section in found if section.kind == "dimension"]
-    used = [int(digits) for text in texts for digits in re.findall(r"x(\d{1,9})", text)]
-    size = stated[0] if stated else max(used, default=len(texts[0].split()) - 1 if texts else 0)
-    if size > _MOST_COORDINATES:
-        raise InputError(f"there are over {_MOST_COORDINATES:,} variables; check DIM and their numbers")
-    return {f"x{place + 1}": place for place in range(size)}
-
-
-def _term_pattern(names: dict[str, int]) -> re.Pattern[str]:
-    """A sign, a number and a name, each of which may be missing. A listed name may hold any characters."""
-    unusual = sorted((name for name in names if not re.fullmatch(_NAME, name)), key=len, reverse=True)
-    name = "|".join([*(rf"{re.escape(word)}(?!\w)" for word in unusual), _NAME])
-    return re.compile(rf"\s*([-+]?)\s*(\d+\s*/\s*\d+|\d+\.?\d*|\.\d+)?\s*\*?\s*({name})?\s*")
-
-
-def _numeric_row(line: TextLine, kind: str, names: dict[str, int]) -> Constraint:
-    """PANDA's row (a, c) means a·x + c ≤ 0."""
-    if re.search(r"[^\W\deE]", line[1]):
-        raise InputError(f"line {line[0]}: the row has no relation; write it like `x1 - 2x2 <= 3`")
-    numbers = line_numbers(line)
-    if len(numbers) != len(names) + 1:
-        raise InputError(f"line {line[0]}: the row has {len(numbers)} numbers, not {len(names) + 1}; correct it")
-    return constraint(numbers[:-1], "=" if kind == "equations" else "<=", -numbers[-1], Layout.plain(len(names)))
-
-
-def _written_row(line: TextLine, names: dict[str, int], term: re.Pattern[str]) -> Constraint:
-    check_deadline("reading the inequalities")
-    with naming(f"line {line[0]}"):
-        parts = _RELATION.split(line[1].replace("−", "-"))
-        if len(parts) != 3:
-            raise InputError("the row needs exactly one of <=, >= and ==; write it like `x1 - 2x2 <= 3`")
-        left, right = _linear_form(parts[0], names, term), _linear_form(parts[2], names, term)
-    *coefficients, constant = (a - b for a, b in zip(left, right, strict=True))
-    return constraint(coefficients, parts[1], -constant, Layout.plain(len(names)))
-
-
-def _linear_form(text: str, names: dict[str, int], pattern: re.Pattern[str]) -> list[Fraction]:
-    """The coefficients, and then the constant."""
-    form, position = [Fraction(0)] * (len(names) + 1), 0
-    while position == 0 or position < len(text):
-        term = pattern.match(text, position)
-        assert term  # every part of the pattern is optional
-        sign, number, name = term.groups()
-        if not (number or name) or (position and not sign):
-            raise InputError(f"cannot read {brief(text[position:].strip())}; write the row like `x1 - 2x2 <= 3`")
-        if name and name not in names:
-            raise InputError(f"the variable {brief(name)} is unknown; check DIM, or the list below `Names:`")
-        form[names[name] if name else -1] += rational(sign + (number or "1"))
-        position = term.end()
-    return form

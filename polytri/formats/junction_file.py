@@ -1,7 +1,6 @@
 """Junction files, system files and point files."""
 
 import json
-from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -115,42 +114,36 @@ def write_junction(junction: System, path: FilePath) -> None:
 @all_digits()
 def junction_text(system: System) -> str:
     """The content of a junction file or a system file, with a line per segment and link."""
-    parts = [] if system.name is None else [f'"name": {json.dumps(system.name)}']
-    parts += _junction_parts(system) if isinstance(system, Junction) else _system_parts(system)
-    return "{" + ",\n ".join(parts) + "}\n"
+    data = _given(name=system.name)
+    if isinstance(system, Junction):
+        data |= _given(flow_balance=system.flow_balance, withdrawal=system.withdrawal or None)
+        data |= {side: list(map(_junction_segment, getattr(system, side))) for side in _SIDES}
+    else:
+        data["segments"] = {
+            segment.name: _given(values=dict(segment.quantities), cells=segment.cells, positions=segment.positions)
+            for segment in system.segments
+        }
+        data["links"] = [{"terms": dict(link.terms), "rhs": link.rhs} for link in system.links]
+    return "{" + ",\n ".join(f'"{key}": {_line_per_item(value)}' for key, value in data.items()) + "}\n"
 
 
-def _junction_parts(junction: Junction) -> list[str]:
-    def line(segment: Segment) -> str:
-        data: dict[str, object] = {} if segment.name is None else {"name": segment.name}
-        data |= _numbers({key: values for key, values in segment.quantities.items() if key not in segment.values})
-        if segment.values:
-            data["values"] = _numbers(segment.values)
-        return "\n  " + json.dumps(data | _shape(segment))
-
-    parts = [f'"flow_balance": {json.dumps(junction.flow_balance)}']
-    if junction.withdrawal:
-        parts.append(f'"withdrawal": {json.dumps(json_number(junction.withdrawal))}')
-    return parts + [f'"{side}": [{",".join(map(line, getattr(junction, side)))}]' for side in _SIDES]
+def _given(**entries: object) -> dict[str, object]:
+    """A JSON object of those entries that are not None."""
+    return {key: value for key, value in entries.items() if value is not None}
 
 
-def _system_parts(system: System) -> list[str]:
-    segments = (
-        f"\n  {json.dumps(segment.name)}: {json.dumps({'values': _numbers(segment.quantities)} | _shape(segment))}"
-        for segment in system.segments
-    )
-    links = (
-        "\n  " + json.dumps({"terms": {k: json_number(a) for k, a in link.terms.items()}, "rhs": json_number(link.rhs)})
-        for link in system.links
-    )
-    return [f'"segments": {{{",".join(segments)}}}', f'"links": [{",".join(links)}]']
+def _junction_segment(segment: Segment) -> dict[str, object]:
+    """In a junction, the pressure and the flow have keys of their own, and only further quantities are `values`."""
+    own = {key: values for key, values in segment.quantities.items() if key not in segment.values}
+    further = dict(segment.values) or None
+    return _given(name=segment.name, **own, values=further, cells=segment.cells, positions=segment.positions)
 
 
-def _numbers(quantities: Mapping[str, Sequence[Fraction]]) -> dict[str, list[int | str]]:
-    return {name: list(map(json_number, values)) for name, values in quantities.items()}
-
-
-def _shape(segment: Segment) -> dict[str, object]:
-    if segment.positions is None:
-        return {"cells": segment.cells}
-    return {"cells": segment.cells, "positions": [list(map(json_number, place)) for place in segment.positions]}
+def _line_per_item(value: object) -> str:
+    """The value as JSON, in which each item of a list or an object begins a line."""
+    dumps = json.JSONEncoder(default=json_number).encode
+    if isinstance(value, list):
+        return "[" + ",".join(f"\n  {dumps(item)}" for item in value) + "]"
+    if isinstance(value, dict):
+        return "{" + ",".join(f"\n  {dumps(key)}: {dumps(item)}" for key, item in value.items()) + "}"
+    return dumps(value)

@@ -10,9 +10,9 @@ from typing import Any
 from polytri.errors import InputError, brief, doubt, fields, naming
 from polytri.exact.numbers import as_list, whole_number
 from polytri.formats.answer_file import read_sparse
+from polytri.formats.cdd_files import ext_points
 from polytri.formats.json_values import read_json
-from polytri.formats.points_text import ext_points
-from polytri.formats.section_text import is_sectioned, section_points, sections
+from polytri.formats.porta_files import is_sectioned, section_points, sections
 from polytri.formats.sheets.cells import CellRows, is_numbering, is_words, pass_over, without_remarks
 from polytri.formats.sheets.sheet_file import sheet_cells
 from polytri.formats.sheets.workbook import ZIP

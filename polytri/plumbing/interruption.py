@@ -29,14 +29,6 @@ def batch() -> Iterator[None]:
         _IN_BATCH.reset(token)
 
 
-@contextmanager
-def told_once() -> Iterator[None]:
-    """For a command that solves once. It has no loop to stop, so nobody need be told how."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Ctrl-C")
-        yield
-
-
 def despite_one_press(finish: Callable[[], T]) -> tuple[T, bool]:
     """For a last step that saves long work: after one Ctrl-C it starts again. Its result, and whether it had to."""
     try:

@@ -2,21 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 from polytri.errors import InputError, brief
-from polytri.formats.sheets.cells import CellRows, SheetCell, frame_rows, is_words, values, without_remarks
+from polytri.formats.sheets.cells import CellRows, SheetCell, is_words, values, without_remarks
 from polytri.formats.sheets.long_table import long_grid
 from polytri.formats.sheets.reading import PressureTable, Reading
 from polytri.formats.sheets.wide_table import wide_grid
 
 _SUMMARY = re.compile(r"(?i)total|sum|gesamt|mean|average|all$")
-
-
-def frame_grid(frame: Any, reading: Reading) -> PressureTable:
-    """The grid in a pandas frame. Unlike a file, a frame leaves no doubt about its header and its index."""
-    return find_grid(frame_rows(frame), replace(reading, header=True, row_labels=True))
 
 
 def find_grid(rows: CellRows, reading: Reading) -> PressureTable:

@@ -102,12 +102,11 @@ def _delimited_lines(text: str, delimiter: str) -> list[SplitLine]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     usual_limit = csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_DIGITS + 10))
     try:
-        lines = [(reader.line_num, [entry.strip() for entry in entries]) for entries in reader]
+        return [(reader.line_num, [entry.strip() for entry in entries]) for entries in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; save the table as plain CSV") from None
     finally:
         csv.field_size_limit(usual_limit)
-    return lines
 
 
 def _spaced_lines(text: str) -> list[SplitLine]:
@@ -170,20 +169,15 @@ def _without_comments(lines: list[SplitLine], is_workbook: bool) -> list[SplitLi
 
 def _without_titles(lines: list[SplitLine]) -> list[SplitLine]:
     """A title is a line above the table that has words in its first column and nothing else."""
-
-    def filled(line: SplitLine) -> list[Any]:
-        return [entry for entry in line[1] if entry != ""]
-
-    def is_title(line: SplitLine) -> bool:
-        alone, *others = filled(line)
-        is_words = not _is_numeric(alone) and not marks_missing(alone)
-        may_be_a_number = is_one_column and is_date(str(alone))
-        return is_words and not others and not may_be_a_number and line[1].index(alone) <= margin
-
-    is_one_column = all(len(filled(line)) == 1 for line in lines)
-    margin = min((entries.index(filled((0, entries))[0]) for _, entries in lines), default=0)
-    start = next((index for index, line in enumerate(lines) if not is_title(line)), len(lines))
-    return lines[start:]
+    filled_columns = [[column for column, entry in enumerate(entries) if entry != ""] for _, entries in lines]
+    is_one_column = all(len(columns) == 1 for columns in filled_columns)
+    margin = min((columns[0] for columns in filled_columns), default=0)
+    for start, ((_, entries), columns) in enumerate(zip(lines, filled_columns, strict=True)):
+        if columns != [margin] or _is_numeric(alone := entries[margin]) or marks_missing(alone):
+            return lines[start:]
+        if is_one_column and is_date(alone):  # which may once have been a number
+            return lines[start:]
+    return []
 
 
 def _decimal_mark(texts: Sequence[str], delimiter: str, admits_thousands: Callable[[str], bool]) -> str:
