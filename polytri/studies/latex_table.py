@@ -75,15 +75,15 @@ def _layout(widths: Sequence[float], numeric: Sequence[bool]) -> tuple[float, st
     alignments = ["r" if is_number else "l" for is_number in numeric]
     widest = max(range(len(widths)), key=lambda index: (not numeric[index], widths[index]))  # of text, if there is any
     for gap, size in product((_GAP, _TIGHT_GAP), _EMS):
-        needed = _EMS[size] * widths[widest]
-        left = PAGE_WIDTH - gap * (len(widths) - 1) - _EMS[size] * (sum(widths) - widths[widest])
-        if needed <= left:
+        room = PAGE_WIDTH - gap * (len(widths) - 1)
+        if _EMS[size] * sum(widths) <= room:
             break
+        left = room - _EMS[size] * (sum(widths) - widths[widest])
         if size != _SMALL and not numeric[widest] and left >= _NARROWEST_PARAGRAPH:
             alignments[widest] = f"p{{{left:.0f}pt}}"
             break
     else:  # nothing fits
-        if not numeric[widest] and needed > _NARROWEST_PARAGRAPH:
+        if not numeric[widest] and _EMS[size] * widths[widest] > _NARROWEST_PARAGRAPH:
             alignments[widest] = f"p{{{_ONE_WORD:.0f}pt}}"
     return gap, size, "".join(alignments)
 
