@@ -79,8 +79,8 @@ def plot_envelopes(junction: System, inequality: Any, ax: Axes | None = None) ->
     total.set(xlabel=_shared_name(system, junction), ylabel=f"a·λ{scaled}")
 
     tight, violated = envelopes.tight(rhs), envelopes.violated(rhs)
-    _mark(panels, envelopes, tight, "o", style.ORANGE, "tight vertices")
-    _mark(panels, envelopes, violated, "X", style.RED, "violating points of P")
+    _mark(panels, envelopes, tight, marker="o", color=style.ORANGE, label="tight vertices")
+    _mark(panels, envelopes, violated, marker="X", color=style.RED, label="violating points of P")
     if isinstance(inequality, Separation):
         _draw_point(panels, junction, coefficients, inequality.point)
     panels[0].set_title(_verdict(len(tight), len(violated)))
@@ -143,16 +143,11 @@ def _pressures(levels: Sequence[Fraction]) -> Any:
 
 def _curve(envelope: UpperEnvelope, levels: Sequence[Fraction]) -> Any:
     """The envelope at `_pressures`. It is NaN, and so not drawn, where the segment has no point."""
-
-    def at(level: Fraction) -> list[float]:
-        value = envelope.at(level)
-        return [math.nan if value is None else float(value)]
-
-    parts: list[Any] = [at(levels[0])]
+    parts: list[Any] = [[envelope.at(levels[0])]]
     for left, right in pairwise(levels):
         lines = [float(start) + _SHARES * float(end - start) for start, end in envelope.lines_over(left, right)]
-        parts += [np.max(lines, axis=0) if lines else _SHARES * math.nan, at(right)]
-    return np.concatenate(parts)
+        parts += [np.max(lines, axis=0) if lines else _SHARES * math.nan, [envelope.at(right)]]
+    return np.concatenate(parts).astype(float)  # None becomes NaN
 
 
 def _draw_segment(panel: Axes, envelope: UpperEnvelope, pressures: Any, curve: Any) -> None:
@@ -162,15 +157,13 @@ def _draw_segment(panel: Axes, envelope: UpperEnvelope, pressures: Any, curve: A
     panel.plot(*np.array(envelope.spots, float).T, ".", color="black", zorder=4, label="grid points")
 
 
-def _mark(
-    panels: list[Axes], envelopes: Envelopes, levels: list[Fraction], shape: str, colour: str, label: str
-) -> None:
+def _mark(panels: list[Axes], envelopes: Envelopes, levels: list[Fraction], **look: Any) -> None:
     """Mark the envelopes and their sum at these pressures."""
     if not levels:
         return
     heights = np.array([[*envelopes.values[level], sum(envelopes.values[level])] for level in levels], float)
     for panel, height in zip(panels, heights.T, strict=True):
-        panel.plot(np.array(levels, float), height, shape, color=colour, markersize=8, zorder=3, label=label)
+        panel.plot(np.array(levels, float), height, linestyle="", markersize=8, zorder=3, **look)
 
 
 def _draw_point(

@@ -1,29 +1,28 @@
 """How to lay out a segment. It seldom stores where its points lie, so its grid is recognised from its cells."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from polytri.exact.numerals import abridged
 from polytri.plots.geometry import XY
+from polytri.polyhedra.dichotomies import grid_shape
 from polytri.polyhedra.segment import Segment
 
-Shape = tuple[int, int, int]
+Shape = list[int]
 """Slices, rows and columns. Points are numbered through them with the columns fastest."""
 
 
-@dataclass(frozen=True)
-class Axis:
+class Axis(NamedTuple):
     """A name, and a label for some positions along it."""
 
     name: str
     ticks: Mapping[float, str]
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """A flat part of a segment. Neighbouring points lie about 1 apart, and the lowest coordinates are 0."""
 
     title: str
@@ -39,9 +38,9 @@ def panels(segment: Segment) -> list[Panel]:
     is_grid = _shape(segment.cells, range(len(segment))) is not None
     if positions and len(positions[0]) <= 2 and not is_grid:
         return [_scattered(segment, positions)]
-    parts = list(_parts(segment))
-    found = []
-    for number, (points, shape) in enumerate(parts, 1):
+    parts, found = _parts(segment), []
+    for number, points in enumerate(parts, 1):
+        shape = _shape(segment.cells, points)
         title = f"part {number}" if len(parts) > 1 else ""
         cells = [cell for cell in segment.cells if cell[0] in points]
         found += _slices(segment, points, cells, shape, title) if shape else [_circle(points, cells, title)]
@@ -54,48 +53,27 @@ def _first_two_values(segment: Segment) -> list[tuple[Fraction, ...]] | None:
     return spots if len(set(spots)) == len(segment) and max(map(len, segment.cells)) <= 3 else None
 
 
-def _parts(segment: Segment) -> Iterator[tuple[range, Shape | None]]:
+def _parts(segment: Segment) -> list[range]:
     """Runs of points that no cell leaves. Points that are alone in their cell may belong to a grid beside them."""
-    reach = list(range(len(segment)))
+    size = len(segment)
+    reach = list(range(size))  # per point, the last point of the cells that begin with it
     for cell in segment.cells:
         reach[min(cell)] = max(reach[min(cell)], *cell)
-    runs: list[range] = []
-    for j, last in enumerate(reach):
-        if runs and j in runs[-1]:
-            runs[-1] = range(runs[-1].start, max(runs[-1].stop, last + 1))
-        else:
-            runs.append(range(j, last + 1))
-    start = 0
-    for index, run in enumerate(runs):
-        if len(run) > 1:
-            stop = next((later.start for later in runs[index + 1 :] if len(later) > 1), len(segment))
-            padded = range(start, stop)
-            if shape := _shape(segment.cells, padded):
-                yield padded, shape
-                start = stop
-                continue
-            if start < run.start:
-                yield range(start, run.start), (1, 1, run.start - start)
-            yield run, _shape(segment.cells, run)
-            start = run.stop
-    if start < len(segment):
-        yield range(start, len(segment)), (1, 1, len(segment) - start)
+    stops = [j + 1 for j, furthest in enumerate(accumulate(reach, max)) if furthest == j]
+    runs = [range(start, stop) for start, stop in pairwise([0, *stops]) if stop - start > 1]
+    cuts = [0]
+    for run, following in pairwise([*runs, range(size, size)]):
+        is_grid_with_lone_points = _shape(segment.cells, range(cuts[-1], following.start)) is not None
+        cuts += [following.start] if is_grid_with_lone_points else [run.start, run.stop]
+    return [range(start, stop) for start, stop in pairwise([*cuts, size]) if stop > start]
 
 
 def _shape(cells: Sequence[Sequence[int]], points: range) -> Shape | None:
-    """The grid with the fewest axes in which every cell lies within one cuboid."""
-    size = len(points)
-    divisors = [number for number in range(2, size) if size % number == 0]
-    shapes = [(1, 1, size), *((1, size // columns, columns) for columns in divisors)]
-    shapes += [(size // (r * c), r, c) for c, r in product(divisors, repeat=2) if r * c < size and size % (r * c) == 0]
-
-    def fits(cell: Sequence[int], rows: int, columns: int) -> bool:
-        offsets = (j - points.start for j in cell)
-        places = [(offset // (rows * columns), offset // columns % rows, offset % columns) for offset in offsets]
-        return all(max(axis) - min(axis) <= 1 for axis in zip(*places, strict=True))
-
-    inside = [cell for cell in cells if cell[0] in points]
-    return next((shape for shape in shapes if all(fits(cell, *shape[1:]) for cell in inside)), None)
+    """The grid of up to three axes on these points in which every cell lies within one cuboid, if there is one."""
+    sizes = grid_shape([[j - points.start for j in cell] for cell in cells if cell[0] in points], len(points))
+    if sizes is None or len(sizes) > 3:
+        return None
+    return [1] * (3 - len(sizes)) + sizes
 
 
 def _quantities(segment: Segment) -> dict[str, Sequence[Fraction]]:
@@ -138,9 +116,9 @@ def _slices(segment: Segment, points: range, cells: Sequence[Sequence[int]], sha
         across, up = _axis(segment, column_lines, "column"), _axis(segment, row_lines, "row")
         names = [title] if title else []
         if depth:
-            names.append(
-                f"slice {index + 1} of {len(layers)}" + f", {depth.name} {depth.ticks[index]}" * bool(depth.name)
-            )
+            names.append(f"slice {index + 1} of {len(layers)}")
+        if depth and depth.name:
+            names.append(f"{depth.name} {depth.ticks[index]}")
         faces = sorted({tuple(j for j in cell if j in layer) for cell in cells} - {()})
         found.append(Panel(", ".join(names), spots, faces, across, up))
     return found
@@ -155,15 +133,10 @@ def _circle(points: range, cells: list[tuple[int, ...]], title: str) -> Panel:
 
 def _scattered(segment: Segment, positions: Sequence[Sequence[Fraction]]) -> Panel:
     side = 1.6 * len(segment) ** (1 / len(positions[0]))
-    coordinates: list[list[float]] = []
-    axes: list[Axis | None] = []
-    for index, values in enumerate(zip(*positions, strict=True), 1):
+    coordinates, axes = [[0.0] * len(segment)] * 2, []  # points with one coordinate lie on a line
+    for index, values in enumerate(zip(*positions, strict=True)):
         low, high = min(values), max(values)
-        coordinates.append([side * float((value - low) / (high - low or 1)) for value in values])
-        axes.append(
-            Axis(_name_of(segment, values, index), {0: abridged(low, 3, mark=""), side: abridged(high, 3, mark="")})
-        )
-    if len(axes) == 1:
-        coordinates.append([0.0] * len(segment))
-        axes.append(None)
+        coordinates[index] = [side * float((value - low) / (high - low or 1)) for value in values]
+        ticks = {0: abridged(low, 3, mark=""), side: abridged(high, 3, mark="")}
+        axes.append(Axis(_name_of(segment, values, index + 1), ticks))
     return Panel("", dict(enumerate(zip(*coordinates, strict=True))), list(segment.cells), *axes)

@@ -5,7 +5,6 @@ All lengths are in inches. If the caller's axes are smaller than the sheet, the 
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -39,48 +38,33 @@ _MOST_PANELS = 150
 _CELL: dict[str, Any] = {"facecolor": "#0000000d", "edgecolor": style.GREY, "linewidth": 0.8}
 
 
-@dataclass
 class _Placed:
-    """A panel of the segment number `segment`, the step between its points, and where its point (0, 0) lies."""
+    """A panel of the segment number `segment`, with the `step` between its points. Its point (0, 0) lies at (x, y)."""
 
-    panel: Panel
-    segment: int
-    step: float
-    width: float
-    height: float
-    x: float = 0.0
-    y: float = 0.0
+    def __init__(self, panel: Panel, segment: int) -> None:
+        self.panel, self.segment = panel, segment
+        self.last_spot = columns, rows = tuple(max(axis) for axis in zip(*panel.spots.values(), strict=True))
+        widest = _STEP_OF_SMALL_GRIDS if max(columns, rows) <= 2 else _WIDEST_STEP
+        self.step: float = min(widest, (_PAGE - _LEFT - _RIGHT) / max(columns, rows, 1))
+        self.width, self.height = self.step * columns, self.step * rows
+        self.x = self.y = 0.0
 
     def at(self, spot: XY) -> XY:
         return self.x + self.step * spot[0], self.y + self.step * spot[1]
 
 
-def _measured(panel: Panel, segment: int) -> _Placed:
-    columns, rows = (max(axis) for axis in zip(*panel.spots.values(), strict=True))
-    widest = _STEP_OF_SMALL_GRIDS if max(columns, rows) <= 2 else _WIDEST_STEP
-    step = min(widest, (_PAGE - _LEFT - _RIGHT) / max(columns, rows, 1))
-    return _Placed(panel, segment, step, step * columns, step * rows)
-
-
 def _arrange(placed: Sequence[_Placed]) -> tuple[float, float]:
     """Set the panels like words on lines, from the top down. Returns the sheet's width and height."""
-    lines: list[list[_Placed]] = [[]]
-    left = widest = 0.0
+    left = top = bottom = widest = 0.0
     for item in placed:
         room = max(_LEFT + item.width + _RIGHT, _NARROWEST_PANEL)
-        if lines[-1] and left + room > _PAGE + 0.01:
-            lines.append([])
-            left = 0.0
+        if left + room > _PAGE + 0.01:
+            left, top = 0.0, bottom
         item.x = left + (room - item.width + _LEFT - _RIGHT) / 2
-        lines[-1].append(item)
+        item.y = top - _ABOVE - item.height
         left += room
-        widest = max(widest, left)
-    top = 0.0
-    for line in lines:
-        for item in line:
-            item.y = top - _ABOVE - item.height
-        top -= _ABOVE + max(item.height for item in line) + _BELOW
-    return widest, -top
+        widest, bottom = max(widest, left), min(bottom, item.y - _BELOW)
+    return widest, -bottom
 
 
 class GridSheet:
@@ -93,11 +77,10 @@ class GridSheet:
         if remarks is None and isinstance(junction, Junction):
             remarks = ["ingoing"] * len(junction.ingoing) + ["outgoing"] * len(junction.outgoing)
         self._remarks = remarks
-        placed = [_measured(panel, s) for s, segment in enumerate(junction.segments) for panel in panels(segment)]
+        placed = [_Placed(panel, s) for s, segment in enumerate(junction.segments) for panel in panels(segment)]
         if len(placed) > _MOST_PANELS:
-            raise InputError(
-                f"the {junction.noun} needs {len(placed)} panels, too many for a picture; draw fewer segments"
-            )
+            remedy = "too many for a picture; draw fewer segments"
+            raise InputError(f"the {junction.noun} needs {len(placed)} panels, {remedy}")
         width, height = _arrange(placed)
         margin = max(_NARROWEST_SHEET - width, 0.0) / 2
         self.ax: Axes = style.axes(ax, width + 2 * margin + 0.1, height + 0.8)
@@ -154,17 +137,12 @@ class GridSheet:
         """Every point's number if there is room; otherwise those along the top and the right edge."""
         look: dict[str, Any] = {"color": style.GREEN, "gid": "number", "zorder": 5}
         self.legend["point number"] = Line2D([], [], linestyle="", marker="$7$", color=style.GREEN, markeredgewidth=0)
-        spots = item.panel.spots
-        if item.step >= _STEP_FOR_NUMBERS:
-            for j, spot in spots.items():
-                x, y = item.at(spot)
-                self._text((x - 0.05, y + 0.19), str(j), 7, ha="right", **look)
-            return
-        right, top = (max(axis) for axis in zip(*spots.values(), strict=True))
-        every = math.ceil(0.3 / item.step)
-        for j, (column, row) in spots.items():
+        (right, top), every = item.last_spot, math.ceil(0.3 / item.step)
+        for j, (column, row) in item.panel.spots.items():
             x, y = item.at((column, row))
-            if row == top and column % (every * (1 + (j > 9999))) == 0:
+            if item.step >= _STEP_FOR_NUMBERS:
+                self._text((x - 0.05, y + 0.19), str(j), 7, ha="right", **look)
+            elif row == top and column % (every * (1 + (j > 9999))) == 0:
                 self._text((x, y + 0.15), str(j), 7, **look)
             elif column == right and row % every == 0:
                 self._text((x + 0.17, y), str(j), 7, ha="left", **look)
@@ -177,18 +155,12 @@ class GridSheet:
     def label(self, j: int, value: Any, fill: Any = "white", ink: str = "black", below: str = "") -> None:
         """Write a value on the point of λ number j. A label with a second line stands out, and covers others."""
         roomy = self._steps[j] >= _STEP_FOR_NUMBERS
-        text = abridged(value, 4 if roomy else 3, mark="") + f"\n{below}" * bool(below)
-        size = 8.5 if roomy else 7 * min(1.0, max(self._steps[j] / 0.3, 1.0 * bool(below)))
+        text, zorder = abridged(value, 4 if roomy else 3, mark=""), 3
+        size = 8.5 if roomy else 7 * min(1.0, self._steps[j] / 0.3)
+        if below:
+            text, size, zorder = f"{text}\n{below}", 7.5 if roomy else 7, 6
         box = {"boxstyle": "round,pad=0.15", "facecolor": fill, "edgecolor": style.GREY, "linewidth": 0.5}
-        self._text(
-            self.spots[j],
-            text,
-            size - bool(below and roomy),
-            color=ink,
-            bbox=box,
-            gid="value",
-            zorder=3 + 3 * bool(below),
-        )
+        self._text(self.spots[j], text, size, color=ink, bbox=box, gid="value", zorder=zorder)
 
     def colour(self, values: Sequence[Any], name: str, colours: str, **limits: float) -> None:
         """Show one value per λ as a coloured dot, with a colour bar."""
@@ -212,8 +184,7 @@ class GridSheet:
     def finish(self, title: str) -> Axes:
         """Add the title and the legend."""
         self.ax.set_title(title, size=11)
-        placing: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
-        self.ax.legend(self.legend.values(), self.legend.keys(), ncols=3, frameon=False, fontsize=8, **placing)
+        style.legend_below(self.ax, self.legend, ncols=3, fontsize=8, borderaxespad=0)
         return self.ax
 
 

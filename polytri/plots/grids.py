@@ -1,7 +1,7 @@
 """The grids of a junction or a system, with their values, a point or a cut on them, as in the paper's figures."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,6 @@ from polytri.exact.numerals import abridged
 from polytri.plots import style
 from polytri.plots.grid_sheet import GridSheet
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.segment import Segment
 from polytri.polyhedra.separation.answer import Separation
 from polytri.polyhedra.system import System
 
@@ -24,29 +23,27 @@ _NOISE = Fraction(1, 10**9)
 """A λ of a float solver that is smaller than this is drawn as 0."""
 
 
-class _Shown:
-    """The value that is written on each grid point: a junction's pressures, or else each segment's last quantity."""
+class _SheetOfValues(GridSheet):
+    """Each grid point has a value: that of the quantity, or else a junction's pressure or the segment's last quantity.
 
-    def __init__(self, system: System, quantity: str | None) -> None:
-        self.names = [self._name(system, segment, quantity) for segment in system.segments]
-        if quantity is not None and quantity not in self.names:
+    If there is no room for labels, the values are shown by colour. Otherwise they are for the caller to write.
+    """
+
+    def __init__(self, system: System, quantity: str | None, ax: Axes | None, broken: Sequence[int] = ()) -> None:
+        names, self.values = [], list[Fraction]()
+        for segment in system.segments:
+            usual = "pressure" if isinstance(system, Junction) else list(segment.quantities)[-1]
+            names.append(quantity if quantity in segment.quantities else usual)
+            self.values += segment.quantities[names[-1]]
+        if quantity is not None and quantity not in names:
             raise unknown("quantity", quantity, dict.fromkeys(key for s in system.segments for key in s.quantities))
-        self.values = [v for s, name in zip(system.segments, self.names, strict=True) for v in s.quantities[name]]
-        self.are_pressures = isinstance(system, Junction) and set(self.names) == {"pressure"}
+        self.are_pressures = isinstance(system, Junction) and set(names) == {"pressure"}
         self.meaning = "pressure at the junction" if self.are_pressures else "the heading's quantity"
-        if not self.are_pressures and len(set(self.names)) == 1:
-            self.meaning = style.plain(self.names[0])
-
-    @staticmethod
-    def _name(system: System, segment: Segment, quantity: str | None) -> str:
-        if quantity is not None and quantity in segment.quantities:
-            return quantity
-        return "pressure" if isinstance(system, Junction) else list(segment.quantities)[-1]
-
-    @property
-    def remarks(self) -> list[str] | None:
-        """A remark for the heading of each segment."""
-        return None if self.are_pressures else self.names
+        if not self.are_pressures and len(set(names)) == 1:
+            self.meaning = style.plain(names[0])
+        super().__init__(system, ax, broken, remarks=None if self.are_pressures else names)
+        if not self.has_room_for_labels:
+            self.colour(self.values, self.meaning, "cividis")
 
 
 def plot_junction(junction: System, ax: Axes | None = None, *, quantity: str | None = None) -> Axes:
@@ -73,15 +70,12 @@ def plot_junction(junction: System, ax: Axes | None = None, *, quantity: str | N
     >>> import polytri
     >>> ax = plot_junction(polytri.example("pipes"))
     """
-    shown = _Shown(junction, quantity)
-    sheet = GridSheet(junction, ax, remarks=shown.remarks)
+    sheet = _SheetOfValues(junction, quantity, ax)
     if sheet.has_room_for_labels:
-        for j, value in enumerate(shown.values):
+        for j, value in enumerate(sheet.values):
             sheet.label(j, value)
-        sheet.explain({shown.meaning: "white"})
-    else:
-        sheet.colour(shown.values, shown.meaning, "cividis")
-    return sheet.finish(f"The grids, and their {'pressures at the junction' if shown.are_pressures else 'values'}")
+        sheet.explain({sheet.meaning: "white"})
+    return sheet.finish(f"The grids, and their {'pressures at the junction' if sheet.are_pressures else 'values'}")
 
 
 def plot_point(junction: System, point: Iterable[Any], ax: Axes | None = None, *, quantity: str | None = None) -> Axes:
@@ -116,21 +110,18 @@ def plot_point(junction: System, point: Iterable[Any], ax: Axes | None = None, *
         for s, (segment, block) in enumerate(zip(junction.segments, junction.blocks, strict=True))
         if not segment.admits(j for j, index in enumerate(block) if x[index] > 0)
     ]
-    shown = _Shown(junction, quantity)
-    sheet = GridSheet(junction, ax, broken, shown.remarks)
+    sheet = _SheetOfValues(junction, quantity, ax, broken)
     if sheet.has_room_for_labels:
-        sheet.explain({f"{shown.meaning}; λ = 0": "white"})
-    else:
-        sheet.colour(shown.values, shown.meaning, "cividis")
+        sheet.explain({f"{sheet.meaning}; λ = 0": "white"})
     for s, block in enumerate(junction.blocks):
         meaning, fill = _BROKEN if s in broken else _KEPT
         for j in block:
             if x[j]:
-                sheet.label(j, shown.values[j], fill, "white", below=f"λ={abridged(x[j], 3, mark='')}")
+                sheet.label(j, sheet.values[j], fill, "white", below=f"λ={abridged(x[j], 3, mark='')}")
                 sheet.explain({meaning: fill})
             elif sheet.has_room_for_labels:
-                sheet.label(j, shown.values[j], ink=style.GREY)
-    return sheet.finish(f"The point's λ, below the {'pressures' if shown.are_pressures else 'values'}")
+                sheet.label(j, sheet.values[j], ink=style.GREY)
+    return sheet.finish(f"The point's λ, below the {'pressures' if sheet.are_pressures else 'values'}")
 
 
 def plot_cut(answer: Separation, ax: Axes | None = None) -> Axes:

@@ -88,17 +88,12 @@ def _draw_unit(ax: Axes, network: Network, station: MachineStation, unit: Unit, 
     for values, colour, name in ((speed, style.BLUE, "speed (1/min)"), (efficiency, style.GREEN, "efficiency")):
         if np.ptp(values) > 0:
             lines = ax.contour(volume_flow, head, values, 4, colors=colour, linewidths=0.7)
-            ax.clabel(
-                lines,
-                manual=[line[len(line) // 2] for level in lines.allsegs for line in level if len(line) > _SHORT],
-                fontsize=7,
-            )
+            middles = [line[len(line) // 2] for level in lines.allsegs for line in level if len(line) > _SHORT]
+            ax.clabel(lines, manual=middles, fontsize=7)
             ax.plot([], [], color=colour, linewidth=0.7, label=name)
     if isinstance(unit, Turbo):
-        for curve, edge, colour, name in (
-            (unit.surge, most, style.RED, "surge"),
-            (unit.choke, least, style.SKY, "choke"),
-        ):
+        borders = (unit.surge, most, style.RED, "surge"), (unit.choke, least, style.SKY, "choke")
+        for curve, edge, colour, name in borders:
             binding = np.where(np.isclose(polyval(columns, curve), edge), edge, np.nan)
             ax.plot(columns, binding, color=colour, linewidth=2, label=f"{name} line")
     power = volume_flow * gas.density(inlet) * head / efficiency / KW_PER_MW

@@ -21,7 +21,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D
 
-from polytri.gas.arcs import Arc, ControlValve, Station, Valve
+from polytri.gas.arcs import Arc
 from polytri.gas.data.network import Network
 from polytri.plots import style
 from polytri.plots.network_layout import coordinates
@@ -29,7 +29,7 @@ from polytri.plots.placement import TakenSpace, spread
 
 Look = dict[str, Any]
 
-_ARC_MARKERS = {Station: ("D", "station"), ControlValve: ("p", "control valve"), Valve: ("X", "valve")}
+_ARC_MARKERS = {"compressorStation": "D", "controlValve": "p", "valve": "X"}
 _NODE_MARKERS = {"source": ("^", "source"), "sink": ("v", "sink"), "innode": ("o", "inner node")}
 _STATE_COLOURS = {
     "active": style.RED,
@@ -143,12 +143,10 @@ class NetworkMap:
         ax.set_title(style.plain(title), fontsize=11)
         if colours:
             ax.figure.colorbar(colours, ax=ax, label="pressure (bar)", shrink=0.7)
-        entries = dict(self._marker_entries()) | self._legend
-        handles = [Line2D([], [], **look) for look in entries.values()]
+        looks = dict(self._marker_entries()) | self._legend
+        entries = {meaning: Line2D([], [], **look) for meaning, look in looks.items()}
         columns = max(int(ax.get_window_extent().width / ax.figure.dpi / 2.2), 1)
-        ax.legend(
-            handles, entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=9
-        )
+        style.legend_below(ax, entries, ncols=columns, fontsize=9)
         figure: Any = ax.figure
         figure.figure.draw_without_rendering()
 
@@ -266,10 +264,9 @@ def _colour_scale(pressures: Collection[float]) -> ScalarMappable:
 
 def _arc_marker(stroke: _Stroke) -> tuple[str, Look] | None:
     """The meaning and the look of the marker of a station or a valve."""
-    found = [entry for arc_type, entry in _ARC_MARKERS.items() if isinstance(stroke.arc, arc_type)]
-    if not found:
+    arc, state = stroke.arc, stroke.state
+    if arc.kind not in _ARC_MARKERS:
         return None
-    marker, kind = found[0]
-    fill = _STATE_COLOURS.get(stroke.state or "", style.GREY)
-    look = {"marker": marker, "mfc": fill, "mec": "black", "mew": 0.7, "ms": 8, "linestyle": ""}
-    return f"{kind}, {stroke.state}" if stroke.state else kind, look
+    fill = _STATE_COLOURS.get(state or "", style.GREY)
+    look = {"marker": _ARC_MARKERS[arc.kind], "mfc": fill, "mec": "black", "mew": 0.7, "ms": 8, "linestyle": ""}
+    return f"{arc.noun}, {state}" if state else arc.noun, look

@@ -25,5 +25,4 @@ def shared_legend(panels: list[Axes]) -> None:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        placing: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 3.8}
-        panels[-1].legend(entries.values(), entries.keys(), ncols=3, frameon=False, fontsize=9, **placing)
+        style.legend_below(panels[-1], entries, ncols=3, fontsize=9, borderaxespad=3.8)

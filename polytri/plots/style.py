@@ -1,6 +1,7 @@
 """Colours, new axes, labels and saving."""
 
 import io
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,11 @@ def new_figure(width: float, height: float) -> Figure:
 def axes(ax: Axes | None, width: float, height: float, projection: str | None = None) -> Any:
     """The given axes, or those of a new figure of this size in inches."""
     return new_figure(width, height).add_subplot(projection=projection) if ax is None else ax
+
+
+def legend_below(ax: Axes, entries: Mapping[str, Any], drop: float = 0.0, **look: Any) -> None:
+    """A legend of these marks, by their meanings. It begins this share of the axes' height below them."""
+    ax.legend(entries.values(), entries.keys(), loc="upper center", bbox_to_anchor=(0.5, -drop), frameon=False, **look)
 
 
 def plain(text: str) -> str:

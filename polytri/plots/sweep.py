@@ -56,25 +56,22 @@ def plot_sweep(table: Any, ax: Axes | None = None, *, objective: str = "power") 
     ax = cast(Axes, style.axes(ax, 8, 4.8))
     are_few = len(scenarios) <= len(_COLOURS)
     legend: dict[str, Any] = {}
-    meanings: set[str] = set()
-    for place, ((name, rows), colour) in enumerate(
-        zip(scenarios.items(), cycle(_COLOURS if are_few else _COLOURS[:1]))
-    ):
-        look: dict[str, Any] = {"color": colour, "alpha": 1 if are_few else 0.35}
+    colours = cycle(_COLOURS if are_few else _COLOURS[:1])
+    for place, (name, rows) in enumerate(scenarios.items()):
+        look: dict[str, Any] = {"color": next(colours), "alpha": 1 if are_few else 0.35}
         (line,) = ax.plot([row["load"] for row in rows], list(map(_power, rows)), linewidth=1.5, **look)
-        meanings |= _mark_cases(ax, rows, 1 - _STRIP * (1 + place * are_few), look)
+        _mark_cases(ax, rows, 1 - _STRIP * (1 + place * are_few), look)
         if are_few:
-            legend[style.plain(name + _mark_turns(ax, rows, colour))] = line
-    for meaning in (meaning for meaning in _MARKS if meaning in meanings):
+            legend[style.plain(name + _mark_turns(ax, rows, look["color"]))] = line
+    cases = [row for rows in scenarios.values() for row in rows]
+    for meaning in sorted(set(map(_meaning, cases)), key=list(_MARKS).index):
         legend[meaning] = Line2D([], [], linestyle="", color=style.GREY, **_MARKS[meaning])
-    powers = [power for rows in scenarios.values() for power in map(_power, rows) if power > 0]
+    powers = [power for power in map(_power, cases) if power > 0]
     top = max(powers, default=1.0) / (0.92 - _STRIP * (len(scenarios) if are_few else 1))
     ax.set(xlabel="load (factor on the nomination)", ylabel=f"{objective} (MW)", ylim=(-0.03 * top, top))
     among = "" if are_few else f" in {len(scenarios):,} scenarios"
     ax.set_title(f"Least compressor {objective}{among}", fontsize=11)
-    ax.legend(
-        legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False, fontsize=9
-    )
+    style.legend_below(ax, legend, drop=0.14, ncols=2, fontsize=9)
     return ax
 
 
@@ -105,10 +102,9 @@ def _meaning(row: SweepRow) -> str:
     return "no answer" if math.isnan(_power(row)) else "unfinished, with its bound"
 
 
-def _mark_cases(ax: Axes, rows: Sequence[SweepRow], strip: float, look: Mapping[str, Any]) -> set[str]:
-    """Put each case's marker at its power, or at the height `strip` of the axes. Returns the meanings used."""
-    meanings = set(map(_meaning, rows))
-    for meaning in sorted(meanings):
+def _mark_cases(ax: Axes, rows: Sequence[SweepRow], strip: float, look: Mapping[str, Any]) -> None:
+    """Put each case's marker at its power, or at the height `strip` of the axes."""
+    for meaning in sorted(set(map(_meaning, rows))):
         own = [row for row in rows if _meaning(row) == meaning]
         loads, powers, marks = [row["load"] for row in own], list(map(_power, own)), {**look, **_MARKS[meaning]}
         if math.isnan(powers[0]):
@@ -117,7 +113,6 @@ def _mark_cases(ax: Axes, rows: Sequence[SweepRow], strip: float, look: Mapping[
         if meaning not in ("optimal", _ON_GRID):
             ax.vlines(loads, [row["bound"] for row in own], powers, linewidth=1, **look)
         ax.plot(loads, powers, linestyle="", **marks)
-    return meanings
 
 
 def _mark_turns(ax: Axes, rows: Sequence[SweepRow], colour: str) -> str:

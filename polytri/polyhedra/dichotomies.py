@@ -53,7 +53,7 @@ def between_lines(families: Iterable[Sequence[int]]) -> list[Dichotomy]:
 
 def grid_dichotomies(segment: Segment) -> list[Dichotomy] | None:
     """Dichotomies that say exactly the set condition. None unless the points are numbered along a grid of the cells."""
-    shape = _grid_shape(segment)
+    shape = grid_shape(segment.cells, len(segment))
     if shape is None:
         return None
     neighbours = [{j} for j in range(len(segment))]
@@ -67,16 +67,16 @@ def grid_dichotomies(segment: Segment) -> list[Dichotomy] | None:
     return between_lines(zip(*places, strict=True)) + _covering(conflicts, neighbours)
 
 
-def _grid_shape(segment: Segment) -> list[int] | None:
-    """The sizes of a grid, with the last axis fastest, in which each cell lies within one cuboid."""
+def grid_shape(cells: Sequence[Sequence[int]], points: int) -> list[int] | None:
+    """The sizes of a grid of so many points, with the last axis fastest, in which each cell lies within one cuboid."""
     shape: list[int] = []
     stride = 1
 
     def fits(size: int) -> bool:
-        lines = ([j // stride % size for j in cell] for cell in segment.cells)
+        lines = ([j // stride % size for j in cell] for cell in cells)
         return all(max(cell) - min(cell) <= 1 for cell in lines)
 
-    while (rest := len(segment) // stride) > 1:
+    while (rest := points // stride) > 1:
         size = next((size for size in range(rest, 1, -1) if rest % size == 0 and fits(size)), None)
         if size is None or len(shape) == _MOST_AXES:
             return None
