@@ -47,6 +47,8 @@ class Charts(NamedTuple):
     low: Any
     high: Any
     """From `first_slot[k]` on, the ranges of the slots of piece k."""
+    dimensions: Any
+    """Per piece, the number of its coordinates."""
     free: Any
     """Per piece, the slots that are its coordinates, and then −1."""
     scales: Any
@@ -61,13 +63,6 @@ class Space(NamedTuple):
     """A stack. Each box has its lower and its upper corner. The last one serves to evaluate points."""
     where: Any
     point: Any
-
-
-def _dimension(charts: Charts, piece: int) -> int:
-    n = 0
-    while n < charts.free.shape[1] and charts.free[piece, n] >= 0:
-        n += 1
-    return n
 
 
 def _follow(charts: Charts, piece: int, n: int, space: Space, box: int) -> None:
@@ -182,9 +177,8 @@ def _split_coordinate(charts: Charts, piece: int, n: int, space: Space, box: int
     widest = 1e-300
     for i in range(n):
         slot = base + charts.free[piece, i]
-        space.point[i] = (space.boxes[box, 1, i] - space.boxes[box, 0, i]) / (
-            charts.high[slot] - charts.low[slot] + 1e-300
-        )
+        width = space.boxes[box, 1, i] - space.boxes[box, 0, i]
+        space.point[i] = width / (charts.high[slot] - charts.low[slot] + 1e-300)
         widest = max(widest, space.point[i])
     chosen, most = 0, 0.0
     for i in range(n):
@@ -207,7 +201,7 @@ def bound_pieces(
     """
     boxes = space.boxes
     for piece in pieces:
-        n, base = _dimension(charts, piece), charts.first_slot[piece]
+        n, base = charts.dimensions[piece], charts.first_slot[piece]
         for i in range(n):
             boxes[0, 0, i] = charts.low[base + charts.free[piece, i]]
             boxes[0, 1, i] = charts.high[base + charts.free[piece, i]]
@@ -228,9 +222,8 @@ def bound_pieces(
                 space.point[i] = (low + high + space.where[i] * (high - low)) / 2
                 boxes[top + 1, 0, i], boxes[top + 1, 1, i] = low, high
             side = 0 if space.where[split] > 0 else 1  # the half that holds the lowest point comes first
-            boxes[top + 1, side, split] = boxes[top, 1 - side, split] = (
-                boxes[top, 0, split] + boxes[top, 1, split]
-            ) / 2
+            middle = (boxes[top, 0, split] + boxes[top, 1, split]) / 2
+            boxes[top + 1, side, split] = boxes[top, 1 - side, split] = middle
             top += 1
             if (count < 30 or count % 4 == 0) and _settle(charts, piece, n, space) <= NEAR:
                 _price(charts, piece, n, space.models, polynomials)
@@ -243,7 +236,7 @@ def bound_pieces(
 def settle_points(charts: Charts, space: Space, pieces: Any, points: Any, states: Any) -> None:
     """Move the `points` of these pieces onto them. `states` gets their states."""
     for piece in pieces:
-        n = _dimension(charts, piece)
+        n = charts.dimensions[piece]
         for sample in range(points.shape[1]):
             for i in range(n):
                 space.point[i] = points[piece, sample, i]
@@ -254,5 +247,5 @@ def settle_points(charts: Charts, space: Space, pieces: Any, points: Any, states
                 states[piece, sample, slot] = space.models[slot, CENTRE]
 
 
-HELPERS = (*taylor.HELPERS, _dimension, _follow, _price, _settle, _box_bound, _split_coordinate)
+HELPERS = (*taylor.HELPERS, _follow, _price, _settle, _box_bound, _split_coordinate)
 """All that `bound_pieces` and `settle_points` call."""

@@ -12,6 +12,7 @@ A link's weights are eliminated from Newton's equations by one small dense produ
 HiGHS does not see this, and cannot start from the last round. It takes longer for one program than all rounds do here.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,17 +84,17 @@ def better_prices(
         products = weights * slacks
         residual = program.moments(weights) - stiffness * (prices - centre)
         try:
-            newton = _Newton(program, weights, slacks, residual, stiffness)
+            newton = _newton(program, weights, slacks, residual, stiffness)
         except RuntimeError:  # the matrix is singular in floats
             break
         # The predictor shows how far the products λ·s can fall.
-        _, by_weight, by_slack = newton.direction(-products)
+        _, by_weight, by_slack = newton(-products)
         primal, dual = _reaches(program, weights, by_weight), _reaches(program, slacks, by_slack)
         reached = (weights + primal * by_weight) * (slacks + dual * by_slack)
         target = max(products.mean() * (reached.sum() / products.sum()) ** 2, aim / products.size)
         # The corrector aims there, and allows for the predictor's term of second order.
         second_order = by_weight * by_slack * np.sqrt(primal * dual)
-        by_price, by_weight, by_slack = newton.direction(target - products - second_order)
+        by_price, by_weight, by_slack = newton(target - products - second_order)
         if not np.isfinite(by_price).all():
             break
         weights = weights + _TO_BOUNDARY * _reaches(program, weights, by_weight) * by_weight
@@ -125,28 +126,30 @@ def _reaches(program: WeightsProgram, positive: Array, change: Array) -> Array:
     return np.minimum(reaches, np.quantile(reaches, _OUTLIERS))[program.link_of, None]
 
 
-class _Newton:
-    """Newton's equations at one iterate. A *slack* s is a point's value less a level that its link has."""
+def _newton(
+    program: WeightsProgram, weights: Array, slacks: Array, residual: Array, stiffness: float
+) -> Callable[[Array], tuple[Array, Array, Array]]:
+    """Newton's direction at one iterate, as a function of the wanted change in each λ·s.
 
-    def __init__(
-        self, program: WeightsProgram, weights: Array, slacks: Array, residual: Array, stiffness: float
-    ) -> None:
-        self._slacks, self._residual, self._ratios = slacks, residual, weights / slacks
-        self._totals = program.per_link(self._ratios.sum(axis=1))
-        # As a link's weights keep their sum, only the features' distances from their mean count.
-        means = program.per_link(self._ratios[:, None] @ program.features) / self._totals[:, None, None]
-        centred = program.features - means[program.link_of]
-        self._program = program._replace(features=centred)
-        blocks = program.per_link(centred.transpose(0, 2, 1) @ (self._ratios[..., None] * centred))
-        places = np.arange(len(blocks) + 1)
-        matrix = program.spread.T @ sparse.bsr_array((blocks, places[:-1], places)).tocsr() @ program.spread
-        matrix += sparse.diags(stiffness + 1e-13 * matrix.diagonal())
-        self._factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    A *slack* s is a point's value less a level that its link has. The direction has the changes of the prices, the
+    weights and the slacks, and removes the `residual` by which the moments are not tied.
+    """
+    ratios = weights / slacks
+    totals = program.per_link(ratios.sum(axis=1))
+    # As a link's weights keep their sum, only the features' distances from their mean count.
+    means = program.per_link(ratios[:, None] @ program.features) / totals[:, None, None]
+    centred = program._replace(features=program.features - means[program.link_of])
+    blocks = program.per_link(centred.features.transpose(0, 2, 1) @ (ratios[..., None] * centred.features))
+    places = np.arange(len(blocks) + 1)
+    matrix = program.spread.T @ sparse.bsr_array((blocks, places[:-1], places)).tocsr() @ program.spread
+    matrix += sparse.diags(stiffness + 1e-13 * matrix.diagonal())
+    factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
-    def direction(self, wanted: Array) -> tuple[Array, Array, Array]:
-        """The changes of the prices, weights and slacks that tie the moments, and change each λ·s by what is wanted."""
-        program, pull = self._program, wanted / self._slacks
-        by_price = self._factors.solve(self._residual + program.moments(pull))
-        by_level = program.per_link(pull.sum(axis=1)) / self._totals
-        by_slack = program.priced(by_price) + by_level[program.link_of, None]
-        return by_price, pull - self._ratios * by_slack, by_slack
+    def direction(wanted: Array) -> tuple[Array, Array, Array]:
+        pull = wanted / slacks
+        by_price = factors.solve(residual + centred.moments(pull))
+        by_level = program.per_link(pull.sum(axis=1)) / totals
+        by_slack = centred.priced(by_price) + by_level[program.link_of, None]
+        return by_price, pull - ratios * by_slack, by_slack
+
+    return direction

@@ -137,11 +137,10 @@ class Relaxation:
             for halvings in range(1, _SHAVINGS + 1):
                 cut, rise = safe + inward / 2**halvings, np.zeros(len(low) + 1)
                 for end in (START, END):
-                    part = terms.with_end_within(end, np.minimum(edge, cut), np.maximum(edge, cut))
+                    part = terms.within(np.minimum(edge, cut), np.maximum(edge, cut), end)
                     is_loop = (terms.ends[:, START] == terms.ends[:, END]) & (end == START)  # it must count only once
-                    np.add.at(
-                        rise, terms.ends[:, end], np.where(is_loop, 0.0, program.per_link(rises(part), np.minimum))
-                    )
+                    by_link = program.per_link(rises(part), np.minimum)
+                    np.add.at(rise, terms.ends[:, end], np.where(is_loop, 0.0, by_link))
                 safe = np.where(rise[:-1] > room, cut, safe)
             shaved.append(safe)
         low[:], high[:] = shaved

@@ -85,10 +85,6 @@ def multiply(models: Any, n: int, z: int, x: int, y: int) -> None:
 
 
 def _signed_power(x: float, exponent: float) -> float:
-    if exponent == 2:
-        return x * abs(x)
-    if exponent == 0.5:
-        return math.copysign(math.sqrt(abs(x)), x)
     return math.copysign(math.pow(abs(x), exponent), x)
 
 

@@ -54,6 +54,7 @@ class PricedTerms:
             steps[:, 4:].copy(),
             np.array([0, *accumulate(len(piece.variables) for piece in pieces)]),
             *self._slot_ranges(low, high),
+            np.array([len(piece.free) for piece in pieces]),
             np.array([[*piece.free, *[-1] * (dimension - len(piece.free))] for piece in pieces]),
             self.scales[self.link_of],
         )
@@ -63,19 +64,12 @@ class PricedTerms:
         lows, highs = np.append(low, -math.inf)[self._variables], np.append(high, math.inf)[self._variables]
         return np.maximum(self._ranges[:, 0], lows), np.minimum(self._ranges[:, 1], highs)
 
-    def within(self, low: Array, high: Array) -> "PricedTerms":
-        """The terms in a smaller box."""
-        return self._with_ranges(*self._slot_ranges(low, high))
-
-    def with_end_within(self, end: int, low: Array, high: Array) -> "PricedTerms":
-        """The terms if the pressure at this end of each link is within the box, whatever that at its other end."""
+    def within(self, low: Array, high: Array, end: int | None = None) -> "PricedTerms":
+        """The terms in a smaller box. If an `end` is given, the box holds only the pressure at that end of a link."""
+        slots = slice(None) if end is None else self.charts.first_slot[:-1] + end
         lows, highs = self.charts.low.copy(), self.charts.high.copy()
-        slots = self.charts.first_slot[:-1] + end
         box_lows, box_highs = self._slot_ranges(low, high)
         lows[slots], highs[slots] = box_lows[slots], box_highs[slots]
-        return self._with_ranges(lows, highs)
-
-    def _with_ranges(self, lows: Array, highs: Array) -> "PricedTerms":
         terms = copy.copy(self)
         terms.charts = self.charts._replace(low=lows, high=highs)
         return terms
