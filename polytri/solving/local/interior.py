@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from polytri.model.linear import Matrix
 from polytri.model.propagation import Array
@@ -69,8 +71,6 @@ def penalised_minimum(rows: Matrix, low: Array, high: Array, slopes: Array, curv
 
     All numbers should be scaled to about 1. The answer is the last iterate, which may not have settled.
     """
-    from scipy import sparse
-
     size, count = len(slopes), len(rows.low)
     matrix = sparse.csc_matrix((rows.values, (rows.rows, rows.columns)), (count, size))
     identity, is_range = sparse.identity(count, format="csc"), rows.low < rows.high
@@ -122,9 +122,6 @@ class _Program:
 
     def _newton(self, point: _Iterate) -> Callable[[Array], _Iterate] | None:
         """Newton's direction, as a function of the wanted change in the products; None if the system is singular."""
-        from scipy import sparse
-        from scipy.sparse.linalg import splu
-
         matrix, transposed = self._matrix, self._transposed
         give = 1 / (self._curvatures + self._by_variable(point.bound_duals / point.distances))
         normal = matrix @ sparse.diags(give) @ transposed

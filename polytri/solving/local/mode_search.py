@@ -39,6 +39,9 @@ class ModeSearch:
         self._random = random.Random(0)
         self._tried: set[bytes] = set()
         self._diver = Diver(local, problem, self._narrower)
+        self._switches = [(list(problem.decisions[group.name]), group.choice) for group in local.network.choices]
+        """The indicators of each group and of each arc that has a choice, with the arcs that they switch."""
+        self._switches += [(list(modes), [name]) for name, modes in problem.modes.items() if len(modes) > 1]
 
     def descent(self, start: LocalState) -> Iterator[LocalState]:
         """Ever better states from dives: first a true one if `start` is false, and then ones that take less power."""
@@ -65,7 +68,7 @@ class ModeSearch:
 
     def _repairs(self, state: LocalState) -> Iterator[LocalState]:
         """A dive with all switches free; and while that leaves errors, dives that free ever more around the worst."""
-        switches, freed = len(favourites(self._problem, float)), _FREED
+        switches, freed = len(self._switches), _FREED
         if not state.check.is_true and (found := self._diver.dive(self._box, state)):
             yield (state := found if found.check.is_true else min(found, state, key=merit))
         while not state.check.is_true and freed < 2 * switches:
@@ -83,10 +86,8 @@ class ModeSearch:
 
         They are the other modes of the stations that take power, and the other decisions of their groups.
         """
-        problem, power, present = self._problem, state.check.power, self._indicators(state)
-        switches = [(list(problem.decisions[group.name]), group.choice) for group in problem.network.choices]
-        switches += [(list(problem.modes[name]), [name]) for name in power]
-        at_stake = [(sum(power.get(name, 0.0) for name in arcs), options, arcs) for options, arcs in switches]
+        power, present = state.check.power, self._indicators(state)
+        at_stake = [(sum(power.get(name, 0.0) for name in arcs), options, arcs) for options, arcs in self._switches]
         return [
             (option, arcs)
             for stake, options, arcs in sorted(at_stake, key=lambda switch: -switch[0])
@@ -101,13 +102,11 @@ class ModeSearch:
         self, nodes: list[str], freed: int, box: Box, state: LocalState, ceiling: float = math.inf
     ) -> LocalState | None:
         """A dive in which all but so many switches near these nodes stay as they are, where they can."""
-        problem, network, present = self._problem, self._problem.network, self._indicators(state)
-        graph = nx.Graph((arc.start, arc.end) for arc in network.arcs.values())
+        present = self._indicators(state)
+        graph = nx.Graph((arc.start, arc.end) for arc in self._problem.network.arcs.values())
         graph.add_nodes_from(nodes)
         depth = {node: steps for steps, layer in enumerate(nx.bfs_layers(graph, set(nodes))) for node in layer}
-        switches = [(list(problem.decisions[group.name]), group.choice) for group in network.choices]
-        switches += [(list(modes), [name]) for name, modes in problem.modes.items() if len(modes) > 1]
-        switches = [switch for switch in switches if np.count_nonzero(box.high[switch[0]] >= CHOSEN) > 1]
+        switches = [switch for switch in self._switches if np.count_nonzero(box.high[switch[0]] >= CHOSEN) > 1]
         switches.sort(key=lambda switch: min(depth.get(node, math.inf) for node in self._ends(switch[1])))
         for options, _ in reversed(switches[freed:]):
             for option in present.intersection(options):
@@ -123,15 +122,14 @@ class ModeSearch:
                 self._narrower.propagate(box)
         except Empty:
             return None
-        switches = [
-            left
-            for indicators in favourites(self._problem, self._indicators(current).__contains__)
-            if len(left := [indicator for indicator in indicators if box.high[indicator] >= CHOSEN]) > 1
-        ]
+        present_first = favourites(self._problem, self._indicators(current).__contains__)
+        possible = ([option for option in options if box.high[option] >= CHOSEN] for options in present_first)
+        switches = [options for options in possible if len(options) > 1]
+        if not switches:
+            return None
         self._random.shuffle(switches)
-        if not switches or not (
-            part := rounded(self._narrower, box, [[self._random.choice(switches[0][1:])], *switches[1:]])
-        ):
+        change = self._random.choice(switches[0][1:])
+        if not (part := rounded(self._narrower, box, [[change], *switches[1:]])):
             return None
         if (choice := (part.high[self._problem.binaries] >= CHOSEN).tobytes()) in self._tried:
             return None

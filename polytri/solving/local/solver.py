@@ -21,10 +21,7 @@ from polytri.gas.stating.problem import true_problem
 from polytri.model.interval import ANY, only
 from polytri.model.propagation import Array
 from polytri.plumbing.threads import runs_in_own_thread
-from polytri.solving.local.steps import Steps
-
-_NEARLY_MET = 0.1
-"""In bar²: laws that are missed by less are worth correcting."""
+from polytri.solving.local.steps import NEARLY_MET, Steps
 
 _WORTH_INSISTING = 5.0
 """In bar²: a descent that ends with a smaller miss may only have found that miss cheaper than the power to mend it."""
@@ -68,10 +65,10 @@ class LocalSolver:
         """Descend from the guess, with every arc in its chosen mode."""
         walk = self._walk(guess)
         missed = walk.descend(most_steps)
-        if _NEARLY_MET < missed < _WORTH_INSISTING:
+        if NEARLY_MET < missed < _WORTH_INSISTING:
             walk.insist()
             missed = walk.descend(most_steps)
-        return walk.corrected() if missed <= _NEARLY_MET else walk.state()
+        return walk.corrected() if missed <= NEARLY_MET else walk.state()
 
     @runs_in_own_thread
     def sketch(self, guess: Guess) -> LocalState:
@@ -168,8 +165,7 @@ class _Walk:
                 break
             self._point = np.clip(self._point + step.move, self._low, self._high)
             missed = step.missed
-            hopeless = missed > _NEARLY_MET and step.promised > 0.99 * step.merit
-            if hopeless or step.is_settled:
+            if step.is_last:
                 break
             if not self._steps.damped:
                 limits, last_move = _next_limits(limits, last_move, step.move), step.move
@@ -185,10 +181,10 @@ class _Walk:
         for _ in range(_MOST_STEPS // 2):
             if best.check.error <= 0.01:
                 break
-            step = self._steps.correct(self._point, self._point - self._low, self._high - self._point)
-            if step is None or not step.move.any():
+            move = self._steps.correct(self._point, self._point - self._low, self._high - self._point)
+            if move is None or not move.any():
                 break
-            self._point = np.clip(self._point + step.move, self._low, self._high)
+            self._point = np.clip(self._point + move, self._low, self._high)
             before, best = best, min(best, self.state(), key=lambda found: found.check.error)
             if before.check.is_true and best.check.error > 0.9 * before.check.error:
                 break

@@ -33,6 +33,9 @@ _NEWTON_RELUCTANCE = 1e-3
 _LEAST_SLOPE = 1e-4
 """The slope of q|q| vanishes at 0, where Newton's method would stall. It is taken to be at least this."""
 
+NEARLY_MET = 0.1
+"""In bar²: laws that are missed by less are worth correcting."""
+
 _SETTLED = 2e-6
 """A descent ends when a step promises less than this share of the penalised power."""
 
@@ -46,17 +49,13 @@ counts as `_WORTH` MW, which is about what it would take to mend it."""
 
 
 class Step(NamedTuple):
-    """The solution of one linear program."""
+    """One step of a descent."""
 
     move: Array
-    merit: float
-    """The power plus the penalties, before the move."""
-    promised: float
-    """The same after the move, if the problem were linear."""
     missed: float
     """By how many bar² the linearised rows are still missed after the move."""
-    is_settled: bool
-    """Whether a descent may end here."""
+    is_last: bool
+    """Whether the descent has settled, or has no hope of meeting the rows."""
 
 
 class Steps:
@@ -114,12 +113,23 @@ class Steps:
         slopes, by_power = np.zeros(len(point)), _chained(costs.items(), gradients)
         slopes[list(by_power)] = list(by_power.values())
         power = self.cost_weight * sum(values[cost] for cost in costs)
-        return self._step(point, self._rows(values, gradients, in_flow=False), down, up, power, slopes, is_descent=True)
+        rows = self._rows(values, gradients, in_flow=False)
+        if (move := self._move(point, rows, down, up, slopes, is_descent=True)) is None:
+            return None
+        before, after, gain = _missed(rows, np.zeros(len(move))), _missed(rows, move), -float(move @ slopes)
+        # The merit is the power plus the penalties. The move promises what it would be if the problem were linear.
+        merit, promised = power + _PENALTY * before, power - gain + _PENALTY * after
+        if self.damped:
+            is_settled = abs(gain) + _WORTH * abs(before - after) <= _SETTLED_DAY * max(power, self._copies)
+        else:
+            is_settled = abs(merit - promised) <= _SETTLED * max(merit, 1.0)
+        is_hopeless = after > NEARLY_MET and promised > 0.99 * merit
+        return Step(move, after, is_settled or is_hopeless)
 
-    def correct(self, point: Array, down: Array, up: Array) -> Step | None:
+    def correct(self, point: Array, down: Array, up: Array) -> Array | None:
         """The shortest move after which the linearised rows hold, whatever the power: a step of Newton's method."""
         rows = self._rows(*self.evaluated(point), in_flow=True)
-        return self._step(point, rows, down, up, 0.0, np.zeros(len(point)), is_descent=False)
+        return self._move(point, rows, down, up, np.zeros(len(point)), is_descent=False)
 
     def _rows(self, values: list[float], gradients: list[Gradient], in_flow: bool) -> Matrix:
         """The rows for a move, in bar². With `in_flow`, a law that hardly depends on the flow counts in kg/s."""
@@ -140,24 +150,11 @@ class Steps:
             unit = np.where(is_law, np.clip(by_others, _LEAST_SLOPE / 10 * unit, unit), unit)
         return matrix._replace(values=matrix.values / unit[matrix.rows], low=matrix.low / unit, high=matrix.high / unit)
 
-    def _step(
-        self, point: Array, rows: Matrix, down: Array, up: Array, power: float, slopes: Array, is_descent: bool
-    ) -> Step | None:
+    def _move(self, at: Array, rows: Matrix, down: Array, up: Array, slopes: Array, is_descent: bool) -> Array | None:
         check_deadline("looking for a true state")
-        price = _RELUCTANCE if is_descent else _NEWTON_RELUCTANCE
         if self.damped:
-            move = self.damped.move(point, rows, down, up, slopes, is_descent)
-        elif (found := self._by_simplex(rows, down, up, slopes, price)) is not None:
-            move = found
-        else:
-            return None
-        before, after, gain = _missed(rows, np.zeros(len(move))), _missed(rows, move), -float(move @ slopes)
-        merit, promised = power + _PENALTY * before, power - gain + _PENALTY * after
-        if self.damped:
-            is_settled = abs(gain) + _WORTH * abs(before - after) <= _SETTLED_DAY * max(power, self._copies)
-        else:
-            is_settled = abs(merit - promised) <= _SETTLED * max(merit, 1.0)
-        return Step(move, merit, promised, after, is_settled)
+            return self.damped.move(at, rows, down, up, slopes, is_descent)
+        return self._by_simplex(rows, down, up, slopes, _RELUCTANCE if is_descent else _NEWTON_RELUCTANCE)
 
     def _by_simplex(self, rows: Matrix, down: Array, up: Array, slopes: Array, price: float) -> Array | None:
         """The columns are each variable's rise, then each one's fall, then two slacks per row."""

@@ -44,9 +44,8 @@ def links_of(problem: Problem) -> list[PricedLink]:
         variables = {variable for own in stated for variable in own.variables}
         stated[:0] = [squaring[square] for square in sorted(variables & squaring.keys())]
         ends = pressures[arc.start], pressures[arc.end]
-        links.append(
-            PricedLink(*ends, problem.flow[name], stated, list(problem.modes[name]), sorted(variables & costs))
-        )
+        own_costs = sorted(variables & costs)
+        links.append(PricedLink(*ends, problem.flow[name], stated, list(problem.modes[name]), own_costs))
     assert sum(len(link.costs) for link in links) == len(problem.costs), "each cost must belong to one arc"
     for node, balance in problem.balances.items():
         outflow = problem.variable(problem.extent(problem.supply[node]).minus(balance.allowed))
@@ -136,9 +135,8 @@ class PriceSearch:
         relaxation, terms = self.relaxation, self.relaxation.terms
         means, deviations = relaxation.moments()
         shares = dict(zip(terms.indicators.tolist(), relaxation.weights.sum(axis=1).tolist(), strict=True))
-        for modes, mean in zip(
-            map(self.problem.modes.__getitem__, self.problem.network.arcs), means.tolist(), strict=False
-        ):
+        for name, mean in zip(self.problem.network.arcs, means.tolist(), strict=False):
+            modes = self.problem.modes[name]
             undecided = [own for own in modes if box.high[own] >= CHOSEN]
             if len(undecided) > 1:
                 fitting = (mode for mode in modes.values() if mode.flow.distance(mean[FLOW]) < FINEST_STEP)
