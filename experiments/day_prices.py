@@ -156,14 +156,14 @@ def price_figure(folder: str, steps: int, node: str) -> Figure:
         return -1000 * steps * np.polyval(polynomials[link, END, 0, ::-1], slope * pressure + offset)
 
     figure, ax = plt.subplots(figsize=(6.5, 4), layout="constrained")
-    names = [at_step(node, step) for step in day.steps]
+    names, hours = [at_step(node, step) for step in day.steps], wave(steps, HOURS)["hour"]
     pressures = np.array([best.pressure[name] for name in names])
     base = np.mean([price(at_step("source", step), best.pressure[at_step("source", step)]) for step in day.steps])
     around, colours = np.linspace(pressures.min() - 1, pressures.max() + 1), plt.get_cmap("viridis")
-    for name, hour in zip(names, day.hours, strict=True):
+    for name, hour in zip(names, hours, strict=True):
         ax.plot(around, price(name, around) - base, color=colours(hour / HOURS), linewidth=0.8)
     taken = [price(name, pressure) - base for name, pressure in zip(names, pressures, strict=True)]
-    dots = ax.scatter(pressures, taken, c=day.hours, cmap=colours, vmin=0, vmax=HOURS, edgecolors="black", zorder=3)
+    dots = ax.scatter(pressures, taken, c=hours, cmap=colours, vmin=0, vmax=HOURS, edgecolors="black", zorder=3)
     figure.colorbar(dots, label="hour", ticks=range(0, HOURS + 1, 6))
     ax.set(xlabel=f"pressure at {node} (bar)", ylabel="price above the source's mean (kJ/kg)")
     ax.set_title("The stand-in's day: a price for each hour, and the best schedule", fontsize=11)

@@ -33,12 +33,6 @@ COLUMNS = {
 }
 """The columns of each table."""
 
-_DAY_COLUMNS = {
-    "arcs": ("hour", "arc", "state", "flow", "power", "linepack"),
-    "nodes": ("hour", "node", "pressure", "supply"),
-    "machines": ("hour", *COLUMNS["machines"]),
-}
-
 _ROUGH_BAR = 0.1
 """A state that misses a law by more than this gets a warning."""
 
@@ -268,7 +262,7 @@ class Solution:
         """The names of the columns of a table of `to_pandas`."""
         if table not in COLUMNS:
             raise unknown("table", table, COLUMNS)
-        return _DAY_COLUMNS[table] if self.network.hours else COLUMNS[table]
+        return self.network.traits.columns.get(table, COLUMNS[table])
 
     def records(self, table: str) -> list[dict[str, Any]]:
         """The rows of `to_pandas`, as dicts."""

@@ -26,16 +26,8 @@ def solution_json(solution: Solution) -> dict[str, Any]:
         "flow_error": check and check.flow_error,
         "machines": check and solution.records("machines"),
         "minimises": "fuel" if minimises_fuel(solution.network) else "power",
-        **_day_fields(solution),
+        **solution.network.schedule_json(solution.schedule),
     }
-
-
-def _day_fields(solution: Solution) -> dict[str, Any]:
-    if not solution.network.hours:
-        return {}
-    schedule = solution.schedule
-    found = {"schedule": schedule and schedule.quantities(), "last_pressures": schedule and schedule.last_pressures}
-    return {"hours": list(solution.network.hours), **found}
 
 
 def solution_csv(solution: Solution, table: str) -> str:

@@ -4,11 +4,12 @@ An ideal station can do whatever machines can. If ideal stations would end a con
 state, as at any other; and the limits that they would pass there are named.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from polytri.gas.arcs.machines import MachineStation, machine_stations, plain_state
 from polytri.gas.checking.true_laws import misses_of
-from polytri.gas.data.decisions import Decision, DecisionGroup, Setting
+from polytri.gas.data.decisions import Setting
 from polytri.gas.data.network import Network, Snapshot
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.markup import listed
@@ -17,13 +18,11 @@ from polytri.plumbing.markup import listed
 def without_machines(network: Network) -> Network:
     """The network with ideal stations. A decision that names a configuration now only asks for an active station."""
 
-    def plain(decision: Decision) -> Decision:
-        settings = decision.settings.items()
-        found = {arc: Setting(tuple(dict.fromkeys(map(plain_state, own.states))), own.flow) for arc, own in settings}
-        return Decision(decision.name, found)
+    def plain(settings: Mapping[str, Setting]) -> dict[str, Setting]:
+        return {arc: Setting(tuple(dict.fromkeys(map(plain_state, s.states))), s.flow) for arc, s in settings.items()}
 
     ideal = {name: station.ideal() for name, station in machine_stations(network).items()}
-    groups = tuple(DecisionGroup(group.name, tuple(map(plain, group.decisions))) for group in network.decisions)
+    groups = tuple(group.with_settings(plain) for group in network.decisions)
     return replace(network, arcs={**network.arcs, **ideal}, decisions=groups)
 
 

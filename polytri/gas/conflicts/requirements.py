@@ -48,8 +48,7 @@ def laws_around(network: Network, centre: str | None) -> list[Requirement]:
     """The laws of all arcs, those nearest to the centre first."""
     first = {centre: network.nodes[centre]} if centre else {}
     centred = replace(network, nodes={**first, **network.nodes})
-    names = dict.fromkeys(arc.name for tree in centred.forest for node in tree for arc in network.incident[node])
-    return [Requirement("law", name) for name in names]
+    return [Requirement("law", arc.name) for arc in centred.arcs_along_trees]
 
 
 def bounds_along(network: Network, laws: Collection[Requirement]) -> list[Requirement]:

@@ -4,7 +4,7 @@ A state obeys a group if at least one of the group's decisions holds. What all o
 What is left is a *choice*, which ties its arcs to each other.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,6 +65,10 @@ class DecisionGroup:
         is_about_one_arc = len(differing) == 1 and len(self._directions(differing[0])) <= 1
         return [] if is_moot or is_about_one_arc else differing
 
+    def with_settings(self, change: Callable[[Mapping[str, Setting]], Mapping[str, Setting]]) -> "DecisionGroup":
+        """The group in which the settings of each decision are changed."""
+        return DecisionGroup(self.name, tuple(Decision(own.name, change(own.settings)) for own in self.decisions))
+
     def _directions(self, name: str) -> set[Interval]:
         """The flows that the decisions give the arc, where they let it carry any."""
         settings = (decision.settings[name] for decision in self.decisions if name in decision.settings)
@@ -110,9 +114,5 @@ def among(groups: Sequence[DecisionGroup], arcs: Container[str]) -> tuple[Decisi
         if len(kept) == len(group.arcs):
             found.append(group)
         elif kept:
-            decisions = (
-                Decision(decision.name, {name: decision.settings[name] for name in kept if name in decision.settings})
-                for decision in group.decisions
-            )
-            found.append(DecisionGroup(group.name, tuple(decisions)))
+            found.append(group.with_settings(lambda own: {arc: own[arc] for arc in kept if arc in own}))  # noqa: B023
     return tuple(found)

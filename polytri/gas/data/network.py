@@ -1,7 +1,7 @@
 """A gas network with its nomination."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -60,6 +60,8 @@ class Traits(NamedTuple):
     cost_unit: str = "MW"
     is_priced: bool = False
     """Whether the search in the true physics takes its bound from prices, before it turns to the LPs of boxes."""
+    columns: Mapping[str, tuple[str, ...]] = {}
+    """By table of a solution, the columns that take the place of the usual ones."""
 
 
 class ColumnRead(NamedTuple):
@@ -192,11 +194,6 @@ class Network:
         """The numbers of its steps of time. A stationary network has one."""
         return range(1, 2)
 
-    @property
-    def hours(self) -> Sequence[float]:
-        """The end of each step of time. A stationary network has none."""
-        return ()
-
     def flow_weight(self, arc: Arc) -> float:  # noqa: ARG002
         """The factor by which the arc's flow is stated larger than it is in kg/s."""
         return 1.0
@@ -216,6 +213,10 @@ class Network:
     def schedule(self, snapshot: Snapshot, power: Mapping[str, float]) -> "Schedule | None":  # noqa: ARG002
         """A state and its stations' power, hour by hour. A stationary network has no schedule."""
         return None
+
+    def schedule_json(self, schedule: "Schedule | None") -> dict[str, Any]:  # noqa: ARG002
+        """What the JSON of a solution with this schedule, or with none, has beside the usual keys."""
+        return {}
 
     @cached_property
     def choices(self) -> list[DecisionGroup]:

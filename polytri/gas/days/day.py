@@ -8,10 +8,11 @@ step's share of the day, so that the total is the mean power.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from polytri.gas.arcs import Arc, Linepack
-from polytri.gas.data.decisions import Decision, DecisionGroup
+from polytri.gas.checking.machines import OperatingPoint
+from polytri.gas.data.decisions import DecisionGroup
 from polytri.gas.data.network import Network, Node, Snapshot, StationarySolver, Traits
 from polytri.gas.days.profile import SECONDS_PER_HOUR, Profile, Supplies, supplies_over_time
 from polytri.gas.days.storage import Storage, unused
@@ -39,6 +40,11 @@ class Day(Network):
         "and are off for a day",
         cost_unit="MW in the mean",
         is_priced=True,
+        columns={
+            "arcs": ("hour", "arc", "state", "flow", "power", "linepack"),
+            "nodes": ("hour", "node", "pressure", "supply"),
+            "machines": ("hour", "station", *OperatingPoint._fields),
+        },
     )
 
     given: Network
@@ -50,6 +56,8 @@ class Day(Network):
     """The pressures before the first step; None if the day is periodic."""
     refill: bool
     """Whether a day with a start must end with as much gas as it began with, if its supplies allow that."""
+    flow_weights: Mapping[str, float]
+    """By arc, the weight of its step. Linepack lies between steps, and has none."""
 
     @property
     def steps(self) -> range:
@@ -57,14 +65,11 @@ class Day(Network):
 
     @property
     def hours(self) -> Sequence[float]:
+        """The end of each step."""
         return self.profile.hours
 
     def flow_weight(self, arc: Arc) -> float:
-        """The weight of the arc's step. Linepack lies between steps, and has none."""
-        if isinstance(arc, Linepack):
-            return 1.0
-        step = int(arc.name.rpartition("@")[2])
-        return self.profile.weights[step - 1]
+        return self.flow_weights.get(arc.name, 1.0)
 
     def with_exact_start(self) -> "Day":
         return unrolled(self.given, self.storage, self.profile, self.start, self.refill, spread=0.0)
@@ -103,6 +108,10 @@ class Day(Network):
         from polytri.gas.days.schedule import schedule_of
 
         return schedule_of(self, snapshot, power)
+
+    def schedule_json(self, schedule: "Schedule | None") -> dict[str, Any]:
+        found = {"schedule": schedule and schedule.quantities(), "last_pressures": schedule and schedule.last_pressures}
+        return {"hours": list(self.hours), **found}
 
     @property
     def linepack(self) -> list[Linepack]:
@@ -149,17 +158,15 @@ def unrolled(
     title = f"{given.name} over {profile.hours[-1] - profile.begin:g} h"
     groups = tuple(_group_at(group, step) for step in range(1, last + 1) for group in network.decisions)
     made_of = {"given": given, "profile": profile, "storage": storage, "supplies": supplies, "start": start}
-    made_of |= {"refill": refill, "columns_read": given.columns_read + profile.columns_read}
+    weights = {at_step(name, step): weight for step, weight in enumerate(profile.weights, 1) for name in network.arcs}
+    made_of |= {"refill": refill, "flow_weights": weights, "columns_read": given.columns_read + profile.columns_read}
     return Day(title, given.gas, nodes, arcs, decisions=groups, **made_of)  # type: ignore[arg-type]
 
 
 def _group_at(group: DecisionGroup, step: int) -> DecisionGroup:
     """Each step takes its own decision."""
-    decisions = (
-        Decision(decision.name, {at_step(arc, step): setting for arc, setting in decision.settings.items()})
-        for decision in group.decisions
-    )
-    return DecisionGroup(at_step(group.name, step), tuple(decisions))
+    renamed = group.with_settings(lambda settings: {at_step(arc, step): own for arc, own in settings.items()})
+    return replace(renamed, name=at_step(group.name, step))
 
 
 def _copies(network: Network, profile: Profile, supplies: Supplies) -> tuple[dict[str, Node], dict[str, Arc]]:
