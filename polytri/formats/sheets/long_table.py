@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
 
 from polytri.errors import InputError, brief, doubt
 from polytri.exact.numerals import decimal
@@ -15,24 +14,17 @@ _PRESSURE_NAME = re.compile(r"(?i)(p|p_?(in|out|ein|aus)|inlet|outlet|pressures?
 _VALUE_NAME = re.compile(r"(?i)value|out|wert|(?<![a-z])p?aus")
 
 
-class _LongRow(NamedTuple):
-    """One row: the inlet pressure, the flow, and the pressure at the junction."""
-
-    p: SheetCell
-    q: SheetCell
-    value: SheetCell
-
-
 def long_grid(rows: CellRows, reading: Reading) -> PressureTable | None:
     """The grid of a long table, or None if the table is not long.
 
     A table is long if the caller or its header says so, or else if two of its three columns run through a grid.
     """
-    has_own_header = is_words(rows[0]) or _has_default_header(rows)
+    has_pandas_header = len(rows[0]) == 4 and rows[0][0].is_unnamed and is_numbering(rows[0][1:])  # ",0,1,2"
+    has_own_header = is_words(rows[0]) or has_pandas_header
     if reading.header and not has_own_header and reading.layout is None:
         return None  # a header of numbers holds the flows of a wide table
     has_header = has_own_header if reading.header is None else bool(reading.header)
-    is_unnamed = not has_header or _has_default_header(rows)
+    is_unnamed = not has_header or has_pandas_header
     rows = _without_numbering(rows, has_header)
     names = [cell.text for cell in rows[0]] if has_header else []
     body = rows[1:] if has_header else rows
@@ -47,7 +39,7 @@ def long_grid(rows: CellRows, reading: Reading) -> PressureTable | None:
         )
     named_flow = _flow_column(names)
     order = _column_order(names, 1 if named_flow is None else named_flow)
-    points = [_LongRow(*(row[column] for column in order)) for row in body]
+    points = [[row[column] for column in order] for row in body]
     if not is_declared and not _crosses_axes(points):
         return None
     if is_unnamed and not is_declared:
@@ -55,11 +47,6 @@ def long_grid(rows: CellRows, reading: Reading) -> PressureTable | None:
     if named_flow is None:
         _check_usual_order(points, names)
     return _crossed(points)
-
-
-def _has_default_header(rows: CellRows) -> bool:
-    """Whether the top row is what pandas writes for three columns without names."""
-    return len(rows[0]) == 4 and rows[0][0].is_unnamed and is_numbering(rows[0][1:])
 
 
 def _without_numbering(rows: CellRows, has_header: bool) -> CellRows:
@@ -92,23 +79,25 @@ def _column_order(names: Sequence[str], flow: int) -> tuple[int, int, int]:
     return first, flow, second
 
 
-def _check_usual_order(points: Sequence[_LongRow], names: Sequence[str]) -> None:
+def _check_usual_order(points: CellRows, names: Sequence[str]) -> None:
     """No name tells the flows, so the second column was taken for them. Object if the table speaks against that."""
     remedy = "name the columns p, q and value, in the order that they have"
     if names and _PRESSURE_NAME.match(names[1]):
         raise InputError(f"{brief(names[1])} names a pressure, and no column is named as the flow; {remedy}")
-    if min(point.p.number() for point in points) <= 0 < min(point.q.number() for point in points):
-        doubt(f"column {points[0].p.column} is read as pressures, but reaches 0 as flows do; {remedy}")
+    pressures, flows, _ = zip(*points, strict=True)
+    if min(cell.number() for cell in pressures) <= 0 < min(cell.number() for cell in flows):
+        doubt(f"column {pressures[0].column} is read as pressures, but reaches 0 as flows do; {remedy}")
 
 
-def _crosses_axes(points: Sequence[_LongRow]) -> bool:
+def _crosses_axes(points: CellRows) -> bool:
     """Whether the first two columns look like the pairs from two axes, with perhaps a few missing or repeated."""
     pairs = {(p.value, q.value) for p, q, _ in points}
     sizes = [len(set(axis)) for axis in zip(*pairs, strict=True)]
     return min(sizes) >= 2 and max(sizes) < len(pairs) and sizes[0] * sizes[1] <= 1.25 * len(pairs)
 
 
-def _crossed(points: Sequence[_LongRow]) -> PressureTable:
+def _crossed(points: CellRows) -> PressureTable:
+    """The grid of these rows of p, q and value, which must hold each pair of p and q once."""
     found: dict[tuple[Fraction, Fraction], SheetCell] = {}
     for p, q, value in points:
         if earlier := found.get(pair := (p.number(), q.number())):
