@@ -100,7 +100,7 @@ def read_grid(
     with naming("the frame" if is_frame(path) else path):
         reading = Reading(layout, header, row_labels, flow_is_given=flow is not None)
         if is_frame(path):  # unlike a file, a frame leaves no doubt about its header and its index
-            grid = find_grid(frame_rows(path), replace(reading, header=True, row_labels=True))
+            grid = find_grid(frame_rows(path, is_grid=True), replace(reading, header=True, row_labels=True))
         else:
             grid = find_grid(sheet_cells(read_bytes(path), decimal, delimiter, sheet), reading)
         return table_segment(grid.pressure, grid.flow if flow is None else flow, diagonal=diagonal, name=name)

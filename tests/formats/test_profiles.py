@@ -46,6 +46,11 @@ def test_text_reads_the_same(text, encoding):
     assert is_usual(day(text, encoding))
 
 
+def test_a_bad_cell_of_a_frame_is_named_by_its_row_and_column():
+    with pytest.raises(polytri.InputError, match=r"^the profile: row '1', column 'exits': 'x' is not a number"):
+        polytri.over_time(NETWORK, {"hour": [12, 24], "exits": [1, "x"]})
+
+
 def test_workbooks_and_frames_read_the_same():
     for midnight in (datetime.time(0), datetime.timedelta(days=1), datetime.datetime(1900, 1, 1)):
         book = openpyxl.Workbook()

@@ -113,8 +113,11 @@ def is_frame(table: object) -> bool:
     return levels >= 2 or (levels == 1 and hasattr(table, "columns"))
 
 
-def frame_rows(frame: Any) -> CellRows:
-    """The cells that the frame's `to_csv` would write: the header first, and the index on the left."""
+def frame_rows(frame: Any, *, is_grid: bool = False) -> CellRows:
+    """The cells that the frame's `to_csv` would write: the header first, and the index on the left.
+
+    In a grid, a cell's place also gives its indices in the table of pressures.
+    """
     if not hasattr(frame, "columns"):
         frame = frame.to_frame(frame.name or "value")
     index_levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
@@ -124,7 +127,9 @@ def frame_rows(frame: Any) -> CellRows:
     for r, (label, entries) in enumerate(zip(frame.index, zip(*columns, strict=True), strict=True)):
         row = []
         for c, (name, entry) in enumerate(zip(names, entries, strict=True), -len(index_levels)):
-            column = f"{brief(str(name))}, that is pressure[{r}][{c}]" if c >= 0 else "of labels"
+            column = brief(str(name)) if c >= 0 else "of labels"
+            if is_grid and c >= 0:
+                column += f", that is pressure[{r}][{c}]"
             row.append(frame_cell(entry, f"row {brief(str(label))}", column))
         rows.append(row)
     refuse_dates(rows)
