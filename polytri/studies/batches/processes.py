@@ -36,8 +36,17 @@ def on_processes(function: Callable[..., Record], jobs: int) -> Iterator[Workers
     lifeline, our_end = spawn.Pipe(duplex=False)
 
     def submit(case: Record) -> "futures.Future[Record]":
-        with _main_script(is_needed=function.__module__ == "__main__"):  # the pool starts its processes here
+        """The pool starts its processes here. Each would run the main script again, so that is hidden from them.
+
+        Few users' scripts are ready for a second run. It stays in view only if the function is its own.
+        """
+        script = sys.modules["__main__"]
+        if function.__module__ != "__main__":
+            sys.modules["__main__"] = ModuleType("__main__")
+        try:
             return pool.submit(function, **case)
+        finally:
+            sys.modules["__main__"] = script
 
     with lifeline, our_end, futures.ProcessPoolExecutor(jobs, spawn, _start_worker, (lifeline,)) as pool:
         try:
@@ -47,17 +56,6 @@ def on_processes(function: Callable[..., Record], jobs: int) -> Iterator[Workers
         except BaseException:
             our_end.close()
             raise
-
-
-@contextmanager
-def _main_script(is_needed: bool) -> Iterator[None]:
-    """A new process runs its parent's main script again, unless that is hidden. Few users' scripts are ready for it."""
-    script = sys.modules["__main__"]
-    sys.modules["__main__"] = script if is_needed else ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = script
 
 
 def _start_worker(lifeline: Connection) -> None:
