@@ -7,7 +7,7 @@ from flint import fmpq, fmpz_mat
 
 import polytri
 from polytri.exact.numbers import coprime
-from polytri.polyhedra.affine import AffineHull, Constraint, primitive
+from polytri.polyhedra.affine import AffineHull, Constraint
 
 Vector = list[int]
 
@@ -63,4 +63,4 @@ class FacetChecks:
             if slack(turned, apex) < 0:
                 turned = [-value for value in turned]
             step = min(fmpq(slack(turned, point), room) for point, room in others)
-            yield primitive([a - step * b for a, b in zip(turned, row, strict=True)])
+            yield coprime([a - step * b for a, b in zip(turned, row, strict=True)])

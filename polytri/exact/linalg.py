@@ -1,9 +1,12 @@
 """Sparse Gaussian elimination over the rationals. A vector is a dict without zero entries."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from flint import fmpq
+
+from polytri.exact.numbers import coprime
+from polytri.plumbing.deadline import check_deadline
 
 Vector = dict[int, fmpq]
 ZERO = fmpq(0)
@@ -25,6 +28,11 @@ def scaled(integers: Sequence[int]) -> Vector:
     return {index: fmpq(value, unit) for index, value in enumerate(integers) if value}
 
 
+def integer_row(vector: Mapping[int, fmpq], columns: Iterable[int]) -> list[int]:
+    """The vector's entries in these columns, as their positive multiple in coprime integers."""
+    return coprime([vector.get(column, ZERO) for column in columns])
+
+
 def dot(sparse: Mapping[int, fmpq], dense: Sequence[fmpq]) -> fmpq:
     """The inner product."""
     total = ZERO
@@ -35,16 +43,30 @@ def dot(sparse: Mapping[int, fmpq], dense: Sequence[fmpq]) -> fmpq:
 
 
 class Echelon:
-    """The reduced row echelon form of the rows added so far, keyed by pivot column."""
+    """The reduced row echelon form of the rows added so far, keyed by pivot column.
 
-    def __init__(self) -> None:
+    A column without a pivot is *free*. Each step looks at the deadline, whose message names the `activity`.
+
+    >>> echelon = Echelon()
+    >>> echelon.add({0: ONE, 1: ONE}), echelon.free(range(2)), echelon.solution({1: ONE})
+    (True, [1], {1: 1, 0: -1})
+    """
+
+    def __init__(self, activity: str = "eliminating equations") -> None:
         self.rows: dict[int, Vector] = {}
+        self._activity = activity
 
-    def add(self, vector: Mapping[int, fmpq]) -> bool:
-        """Add a row, and say whether it raised the rank."""
+    def reduced(self, vector: Mapping[int, fmpq]) -> Vector:
+        """The vector less the combination of the rows that leaves it entries in free columns only."""
+        check_deadline(self._activity)
         row = {index: value for index, value in vector.items() if value}
         for pivot in [index for index in row if index in self.rows]:
             subtract(row, row[pivot], self.rows[pivot])
+        return row
+
+    def add(self, vector: Mapping[int, fmpq]) -> bool:
+        """Add a row, and say whether it raised the rank."""
+        row = self.reduced(vector)
         if not row:
             return False
         pivot = min(row)
@@ -56,20 +78,18 @@ class Echelon:
         self.rows[pivot] = row
         return True
 
+    def free(self, columns: Iterable[int]) -> list[int]:
+        """Those of the columns that are free."""
+        return [column for column in columns if column not in self.rows]
 
-def unique_solution(columns: Sequence[Mapping[int, fmpq]], rhs: Mapping[int, fmpq]) -> list[fmpq] | None:
-    """The x with Σ x_j·columns[j] = rhs, or None if there is none or more than one."""
-    rows: dict[int, Vector] = {}
-    for position, column in enumerate([*columns, rhs]):
-        for index, value in column.items():
-            rows.setdefault(index, {})[position] = value
-    echelon = Echelon()
-    for row in rows.values():
-        echelon.add(row)
-    size = len(columns)
-    if set(echelon.rows) != set(range(size)):
-        return None
-    return [echelon.rows[position].get(size, ZERO) for position in range(size)]
+    def solution(self, values: Vector) -> Vector:
+        """The x with row·x = 0 for all rows, which has these values in the free columns."""
+        check_deadline(self._activity)
+        found = dict(values)
+        for pivot, row in self.rows.items():
+            if total := sum(row[column] * values[column] for column in row.keys() & values.keys()):
+                found[pivot] = -total
+        return found
 
 
 class Factorisation:

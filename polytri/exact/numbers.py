@@ -160,8 +160,14 @@ def scale_to_integers(values: Sequence[Fraction | int]) -> tuple[list[int], int]
     return [numerator * (scale // denominator) for numerator, denominator in ratios], scale
 
 
-def coprime(values: Sequence[Fraction | int]) -> list[int]:
-    """The positive multiple of `values` that consists of coprime integers."""
-    integers, _ = scale_to_integers(values)
-    divisor = math.gcd(*integers) or 1
-    return [value // divisor for value in integers]
+def coprime(values: Sequence[Fraction | int | fmpq | fmpz]) -> list[int]:
+    """The positive multiple of the values in coprime integers. FLINT keeps this quick for very long numbers.
+
+    >>> coprime([Fraction(-2, 3), 0, 4])
+    [-1, 0, 6]
+    """
+    divisor, scale = fmpz(0), fmpz(1)
+    for value in filter(None, values):
+        divisor = divisor.gcd(value.numerator)
+        scale = scale.lcm(value.denominator)
+    return [int(value.numerator // divisor * (scale // value.denominator)) if value else 0 for value in values]

@@ -1,16 +1,13 @@
 """The affine hull of rational points, and the coordinates of the normal form."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from flint import fmpq, fmpz
-
-from polytri.exact.linalg import ONE, ZERO, Echelon
+from polytri.exact.linalg import ONE, Echelon, integer_row
 from polytri.exact.numbers import coprime, rationals, to_flint
 from polytri.exact.numerals import all_digits, digits, latex_number
-from polytri.plumbing.deadline import check_deadline
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.notation import Layout, relation, short_latex, terms
 from polytri.polyhedra.points import Vertices
@@ -56,7 +53,7 @@ class AffineHull:
 
     def __init__(self, points: Vertices) -> None:
         self.layout = points.layout
-        self._echelon = Echelon()
+        self._echelon = Echelon("finding the affine hull")
         with task("finding the affine hull", unit="points") as work:
             for entries in tracked(points.entries, work):
                 self._echelon.add({_CONSTANT: ONE} | {j: to_flint(value) for j, value in entries})
@@ -65,18 +62,14 @@ class AffineHull:
 
     def equations(self) -> list[Constraint]:
         """Each other coordinate in terms of the kept ones. The empty set has the one equation 0 = 1."""
-        size, rows = self.layout.size, self._echelon.rows
+        coordinates = range(self.layout.size)
         if self.dimension < 0:
-            return [Constraint((0,) * size, 1, "=", self.layout)]
+            return [Constraint((0,) * len(coordinates), 1, "=", self.layout)]
         found = []
-        for dropped in (j for j in range(size) if j not in rows):
-            check_deadline("finding the affine hull")
-            form = [ZERO] * size
-            form[dropped] = ONE
-            for j in self.kept:
-                form[j] = -rows[j].get(dropped, ZERO)
-            *coefficients, rhs = primitive([*form, rows[_CONSTANT].get(dropped, ZERO)])
-            found.append(Constraint(tuple(coefficients), rhs, "=", self.layout))
+        for dropped in self._echelon.free(coordinates):
+            normal = self._echelon.solution({dropped: ONE})
+            constant, *coefficients = integer_row(normal, [_CONSTANT, *coordinates])
+            found.append(Constraint(tuple(coefficients), -constant, "=", self.layout))
         return found
 
     def inequality(self, coefficients: Iterable[Fraction | int], rhs: Fraction | int) -> Constraint:
@@ -86,12 +79,3 @@ class AffineHull:
         for j, value in zip(self.kept, integers, strict=True):
             dense[j] = value
         return Constraint(tuple(dense), bound, "<=", self.layout)
-
-
-def primitive(values: Sequence[fmpq]) -> list[int]:
-    """The positive multiple of the values in coprime integers. FLINT keeps this quick for very long numbers."""
-    common_divisor, common_denominator = fmpz(0), fmpz(1)
-    for value in filter(None, values):
-        common_divisor = common_divisor.gcd(value.p)
-        common_denominator *= value.q // common_denominator.gcd(value.q)
-    return [int(value.p // common_divisor * (common_denominator // value.q)) if value else 0 for value in values]

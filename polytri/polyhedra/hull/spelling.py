@@ -12,10 +12,10 @@ from itertools import groupby
 
 from flint import fmpq
 
-from polytri.exact.linalg import ZERO, Vector, subtract
+from polytri.exact.linalg import ZERO, Vector, integer_row, subtract
 from polytri.exact.numbers import to_flint
 from polytri.exact.numerals import abridged, digits
-from polytri.polyhedra.affine import Constraint, primitive
+from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.notation import Layout
 
 _RHS = -1
@@ -138,7 +138,7 @@ def _best_on_line(form: Vector, row: Vector, most_terms: int) -> list[Vector]:
 
 
 def _spelling(form: Vector, layout: Layout) -> Spelling:
-    *coefficients, rhs = primitive([form.get(j, ZERO) for j in (*range(layout.size), _RHS)])
+    *coefficients, rhs = integer_row(form, [*range(layout.size), _RHS])
     return Spelling(tuple(coefficients), rhs, "<=", layout)
 
 

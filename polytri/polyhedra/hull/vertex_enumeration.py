@@ -15,11 +15,10 @@ from flint import fmpq
 from polytri.errors import InputError
 from polytri.exact import simplex
 from polytri.exact.basis import ExactProgram
-from polytri.exact.linalg import ONE, ZERO, Echelon, Vector, scaled, subtract
-from polytri.exact.numbers import coprime, from_flint, to_flint
-from polytri.plumbing.deadline import check_deadline
+from polytri.exact.linalg import ONE, ZERO, Echelon, Vector, integer_row, scaled
+from polytri.exact.numbers import from_flint
 from polytri.plumbing.progress import task, tracked
-from polytri.polyhedra.affine import Constraint, primitive
+from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.hull.engines.choice import HullSettings, facet_rows
 from polytri.polyhedra.hull.inequalities import cone_row
 from polytri.polyhedra.hull.rows import IntegerRows
@@ -35,88 +34,54 @@ class Generators(NamedTuple):
     lines: Vertices
 
 
-class _SolutionSpace:
-    """The solutions (x, t) of some equations. The last column is t, and the `free` columns determine the others."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._echelon = size, Echelon()
-
-    def add(self, equation: Vector) -> None:
-        """Require equation·(x, t) = 0."""
-        check_deadline("eliminating equations")
-        self._echelon.add(equation)
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether the equations force t = 0."""
-        return self._size in self._echelon.rows
-
-    @property
-    def free(self) -> list[int]:
-        """The columns that were not eliminated, with t last."""
-        return [j for j in range(self._size + 1) if j not in self._echelon.rows]
-
-    def reduced(self, row: Vector) -> Vector:
-        """The row on the free columns."""
-        check_deadline("eliminating equations")
-        found = dict(row)
-        for pivot in row.keys() & self._echelon.rows.keys():
-            subtract(found, row[pivot], self._echelon.rows[pivot])
-        return found
-
-    def completed(self, values: Vector) -> list[Fraction]:
-        """The x that has these values on the free columns."""
-        pivots = self._echelon.rows
-        fixed = {j: -sum((a * values[k] for k, a in row.items() if k in values), ZERO) for j, row in pivots.items()}
-        return [from_flint(fixed[j] if j in fixed else values.get(j, ZERO)) for j in range(self._size)]
-
-
 def generators(
     constraints: Sequence[Constraint], layout: Layout, settings: HullSettings, *, only_bounded: bool
 ) -> Generators:
     """Each list in lexicographic order. With `only_bounded`, an unbounded set is an `InputError` before any listing."""
-    flat, rows = _SolutionSpace(layout.size), []
+    size = layout.size  # which is also the column of t
+    flat, rows = Echelon(), []  # the equations for (x, t), and the inequalities
     for constraint in constraints:
         if constraint.sense == "=":
             flat.add(cone_row(constraint))
         else:
             rows.append(cone_row(constraint))
-    if not _find_implied_equations(flat, rows, layout.size):
+    if not _find_implied_equations(flat, rows, size):
         return Generators(*[Vertices([], layout)] * 3)
+    rows.append({size: ONE})
 
-    rows.append({layout.size: ONE})
-    lines = [_direction(flat.completed(line)) for line in _lines(list(map(flat.reduced, rows)), flat.free)]
+    lines = _lines([*flat.rows.values(), *rows], size)
     for line in lines:
         if only_bounded:
             raise _unbounded(line, layout)
-        flat.add({j: to_flint(value) for j, value in sparse(line)})
-    free = flat.free
-    dense = (primitive([row.get(j, ZERO) for j in free]) for row in map(flat.reduced, rows) if row)
+        flat.add(line)
+    free = flat.free(range(size + 1))
+    dense = (integer_row(row, free) for row in map(flat.reduced, rows) if row)
     cone = list(map(list, dict.fromkeys(map(tuple, dense))))
     if only_bounded and len(free) > 1 and (endless := _endless_direction(cone)):
-        raise _unbounded(_direction(flat.completed(dict(zip(free, endless, strict=False)))), layout)
+        raise _unbounded(flat.solution(dict(zip(free, endless, strict=False))), layout)
 
     points, rays = [], []
     extreme_rays = facet_rows(cone, settings) if len(free) > 1 else [(1,)]
     with task("writing the vertices", unit="vertices") as work:
         for ray in tracked(extreme_rays, work):
-            point = flat.completed({j: fmpq(value, ray[-1] or 1) for j, value in zip(free, ray, strict=True) if value})
+            vector = flat.solution({j: fmpq(value, ray[-1] or 1) for j, value in zip(free, ray, strict=True) if value})
             if ray[-1]:
-                points.append(point)
+                points.append([from_flint(vector.get(j, ZERO)) for j in range(size)])
             else:
-                rays.append(_direction(point))
-    return Generators(*(Vertices(list(map(sparse, sorted(found))), layout) for found in (points, rays, lines)))
+                rays.append(_direction(vector, size))
+    lists = points, rays, [_direction(line, size) for line in lines]
+    return Generators(*(Vertices(list(map(sparse, sorted(found))), layout) for found in lists))
 
 
-def _find_implied_equations(flat: _SolutionSpace, rows: list[Vector], size: int) -> bool:
+def _find_implied_equations(flat: Echelon, rows: list[Vector], size: int) -> bool:
     """Add the inequalities that every solution meets with equality to the flat. Says whether there is a solution.
 
     The program is the dual of: find the x with the largest slack ε ≤ 1 in all rows at once. If ε = 0, its
     solution combines some rows into 0 ≥ 0, so none of those can have any slack.
     """
-    while not flat.is_empty:
+    while size not in flat.rows:  # or else the equations force t = 0
         rows = [row for row in map(flat.reduced, rows) if row]
-        place = {j: index for index, j in enumerate(flat.free)}
+        place = {j: index for index, j in enumerate(flat.free(range(size + 1)))}
         program = ExactProgram([ZERO] * (len(place) - 1) + [ONE])
         for row in (*rows, {size: ONE}):
             scale = max(map(abs, row.values()))
@@ -131,15 +96,13 @@ def _find_implied_equations(flat: _SolutionSpace, rows: list[Vector], size: int)
     return False
 
 
-def _lines(rows: Sequence[Vector], free: Sequence[int]) -> list[Vector]:
-    """A basis of the directions on which all rows are 0."""
+def _lines(rows: Sequence[Vector], size: int) -> list[Vector]:
+    """A basis of the directions (x, t) on which all rows are 0."""
     echelon = Echelon()
     for row in rows:
-        check_deadline("eliminating equations")
-        if echelon.add(row) and len(echelon.rows) == len(free):
+        if echelon.add(row) and len(echelon.rows) == size + 1:
             break
-    pivots = echelon.rows
-    return [{j: ONE} | {k: -row[j] for k, row in pivots.items() if j in row} for j in free if j not in pivots]
+    return [echelon.solution({j: ONE}) for j in echelon.free(range(size + 1))]
 
 
 def _endless_direction(cone: IntegerRows) -> list[fmpq] | None:
@@ -156,12 +119,14 @@ def _endless_direction(cone: IntegerRows) -> list[fmpq] | None:
     return [-value for value in optimum.duals] if optimum.objective else None
 
 
-def _direction(vector: Sequence[Fraction]) -> list[Fraction]:
-    return list(map(Fraction, coprime(vector)))
+def _direction(vector: Vector, size: int) -> list[Fraction]:
+    """The x of a vector (x, 0), in coprime integers."""
+    return list(map(Fraction, integer_row(vector, range(size))))
 
 
-def _unbounded(direction: Sequence[Fraction], layout: Layout) -> InputError:
+def _unbounded(vector: Vector, layout: Layout) -> InputError:
+    direction = assignment(sparse(_direction(vector, layout.size)), layout)
     return InputError(
-        f"the set is unbounded in the direction ({assignment(sparse(direction), layout)}); add inequalities that "
+        f"the set is unbounded in the direction ({direction}); add inequalities that "
         "bound it, or list its rays too with --rays (generators_of in Python)"
     )

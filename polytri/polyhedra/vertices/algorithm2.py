@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterator
 from itertools import islice, product
 
+from flint import fmpq_mat
+
 from polytri.errors import TooManyVertices, unknown
-from polytri.exact.linalg import unique_solution
 from polytri.exact.numbers import from_flint, to_flint
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.points import Entries, Vertices
@@ -60,11 +61,8 @@ def algorithm_2(junction: System, order: str = "all", *, limit: int = VERTEX_LIM
         raise unknown("order", order, ORDERS)
     limit = vertex_limit(limit)
     rows = junction.rows(reduced=False)
-    b = {i: to_flint(row.rhs) for i, row in enumerate(rows)}
-    columns = [
-        {i: to_flint(row.coefficients[j]) for i, row in enumerate(rows) if j in row.coefficients}
-        for j in range(junction.size)
-    ]
+    columns = [[to_flint(row.coefficients.get(j, 0)) for row in rows] for j in range(junction.size)]
+    b = [to_flint(row.rhs) for row in rows]
     with task("Algorithm 2", unit="sets") as work:
         subsets = list(islice(feasible_subsets(junction), min(limit + 1, sys.maxsize)))
         if len(subsets) > limit:
@@ -77,8 +75,11 @@ def algorithm_2(junction: System, order: str = "all", *, limit: int = VERTEX_LIM
             if order != "all" and any(subset >= other or subset <= other for other in successful):
                 continue
             support = sorted(subset)
-            solution = unique_solution([columns[j] for j in support], b)  # step 2 (a)
-            if solution is not None and min(solution) >= 0:  # step 2 (b)
+            echelon, pivots = fmpq_mat([*(columns[j] for j in support), b]).transpose().rref()
+            if pivots != len(support) or echelon[pivots - 1, pivots - 1] != 1:  # step 2 (a): not just one solution
+                continue
+            solution = [echelon[i, pivots] for i in range(pivots)]
+            if min(solution) >= 0:  # step 2 (b)
                 vertices.add(tuple((j, from_flint(x)) for j, x in zip(support, solution, strict=True) if x))
                 successful.append(subset)
     return Vertices(sorted(vertices), junction.layout)

@@ -6,9 +6,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from polytri.exact.linalg import ONE, ZERO, Echelon
-from polytri.plumbing.deadline import check_deadline
-from polytri.polyhedra.affine import primitive
+from polytri.exact.linalg import ONE, Echelon, integer_row
 from polytri.polyhedra.hull.engines.native import row_lists
 from polytri.polyhedra.hull.engines.native.adjacency import neighbour_pairs
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Serials, Signs, Words
@@ -56,14 +54,10 @@ class Cone:
     def simplicial(cls, rays: IntegerRows) -> "Cone":
         """The cone of the first d rays in d dimensions, which are independent. Its facets come from their inverse."""
         size = len(rays[0])
-        echelon = Echelon()
+        echelon = Echelon("computing facets")  # of ray_k·h = slack_k, with the slacks in the columns from `size` on
         for k, ray in enumerate(rays[:size]):
-            check_deadline("computing facets")
-            echelon.add({column: fmpq(value) for column, value in enumerate(ray) if value} | {size + k: ONE})
-        rows = []
-        for k in range(size):
-            check_deadline("computing facets")
-            rows.append(primitive([echelon.rows[column].get(size + k, ZERO) for column in range(size)]))
+            echelon.add({column: fmpq(value) for column, value in enumerate(ray) if value} | {size + k: -ONE})
+        rows = [integer_row(echelon.solution({size + k: ONE}), range(size)) for k in range(size)]
         tight = np.zeros((size, (size + 63) // 64), np.uint64)
         for k in range(size):
             tight[np.arange(size) != k, k // 64] |= np.uint64(1 << k % 64)

@@ -14,8 +14,8 @@ from polytri.exact import sifting, simplex
 from polytri.exact.basis import ExactProgram
 from polytri.exact.enclosure import FloatVectors
 from polytri.exact.linalg import ONE, scaled
+from polytri.exact.numbers import coprime
 from polytri.plumbing.progress import task
-from polytri.polyhedra.affine import primitive
 from polytri.polyhedra.hull.engines.native.cone import Cone
 from polytri.polyhedra.hull.engines.native.packed_rows import PackedRows
 from polytri.polyhedra.hull.memory import MemoryBudget
@@ -92,7 +92,7 @@ class _Finder:
         optimum = sifting.solve(program, self._pool).basis
         if optimum.objective == 0:
             return None
-        facet = primitive([-value for value in simplex.without_artificials(optimum).duals])
+        facet = coprime([-value for value in simplex.without_artificials(optimum).duals])
         signs = self._packed.sides(facet)
         self.simplices += int(np.count_nonzero(signs == 0) < len(facet))
         return facet if signs.min() == 0 else None

@@ -38,9 +38,8 @@ def _point(ray: list[int]) -> list[fmpq]:
 
 def _rank_raisers(rays: IntegerRows) -> list[int]:
     """The places of the rays that are independent of those before them."""
-    echelon, places = Echelon(), []
+    echelon, places = Echelon("ordering the points"), []
     for place, ray in enumerate(rays):
-        check_deadline("ordering the points")
         if echelon.add({j: fmpq(value) for j, value in enumerate(ray) if value}):
             places.append(place)
         if len(places) == len(ray):

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
+from polytri.exact.numbers import coprime
 from polytri.polyhedra.hull.engines.native import arithmetic, row_lists
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
 from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
@@ -144,11 +145,7 @@ class PackedRows:
     def _combined_by_flint(self, pair: Sequence[int], ray: Ray) -> list[int]:
         f, g = map(self._stored, pair)
         f_value, g_value = abs(ray.times(f)), abs(ray.times(g))
-        row = [g_value * a + f_value * b for a, b in zip(f, g, strict=True)]
-        divisor = fmpz(0)
-        for value in row:
-            divisor = divisor.gcd(value)
-        return [int(value // (divisor or 1)) for value in row]
+        return coprime([g_value * a + f_value * b for a, b in zip(f, g, strict=True)])
 
     def replace_from(self, count: int, parts: Sequence["PackedRows"]) -> None:
         """Keep the first `count` rows and append the parts. The arrays are resized in place, to spare a copy."""
