@@ -27,6 +27,10 @@ class Equation:
     coefficients: dict[int, Fraction]
     rhs: Fraction
 
+    def at(self, lambdas: Iterable[int]) -> list[Fraction | int]:
+        """The coefficients of these λ, with the zeros."""
+        return [self.coefficients.get(j, 0) for j in lambdas]
+
 
 class System:
     """P = {λ ≥ 0 : each segment's λ sum to 1 and lie in one of its cells, and the links hold}.
@@ -180,8 +184,7 @@ class System:
         """
         import sympy
 
-        rows = self.rows(reduced=reduced)
-        return sympy.Matrix([[row.coefficients.get(j, 0) for j in range(self.size)] for row in rows])
+        return sympy.Matrix([row.at(range(self.size)) for row in self.rows(reduced=reduced)])
 
     def rhs(self, *, reduced: bool = False) -> Any:
         """The right side b of the equations A λ = b.

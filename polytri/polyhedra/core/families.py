@@ -4,6 +4,7 @@ All of them are cases of Hall's inequality, which compares a segment with anothe
 for the points above the threshold. Negating all values gives the inequality for the points below it.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +13,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from polytri.errors import InputError, brief, unknown
-from polytri.exact.numbers import coprime, scale_to_integers
+from polytri.exact.numbers import scale_to_integers
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.core.closure import heaviest_closure
 from polytri.polyhedra.hull.spelling import Spelling
@@ -196,7 +197,7 @@ def named_inequalities(junction: System, family: str | None = None) -> tuple[Spe
 
 def spelling(terms: IntegerTerms, junction: System) -> Spelling:
     """The inequality in coprime integers, with one per λ."""
-    coefficients = [0] * junction.size
-    for j, value in zip(terms, coprime(list(terms.values())), strict=True):
-        coefficients[j] = value
+    coefficients, divisor = [0] * junction.size, math.gcd(*terms.values()) or 1
+    for j, value in terms.items():
+        coefficients[j] = value // divisor
     return Spelling(tuple(coefficients), 0, "<=", junction.layout)

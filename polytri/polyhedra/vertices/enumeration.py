@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -75,15 +76,12 @@ def _by_levels(junction: Junction, limit: int, work: Task) -> list[Entries]:
 
 def _with_flow_row(junction: Junction, limit: int, work: Task) -> list[Entries]:
     """Count first, keeping few batches meanwhile, so that a refusal costs no memory. Then build."""
-    kept: list[flow_vertices.VertexBatch] = []
-    total = 0
-    for batch in _limited(junction, limit, work):
-        total += batch[0]
-        if len(kept) <= _KEPT_BATCHES:
-            kept.append(batch)
-    work.total = total
+    batches = _limited(junction, limit, work)
+    kept = list(islice(batches, _KEPT_BATCHES))
+    not_kept = sum(size for size, _ in batches)
+    work.total = sum(size for size, _ in kept) + not_kept
     vertices: list[Entries] = []
-    for _, build in kept if len(kept) <= _KEPT_BATCHES else flow_vertices.batches(junction):
+    for _, build in flow_vertices.batches(junction) if not_kept else kept:
         check_deadline(work.activity)
         vertices += build()
         work.done = len(vertices)

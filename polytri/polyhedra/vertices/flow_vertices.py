@@ -50,6 +50,10 @@ class _Free:
     """The grid points of those two pieces, with repeats."""
 
 
+_NOTHING_FREE = _Free(fmpq(0), fmpq(0), ())
+"""Stands in where every segment has a piece, so that their flows must meet the flow row as they are."""
+
+
 class _AtLevels:
     """The vertices whose pressure some segment pins to a level."""
 
@@ -82,7 +86,7 @@ class _AtLevels:
         points = [_options(segment, on_grid=True) for segment in flows]
         crossings = [_options(segment, on_grid=False) for segment in flows]
         for options in pinned_products(points, crossings):
-            yield from self._balanced_already(pressure, options)
+            yield from self._balanced_by([_NOTHING_FREE], pressure, options)
         for s, segment in enumerate(flows):  # the segment whose flow is free
             other_points, other_crossings = points[:s] + points[s + 1 :], crossings[:s] + crossings[s + 1 :]
             if not points[s] and not any(other_points):
@@ -108,15 +112,6 @@ class _AtLevels:
                     found.append(_Free(*ends, piece + partner))
         return flat_edges, triangles
 
-    def _balanced_already(self, pressure: int, options: Sequence[Sequence[FlowSum]]) -> Iterator[VertexBatch]:
-        """The choices of one option per segment that meet the flow row exactly."""
-        heads, tails = meet_in_the_middle(options, self._withdrawal, self._withdrawal)
-        for head in heads:
-            needed = self._withdrawal - flow_of(head)
-            fitting = range(bisect_left(tails, needed, key=flow_of), bisect_right(tails, needed, key=flow_of))
-            if fitting:
-                yield len(fitting), partial(self._build, pressure, head, tails, fitting, None)
-
     def _balanced_by(
         self, frees: list[_Free], pressure: int, options: Sequence[Sequence[FlowSum]]
     ) -> Iterator[VertexBatch]:
@@ -129,16 +124,18 @@ class _AtLevels:
             for free in frees:
                 start = bisect_right(tail_flows, needed - free.most_flow)
                 stop = bisect_left(tail_flows, needed - free.least_flow)
+                if free is _NOTHING_FREE:  # its range is one value, and the tails with just that lie between the two
+                    start, stop = stop, start
                 if start < stop:
                     yield stop - start, partial(self._build, pressure, head, tails, range(start, stop), free)
 
     def _build(
-        self, pressure: int, head: FlowSum, tails: list[FlowSum], fitting: range, free: _Free | None
+        self, pressure: int, head: FlowSum, tails: list[FlowSum], fitting: range, free: _Free
     ) -> Iterator[Entries]:
         head_flow, head_pieces = head
         for tail_flow, tail_pieces in tails[fitting.start : fitting.stop]:
             entries = [entry for piece in head_pieces + tail_pieces for entry in self._levels.entries(piece, pressure)]
-            if free:
+            if free is not _NOTHING_FREE:
                 entries += self._interpolate(free, pressure, self._withdrawal - head_flow - tail_flow)
             yield tuple(sorted(entries))
 

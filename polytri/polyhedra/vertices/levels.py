@@ -4,9 +4,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate, compress, islice, product
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from polytri.exact.numbers import scale_to_integers
 from polytri.plumbing.deadline import check_deadline
@@ -20,13 +19,6 @@ SlicePiece = tuple[int, int]
 """A vertex of a segment's slice: (j, j) is a grid point, (low, high) a pair in one cell that crosses the level."""
 
 WHOLE = Fraction(1)
-
-
-class SliceSizes(NamedTuple):
-    """How many pieces of each kind one segment has, level by level."""
-
-    points: list[int]
-    crossings: list[int]
 
 
 def pinned_products(points: Sequence[Sequence[T]], crossings: Sequence[Sequence[T]]) -> Iterator[list[Sequence[T]]]:
@@ -62,13 +54,13 @@ class Levels:
                 elif pressure[j] < pressure[i]:
                     edges.append((j, i))
             self.edges.append(edges)
+        self.pieces = [
+            [(j, j) for j in block] + edges for block, edges in zip(junction.blocks, self.edges, strict=True)
+        ]
+        """Per segment, its grid points and then its sloped pairs."""
+
         self._place(sorted(set(pressure)))
-        attained = [True] * len(self.values)
-        for points, crossings in self._slice_sizes():
-            for level in range(len(self.values)):
-                if not points[level] and not crossings[level]:
-                    attained[level] = False
-        self._place(list(compress(self.values, attained)))
+        self._place(list(compress(self.values, self._choices(self.pieces))))  # those at which no slice is empty
 
     def _place(self, values: list[int]) -> None:
         self.values = values
@@ -89,29 +81,20 @@ class Levels:
         points = [(j, j) for j in self.junction.blocks[s] if below[j] <= level < above[j]]
         return points + [(low, high) for low, high in self.edges[s] if above[low] <= level < below[high]]
 
-    def _slice_sizes(self) -> Iterator[SliceSizes]:
-        """For each segment, the sizes of its slices."""
-        below, above = self.below, self.above
-        for block, edges in zip(self.junction.blocks, self.edges, strict=True):
-            points = [0] * len(self.values)
-            for j in block:
-                if below[j] < above[j]:
-                    points[below[j]] += 1
-            changes = [0] * (len(self.values) + 1)  # in the number of crossings, from one level to the next
-            for low, high in edges:
-                changes[above[low]] += 1
-                changes[below[high]] -= 1
-            yield SliceSizes(points, list(accumulate(changes[:-1])))
+    def _choices(self, pieces: Sequence[Sequence[SlicePiece]]) -> list[int]:
+        """Level by level, the number of ways to choose one of these pieces for each segment."""
+        sizes = []
+        for own in pieces:
+            changes = [0] * (len(self.values) + 1)  # in the number of pieces, from one level to the next
+            for span in map(self.span, own):
+                changes[span.start] += 1
+                changes[span.stop] -= 1
+            sizes.append(accumulate(changes[:-1]))
+        return list(map(math.prod, zip(*sizes, strict=True)))
 
     def count(self) -> int:
         """The number of vertices: at each level, all choices of pieces less those of crossings alone."""
-        segments = list(self._slice_sizes())
-        total = 0
-        for level in range(len(self.values)):
-            choices = math.prod(sizes.points[level] + sizes.crossings[level] for sizes in segments)
-            without_grid_point = math.prod(sizes.crossings[level] for sizes in segments)
-            total += choices - without_grid_point
-        return total
+        return sum(self._choices(self.pieces)) - sum(self._choices(self.edges))
 
     def entries(self, piece: SlicePiece, pressure: int) -> Entries:
         """The piece's λ at this scaled pressure, which may be one of its ends."""
@@ -122,11 +105,6 @@ class Levels:
         return pair_entries(
             low, high, Fraction(top - pressure, top - bottom), Fraction(pressure - bottom, top - bottom)
         )
-
-    @cached_property
-    def pieces(self) -> list[list[SlicePiece]]:
-        """Per segment, its grid points and then its sloped pairs."""
-        return [[(j, j) for j in block] + edges for block, edges in zip(self.junction.blocks, self.edges, strict=True)]
 
     def vertices(self, work: Task) -> list[Entries]:
         """All vertices, by rising pressure, in time proportional to their number."""

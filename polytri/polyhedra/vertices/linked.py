@@ -36,6 +36,9 @@ _SAMPLED_STEPS = 2000
 _SAMPLED_SUMS = 200
 _ESTIMATES = 4
 
+_Completions = dict[IntegerPoint, list[Entries]]
+"""For some points of a partial sum, the λ of the later segments with which each becomes a vertex."""
+
 
 @dataclass(slots=True, eq=False)
 class _Total:
@@ -44,11 +47,6 @@ class _Total:
     partial: PartialSum
     branches: list[tuple[Faces, "_Total"]] = field(default_factory=list)
     count: int = 0
-
-    def link(self, faces: Faces, child: "_Total") -> None:
-        if child.count:
-            self.branches.append((faces, child))
-            self.count += len(faces.lambdas) * child.count
 
 
 class Linked:
@@ -60,11 +58,8 @@ class Linked:
         if prepared := stages_of(system, limit):
             start, self._stages = prepared
             self._root = _Total(start)
-            self._nodes: list[dict[frozenset[IntegerPoint], _Total]] = [
-                {start.key: self._root},
-                *({} for _ in self._stages),
-            ]
-            """By the number of segments that they cover."""
+            self._nodes = [{start.key: self._root}, *({} for _ in self._stages)]
+            """By the number of segments that they cover, and then by their key."""
             self._search()
             self.count = self._root.count
 
@@ -91,7 +86,9 @@ class Linked:
                     if (key := partial.key) not in known:
                         known[key] = _Total(partial)
                         yield known[key]
-                    node.link(faces, known[key])
+                    if (child := known[key]).count:
+                        node.branches.append((faces, child))
+                        node.count += len(faces.lambdas) * child.count
                     if node.count > self._limit:
                         raise too_many(self._limit)
 
@@ -113,13 +110,11 @@ class Linked:
         raise too_many(self._limit, sum(estimates) // _ESTIMATES, is_estimate=True)
 
     def vertices(self) -> list[Entries]:
-        """From the last stage back, each node's completions, grouped by the point of its sum that they complete."""
+        """From the last stage back, each node's completions follow from those of its children."""
         if not self.count:
             return []
         self._work.note, self._work.total = "", self.count
-        later: dict[_Total, dict[IntegerPoint, list[Entries]]] = {
-            node: {(1,): [()]} for node in self._nodes[-1].values()
-        }
+        later: dict[_Total, _Completions] = {node: {(1,): [()]} for node in self._nodes[-1].values()}
         for stage, nodes in zip(reversed(self._stages), reversed(self._nodes[:-1]), strict=True):
             later = {node: self._completions(node, stage, later) for node in nodes.values() if node.count}
         (found,) = later[self._root].values()
@@ -128,10 +123,8 @@ class Linked:
             self._work.done = index + 1
         return found
 
-    def _completions(
-        self, node: _Total, stage: SegmentStage, later: dict[_Total, dict[IntegerPoint, list[Entries]]]
-    ) -> dict[IntegerPoint, list[Entries]]:
-        found: dict[IntegerPoint, list[Entries]] = defaultdict(list)
+    def _completions(self, node: _Total, stage: SegmentStage, later: dict[_Total, _Completions]) -> _Completions:
+        found: _Completions = defaultdict(list)
         for faces, child in node.branches:
             check_deadline(self._work.activity)
             for total, tails in later[child].items():

@@ -38,11 +38,11 @@ class Faces:
 
 def stages_of(system: System, limit: int) -> tuple[PartialSum, list["SegmentStage"]] | None:
     """The empty sum, and a stage per segment. None if the equations contradict each other."""
-    links = _integer_links(system)
-    table = [[x for s, block in enumerate(system.blocks) for x in _moves(link, s, len(block))] for link in links]
-    targets = [link.rhs - sum(part[0] for part in link.parts.values()) for link in links]
-    if _rank(table) < _rank([[*row, target] for row, target in zip(table, targets, strict=True)]):
+    table = [scale_to_integers([*row.at(range(system.size)), row.rhs])[0] for row in system.rows()]
+    if _rank([row[:-1] for row in table]) < _rank(table):
         return None
+
+    links = [_integer_link(row, system.blocks) for row in table[len(system.segments) :]]
     order = _order(len(system.segments), links)
     place = {s: index for index, s in enumerate(order)}
     links = sorted((link for link in links if link.parts), key=lambda link: max(map(place.__getitem__, link.parts)))
@@ -55,24 +55,15 @@ def stages_of(system: System, limit: int) -> tuple[PartialSum, list["SegmentStag
     return start, stages
 
 
-def _integer_links(system: System) -> list[_IntegerLink]:
-    links = []
-    for row in system.rows()[len(system.segments) :]:
-        (*integers, rhs), _ = scale_to_integers([*row.coefficients.values(), row.rhs])
-        coefficient = dict(zip(row.coefficients, integers, strict=True))
-        parts = {s: [coefficient[j] for j in b] for s, b in enumerate(system.blocks) if b.start in coefficient}
-        varying = {s: part for s, part in parts.items() if len(set(part)) > 1}
-        links.append(_IntegerLink(varying, rhs - sum(part[0] for s, part in parts.items() if s not in varying)))
-    return links
-
-
-def _moves(link: _IntegerLink, s: int, size: int) -> list[int]:
-    """What each grid point adds beyond the segment's first one."""
-    return [x - link.parts[s][0] for x in link.parts[s]] if s in link.parts else [0] * size
+def _integer_link(row: list[int], blocks: Sequence[range]) -> _IntegerLink:
+    """From one coefficient per λ, and then the right side."""
+    parts = {s: row[block.start : block.stop] for s, block in enumerate(blocks)}
+    varying = {s: part for s, part in parts.items() if len(set(part)) > 1}
+    return _IntegerLink(varying, row[-1] - sum(part[0] for s, part in parts.items() if s not in varying))
 
 
 def _rank(rows: Sequence[Sequence[int]]) -> int:
-    return int(fmpz_mat(list(rows)).rank()) if rows else 0
+    return int(fmpz_mat(list(rows)).rank())
 
 
 def _order(count: int, links: Sequence[_IntegerLink]) -> list[int]:
