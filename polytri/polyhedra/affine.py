@@ -49,7 +49,11 @@ class Constraint:
 
 
 class AffineHull:
-    """`kept` lists the coordinates that, from left to right, each raise the dimension of the projection."""
+    """The least flat that holds some points.
+
+    `kept` lists the coordinates that, from left to right, each raise the dimension of the projection. Facets are
+    written on those alone, and `columns` has the place of each in such a row.
+    """
 
     def __init__(self, points: Vertices) -> None:
         self.layout = points.layout
@@ -58,6 +62,7 @@ class AffineHull:
             for entries in tracked(points.entries, work):
                 self._echelon.add({_CONSTANT: ONE} | {j: to_flint(value) for j, value in entries})
         self.kept = sorted(self._echelon.rows)[1:]
+        self.columns = {j: column for column, j in enumerate(self.kept)}
         self.dimension = len(self._echelon.rows) - 1
 
     def equations(self) -> list[Constraint]:

@@ -16,7 +16,7 @@ from polytri.plumbing.threads import usable_cores
 from polytri.polyhedra.affine import AffineHull
 from polytri.polyhedra.hull import engines
 from polytri.polyhedra.hull.engines.choice import HullSettings, facet_rows
-from polytri.polyhedra.hull.facet_list import Coordinates, FacetList
+from polytri.polyhedra.hull.facet_list import FacetList, ray_of
 from polytri.polyhedra.hull.flatness import warn_if_flat
 from polytri.polyhedra.hull.polytope import Hull
 from polytri.polyhedra.hull.rows import IntegerRows, ListedRows
@@ -78,10 +78,9 @@ def convex_hull(
         warn_if_hopeless(len(points), points.layout.size)
         affine = AffineHull(points)
         warn_if_flat(points, affine.dimension)
-        coordinates = Coordinates(affine.kept, points.layout)
         equations = tuple(affine.equations())
-        rows = facet_rows(_distinct_rays(points, coordinates), settings) if affine.dimension > 0 else ListedRows([])
-    return Hull(affine.dimension, equations, FacetList(rows, coordinates), points.layout, points)
+        rows = facet_rows(_distinct_rays(points, affine), settings) if affine.dimension > 0 else ListedRows([])
+    return Hull(affine.dimension, equations, FacetList(rows, affine.columns, points.layout), points.layout, points)
 
 
 def volume_of(points: Vertices) -> Fraction:
@@ -93,7 +92,7 @@ def volume_of(points: Vertices) -> Fraction:
         return Fraction(affine.dimension + 1)
     if engines.first_installed("normaliz") != "normaliz":
         raise InputError(f"a volume needs Normaliz, which is not installed; {engines.ENGINES['normaliz']}")
-    rays = _distinct_rays(points, Coordinates(affine.kept, points.layout))
+    rays = _distinct_rays(points, affine)
     ((numerator, denominator),) = run_apart("normaliz", rays, usable_cores(), job="volume")
     return Fraction(numerator, denominator * math.factorial(affine.dimension))
 
@@ -128,10 +127,10 @@ def warn_if_hopeless(points: int, coordinates: int) -> None:
         )
 
 
-def _distinct_rays(points: Vertices, coordinates: Coordinates) -> IntegerRows:
+def _distinct_rays(points: Vertices, affine: AffineHull) -> IntegerRows:
     rays: dict[tuple[int, ...], list[int]] = {}
     with task("scaling the points to integers", unit="points") as work:
         for point in tracked(points.entries, work):
-            ray = coordinates.ray(point)
+            ray = ray_of(point, affine.columns)
             rays.setdefault(tuple(ray), ray)
     return list(rays.values())

@@ -1,14 +1,13 @@
-"""Which points lie on which facets, and what follows from that alone."""
+"""Which points lie on which facets, and what follows from that."""
 
-from functools import reduce
-from operator import and_
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.hull import engines
-from polytri.polyhedra.hull.facet_list import FacetList
+from polytri.polyhedra.hull.facet_list import FacetList, ray_of
 from polytri.polyhedra.points import Entries, Vertices
 
 _MANY_FACETS = 5000
@@ -19,14 +18,14 @@ class Incidence:
     """A table of bits with one row per facet and one column per point. It comes from exact inner products."""
 
     def __init__(self, facets: FacetList, points: Vertices) -> None:
-        self._points = points
+        self._facets, self._points = facets, points
         self._table = np.zeros((len(facets), 8 * (len(points) // 64 + 1)), np.uint8)
         start = 0
-        for block in facets.blocks():
+        for block in facets.rows.blocks():
             part, start = self._table[start : start + len(block)], start + len(block)
             with task("finding the points on each facet", unit="points") as work:
                 for index, point in enumerate(tracked(points.entries, work)):
-                    is_tight = np.asarray(block.sides(point)) == 0
+                    is_tight = np.asarray(block.sides(ray_of(point, facets.columns))) == 0
                     part[:, index // 8] |= is_tight.view(np.uint8) << (index % 8)
 
     def as_tuples(self) -> tuple[tuple[int, ...], ...]:
@@ -34,14 +33,24 @@ class Incidence:
         with task("listing the points on each facet", unit="facets") as work:
             return tuple(tuple(self._points_on(row)) for row in tracked(self._table, work))
 
-    def tight_counts(self) -> NDArray[np.int64]:
-        """Per facet, the number of distinct points on it."""
-        counts = np.zeros(len(self._table), np.int64)
-        for index in self._distinct():
-            counts += self._facets_at(index)
-        return counts
+    def summary(self) -> Any:
+        """The frame of `Hull.summary`, which describes each facet in four numbers."""
+        import pandas as pd
 
-    def nonnegativity(self) -> NDArray[np.bool_]:
+        supports, largest = [], []
+        with task("summarising the facets", unit="facets") as work:
+            for *coefficients, _ in tracked(self._facets.rows, work):
+                supports.append(len(coefficients) - coefficients.count(0))
+                largest.append(max(map(abs, coefficients)))
+        columns = {
+            "nonnegativity": self._nonnegativity(),
+            "tight_vertices": sum(map(self._facets_at, self._distinct()), np.zeros(len(self._table), np.int64)),
+            "support": pd.Series(supports, dtype="int64"),
+            "max_coefficient": pd.Series(largest, dtype="int64" if max(largest, default=0) < 2**63 else object),
+        }
+        return pd.DataFrame(columns).rename_axis("facet")
+
+    def _nonnegativity(self) -> NDArray[np.bool_]:
         """Per facet, whether it is λ_j ≥ 0 for some j: no point has λ_j < 0, and just its own have λ_j = 0."""
         is_zero = np.zeros((self._points.layout.size, 8 * self._table.shape[1]), np.bool_)
         is_zero[:, : len(self._points)] = True
@@ -57,24 +66,21 @@ class Incidence:
         """The facets that share with this one a set of points that no third facet holds."""
         if len(self._table) >= _MANY_FACETS and engines.first_installed("native") == "native":
             return self._compiled_neighbours(facet, dimension)
-        holders = {index: _as_integer(self._facets_at(index)) for index in self._points_on(self._table[facet])}
-        all_facets = (1 << len(self._table)) - 1
-
-        def is_neighbour(other: int) -> bool:
-            shared = self._points_on(self._table[facet] & self._table[other])
-            return reduce(and_, (holders[index] for index in shared), all_facets).bit_count() == 2
-
-        return tuple(other for other in range(len(self._table)) if other != facet and is_neighbour(other))
+        shared = dict(enumerate(int.from_bytes(row.tobytes(), "little") for row in self._table & self._table[facet]))
+        del shared[facet]
+        found: list[int] = []
+        for other in sorted(shared, key=lambda other: -shared[other].bit_count()):  # a ridge precedes its subsets
+            if all(shared[other] & ~shared[neighbour] for neighbour in found):
+                found.append(other)
+        return tuple(sorted(found))
 
     def _compiled_neighbours(self, facet: int, dimension: int) -> tuple[int, ...]:
         from polytri.polyhedra.hull.engines.native.adjacency import neighbour_pairs
         from polytri.polyhedra.hull.memory import MemoryBudget
 
-        is_chosen = np.arange(len(self._table)) == facet
+        tight, is_chosen = self._table.view(np.uint64), np.arange(len(self._table)) == facet
         with task("finding a facet's neighbours"):
-            pairs = neighbour_pairs(
-                self._table.view(np.uint64), is_chosen, ~is_chosen, dimension + 1, 1, MemoryBudget(None)
-            )
+            pairs = neighbour_pairs(tight, is_chosen, ~is_chosen, dimension + 1, 1, MemoryBudget(None))
         return tuple(np.sort(pairs[pairs != facet]).tolist())
 
     def vertices(self) -> tuple[int, ...]:
@@ -105,7 +111,3 @@ class Incidence:
     def _points_on(row: NDArray[np.uint8]) -> list[int]:
         indices: list[int] = np.unpackbits(row, bitorder="little").nonzero()[0].tolist()
         return indices
-
-
-def _as_integer(bits: NDArray[np.uint8]) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

@@ -12,8 +12,10 @@ from polytri.errors import InputError, brief
 from polytri.exact.numbers import rationals, whole_number
 from polytri.exact.numerals import digits
 from polytri.plumbing.markup import SHOWN
+from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.affine import Constraint
-from polytri.polyhedra.hull.facet_list import FacetList
+from polytri.polyhedra.hull.facet_list import FacetList, ray_of
+from polytri.polyhedra.hull.rows import ListedRows
 from polytri.polyhedra.hull.spelling import Spelling, sparsest
 from polytri.polyhedra.notation import Layout, short_latex
 from polytri.polyhedra.points import Vertices, sparse
@@ -35,7 +37,7 @@ class _FacetsField:
     def __get__(self, hull: "Hull | None", _owner: object) -> tuple[Constraint, ...]:
         if hull is None:
             raise AttributeError("facets")  # which tells `dataclass` that the field has no default
-        return hull._list.as_tuple
+        return hull._unpacked
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,7 +79,15 @@ class Hull:
     @cached_property
     def _list(self) -> FacetList:
         given = vars(self)[_FacetsField.KEY]
-        return given if isinstance(given, FacetList) else FacetList.of(given, self.layout)
+        if isinstance(given, FacetList):
+            return given
+        rows = ListedRows((*facet.coefficients, facet.rhs) for facet in given)
+        return FacetList(rows, {j: j for j in range(self.layout.size)}, self.layout)
+
+    @cached_property
+    def _unpacked(self) -> tuple[Constraint, ...]:
+        with task("unpacking the facets", self.count, "facets") as work:
+            return tuple(tracked(self._list, work))
 
     @property
     def count(self) -> int:
@@ -170,12 +180,11 @@ class Hull:
         [1, 1, 2]
         """
         from polytri.polyhedra.hull.shooting import hits
-        from polytri.polyhedra.hull.summary import summary_frame
 
         rays, seed = whole_number(rays, "rays", least=0), whole_number(seed, "seed", least=0)
-        frame = summary_frame(self._list.rows, self._incidence)
-        if rays and self.points is not None:
-            vertices = Vertices([self.points.entries[index] for index in self.vertices], self.layout)
+        frame = self._incidence.summary()
+        if rays:
+            vertices = Vertices([self._known_points.entries[index] for index in self.vertices], self.layout)
             frame["hits"] = hits(self._list, self.equations, vertices, rays, seed)
         return frame
 
@@ -273,7 +282,7 @@ class Hull:
             raise InputError(f"point has length {len(values)}; give {self.layout.size} coordinates")
         if any(equation.excess(values) for equation in self.equations):
             return False
-        return -1 not in self._list.sides(sparse(values))
+        return -1 not in self._list.rows.sides(ray_of(sparse(values), self._list.columns))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hull):

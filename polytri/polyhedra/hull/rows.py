@@ -1,6 +1,6 @@
 """Facets as bare rows of integers, which is how engines return them and how a hull stores them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 IntegerRow = tuple[int, ...]
@@ -12,9 +12,9 @@ class FacetRows(Protocol):
 
     def __len__(self) -> int: ...
 
-    def __getitem__(self, index: int) -> IntegerRow: ...
+    def __getitem__(self, index: int, /) -> Sequence[int]: ...
 
-    def __iter__(self) -> Iterator[IntegerRow]: ...
+    def __iter__(self) -> Iterator[Sequence[int]]: ...
 
     def blocks(self) -> Iterator["FacetRows"]:
         """The list in consecutive parts, each of which is quick to go through many times."""
@@ -26,20 +26,8 @@ class FacetRows(Protocol):
         """The sign of each row times the ray, as a list or an array."""
 
 
-class ListedRows:
-    """Rows as Python tuples. The native engine has a packed kind for long lists."""
-
-    def __init__(self, rows: Iterable[Sequence[int]]) -> None:
-        self._rows = [tuple(row) for row in rows]
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __getitem__(self, index: int) -> IntegerRow:
-        return self._rows[index]
-
-    def __iter__(self) -> Iterator[IntegerRow]:
-        return iter(self._rows)
+class ListedRows(list[Sequence[int]]):
+    """Rows as Python objects. The native engine has a packed kind for long lists."""
 
     def blocks(self) -> Iterator["ListedRows"]:
         """The list as a single part."""
@@ -47,10 +35,10 @@ class ListedRows:
 
     def largest_coefficient(self) -> int:
         """The largest absolute value outside the last column."""
-        return max((max(map(abs, row[:-1])) for row in self._rows), default=0)
+        return max((max(map(abs, row[:-1])) for row in self), default=0)
 
     def sides(self, ray: Sequence[int]) -> list[int]:
         """The sign of each row times the ray."""
         entries = [(column, value) for column, value in enumerate(ray) if value]
-        products = (sum(row[column] * value for column, value in entries) for row in self._rows)
+        products = (sum(row[column] * value for column, value in entries) for row in self)
         return [(product > 0) - (product < 0) for product in products]

@@ -36,7 +36,7 @@ class TargetCuts:
         self._listing = listing
         self.affine = AffineHull(listing.vertices)
         self.equations = self.affine.equations()
-        self._row_of = {j: row for row, j in enumerate(self.affine.kept)}
+        self._row_of = self.affine.columns
         self._pool = listing.pool(np.arange(len(listing.vertices)), self._row_of, convexity=len(self._row_of))
 
     def distance_to_equations(self, point: Sequence[Fraction]) -> Fraction:

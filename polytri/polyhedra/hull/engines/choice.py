@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from polytri.errors import TimeLimitReached
 from polytri.plumbing.deadline import check_deadline, seconds_left
 from polytri.plumbing.files import FilePath
 from polytri.plumbing.progress import task
@@ -79,10 +78,8 @@ def _race(library: str, rays: IntegerRows, settings: HullSettings) -> FacetRows:
     tries_own_order = library == "normaliz" and len(rays) >= _MANY_RAYS * len(rays[0])
     options = {"keeps_order": False} if tries_own_order else {}
     threads = max(settings.threads - 1, 1)
-    with task("computing facets"), ChildProcess(library, rays, threads, **options) as child:
+    with task("computing facets"), ChildProcess(library, rays, threads, "facets", **options) as child:
         child.has_ended(within=min(_head_start() + _SECONDS_PER_POINT * len(rays), seconds_left()))
-        if child.has_answered:
-            return ListedRows(sorted(child.answer()))
 
         def after_step(facets: int) -> None:
             if child.has_answered:
@@ -91,6 +88,7 @@ def _race(library: str, rays: IntegerRows, settings: HullSettings) -> FacetRows:
                 child.stop()
 
         with suppress(_Overtaken):
+            after_step(0)
             check_deadline("computing facets")
             for package in ("numpy", "numba"):  # most of the loading, during which the library may finish
                 with suppress(ImportError):
@@ -100,8 +98,6 @@ def _race(library: str, rays: IntegerRows, settings: HullSettings) -> FacetRows:
                 after_step(0)
                 found: FacetRows = engines.load("native")(rays, settings.threads, after_step=after_step)
                 return found
-            if not child.has_ended(within=seconds_left()):
-                raise TimeLimitReached(f"{library} did not finish the facets within the time limit")
         return ListedRows(sorted(child.answer()))
 
 

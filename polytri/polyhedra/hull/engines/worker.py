@@ -39,19 +39,18 @@ _HOME = str(Path(__file__).absolute().parents[__name__.count(".")])
 
 def run_apart(engine: str, rays: IntegerRows, threads: int, job: str = "facets") -> IntegerRows:
     """The answer of the engine's function `job`. The child is killed at the deadline, and on any exception."""
-    with task(f"computing the {job} with {engine}"), ChildProcess(engine, rays, threads, job=job) as child:
-        if not child.has_ended(within=seconds_left()):
-            raise TimeLimitReached(f"{engine} did not finish the {job} within the time limit")
+    with task(f"computing the {job} with {engine}"), ChildProcess(engine, rays, threads, job) as child:
         return child.answer()
 
 
 class ChildProcess:
     """A library's engine at work in a child process, which lasts no longer than the `with` block."""
 
-    def __init__(self, engine: str, rays: IntegerRows, threads: int, **options: bool | str) -> None:
+    def __init__(self, engine: str, rays: IntegerRows, threads: int, job: str, **options: bool) -> None:
         callers_path = [str(entry) for entry in sys.path if isinstance(entry, str | os.PathLike)]
-        request = marshal.dumps((_HOME, callers_path)) + marshal.dumps((engine, rays, threads, options, os.getpid()))
-        self._engine, self._process = engine, _start(engine)
+        request = marshal.dumps((_HOME, callers_path))
+        request += marshal.dumps((engine, job, rays, threads, options, os.getpid()))
+        self._engine, self._job, self._process = engine, job, _start(engine)
         self._output = b"", b""
 
         def listen() -> None:
@@ -88,7 +87,9 @@ class ChildProcess:
         return self.has_ended() and self._process.returncode == 0 and _MARK in self._output[0]
 
     def answer(self) -> IntegerRows:
-        """What the child has found, once it has ended."""
+        """What the child has found. This waits for it until the deadline."""
+        if not self.has_ended(within=seconds_left()):
+            raise TimeLimitReached(f"{self._engine} did not finish the {self._job} within the time limit")
         answer, complaints = self._output
         if not self.has_answered:
             raise ChildProcessError(f"the engine {self._engine} failed: {_cause(self._process.returncode, complaints)}")
@@ -123,10 +124,10 @@ def serve() -> None:
     """What the child process runs: read one job, compute it, and write the answer."""
     if sys.platform == "linux":  # do not outlive a parent that is killed
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    engine, rays, threads, options, parent = marshal.loads(sys.stdin.buffer.read())
+    engine, job, rays, threads, options, parent = marshal.loads(sys.stdin.buffer.read())
     if sys.platform == "linux" and os.getppid() != parent:
         return
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # whatever the engine prints stays out of the answer
-        job = getattr(sys.modules[load(engine).__module__], options.pop("job", "facets"))
-        answer.write(_MARK + marshal.dumps(job(rays, threads, **options)))
+        compute = getattr(sys.modules[load(engine).__module__], job)
+        answer.write(_MARK + marshal.dumps(compute(rays, threads, **options)))

@@ -46,29 +46,30 @@ def helper(function: Kernel) -> Kernel:
     return cast(Kernel, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
 
 
-def _bit_count(_context: Any, _word: Any) -> Any:
+def _on_a_word(instruction: Callable[[Any, Any], Any]) -> Any:
+    """A compiled function from a word to a small number. `instruction` gets LLVM's builder and the word."""
+
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
+        return instruction(builder, arguments[0])
 
-    return types.int64(types.uint64), generate
-
-
-def _trailing_zeros(_context: Any, _word: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
-
-    return types.int64(types.uint64), generate
+    return intrinsic(lambda _context, _word: (types.int64(types.uint64), generate))
 
 
-def _highest_bit(_context: Any, _word: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        leading_zeros = builder.ctlz(arguments[0], ir.Constant(ir.IntType(1), 0))
-        return builder.sub(ir.Constant(ir.IntType(64), 63), leading_zeros)
+_FALSE = ir.IntType(1)(0)
+"""Tells LLVM that the word may be 0."""
 
-    return types.int64(types.uint64), generate
+bit_count = _on_a_word(lambda builder, word: builder.ctpop(word))
+"""The number of ones in a word."""
+trailing_zeros = _on_a_word(lambda builder, word: builder.cttz(word, _FALSE))
+"""The position of a word's lowest one."""
+highest_bit = _on_a_word(lambda builder, word: builder.sub(word.type(63), builder.ctlz(word, _FALSE)))
+"""The position of a word's highest one."""
 
 
-def _multiply_add(_context: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
+@intrinsic  # type: ignore[untyped-decorator]
+def multiply_add(_context: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
+    """The low and the high word of a·b + c + d, which never needs a third."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         word, double_word = ir.IntType(64), ir.IntType(128)
         a, b, c, d = (builder.zext(argument, double_word) for argument in arguments)
@@ -78,16 +79,3 @@ def _multiply_add(_context: Any, _a: Any, _b: Any, _c: Any, _d: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, halves)
 
     return types.UniTuple(types.uint64, 2)(*[types.uint64] * 4), generate
-
-
-bit_count = intrinsic(_bit_count)
-"""The number of ones in a word."""
-
-trailing_zeros = intrinsic(_trailing_zeros)
-"""The position of a word's lowest one."""
-
-highest_bit = intrinsic(_highest_bit)
-"""The position of a word's highest one."""
-
-multiply_add = intrinsic(_multiply_add)
-"""The low and the high word of a·b + c + d, which never needs a third."""

@@ -9,6 +9,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from polytri.exact.numbers import coprime
+from polytri.plumbing.deadline import check_deadline
 from polytri.polyhedra.hull.engines.native import arithmetic, row_lists
 from polytri.polyhedra.hull.engines.native.arrays import Integers, Signs, Words
 from polytri.polyhedra.hull.engines.native.workers import pieces, run_jobs
@@ -43,7 +44,8 @@ class Ray(NamedTuple):
         return int(self.entries.shape[1])
 
     def times(self, row: Sequence[int]) -> fmpz:
-        """The inner product, by FLINT."""
+        """The inner product, by FLINT. That is for very long numbers, so it looks at the deadline."""
+        check_deadline("computing facets")
         products = (fmpz(row[column]) * value for column, value in zip(self.columns, self.values, strict=True))
         return sum(products, fmpz(0))
 
@@ -105,11 +107,9 @@ class PackedRows:
             is_narrow = self.widths(places) + ray.width <= WIDEST
             narrow, spare = places[is_narrow], np.empty(WIDEST + 1, np.uint64)
             arithmetic.find_signs(self.words, self.starts, self.size, ray.columns, ray.entries, narrow, spare, signs)
-            run_jobs(by_flint, places[~is_narrow].tolist(), 1)
-
-        def by_flint(place: int) -> None:
-            value = ray.times(self._stored(place))
-            signs[place] = (value > 0) - (value < 0)
+            for place in places[~is_narrow].tolist():
+                value = ray.times(self._stored(place))
+                signs[place] = (value > 0) - (value < 0)
 
         run_jobs(job, pieces(len(self), _SIGNS_PER_JOB), threads)
         return signs
@@ -131,7 +131,7 @@ class PackedRows:
         """For each pair of rows on opposite sides of the ray, the coprime row between them that is 0 on the ray."""
         widths = self.widths(pairs)
         if widths.max() + ray.width > WIDEST:
-            return PackedRows.of(run_jobs(lambda pair: self._combined_by_flint(pair, ray), pairs.tolist(), 1))
+            return PackedRows.of([self._combined_by_flint(pair, ray) for pair in pairs.tolist()])
         room = widths.sum(axis=1) + ray.width + 1
         words = np.empty(room.sum() * self.size, np.uint64)
         starts = np.zeros(len(pairs) + 1, np.int64)
@@ -161,12 +161,13 @@ class PackedRows:
         """A copy of the rows that are stored at these places."""
         starts = np.concatenate([[0], np.cumsum(self.size * self.widths(places))])
         words = np.empty(starts[-1], np.uint64)
-        row_lists.copy_rows(self.words, self.starts, places, words, starts)
+        row_lists.copy_rows(self.words, self.starts, self.size, places, np.arange(self.size), words)
         return PackedRows(self.size, words, starts)
 
     def keep_columns(self, columns: Integers) -> None:
         """Drop all other columns, in place. A row need not be coprime afterwards."""
-        row_lists.keep_columns(self.words, self.starts, self.size, columns)
+        row_lists.copy_rows(self.words, self.starts, self.size, np.arange(len(self)), columns, self.words)
+        self.starts = self.starts // self.size * len(columns)
         self.size = len(columns)
         self.words.resize(self.starts[-1], refcheck=False)
 

@@ -88,26 +88,16 @@ def move_to_front(words: Words, starts: Integers, tight: Words, kept: Flags) -> 
     return count
 
 
-@kernel("void(u8[::1], i8[::1], i8, i8[::1])")
-def keep_columns(words: Words, starts: Integers, size: int, columns: Integers) -> None:
-    """Shorten every row to these columns, which rise, and close the gaps."""
-    old_start = 0
-    for i in range(len(starts) - 1):
-        width = (starts[i + 1] - old_start) // size
-        target = starts[i]
+@kernel("void(u8[::1], i8[::1], i8, i8[::1], i8[::1], u8[::1])")
+def copy_rows(words: Words, starts: Integers, size: int, places: Integers, columns: Integers, target: Words) -> None:
+    """Write these columns of the rows at these places one after another. If both rise, `target` may be `words`."""
+    written = 0
+    for place in places:
+        width = (starts[place + 1] - starts[place]) // size
         for column in columns:
             for k in range(width):
-                words[target + k] = words[old_start + column * width + k]
-            target += width
-        old_start, starts[i + 1] = starts[i + 1], target
-
-
-@kernel("void(u8[::1], i8[::1], i8[::1], u8[::1], i8[::1])")
-def copy_rows(words: Words, starts: Integers, places: Integers, new_words: Words, new_starts: Integers) -> None:
-    """Copy the rows at these places to where `new_starts` says."""
-    for i in range(len(places)):
-        for k in range(new_starts[i + 1] - new_starts[i]):
-            new_words[new_starts[i] + k] = words[starts[places[i]] + k]
+                target[written + k] = words[starts[place] + column * width + k]
+            written += width
 
 
 @helper
