@@ -83,7 +83,7 @@ def _draw_unit(ax: Axes, network: Network, station: MachineStation, unit: Unit, 
     head = np.linspace(least, most, _SAMPLES)
     volume_flow = np.broadcast_to(columns, head.shape)
     speed = unit.speed_at(volume_flow, head)
-    efficiency = polyval2d(volume_flow, speed, unit.efficiency_curve)
+    efficiency = polyval2d(volume_flow, speed, unit.efficiency)
     ax.fill_between(columns, least, most, facecolor=style.PALE, edgecolor="black", linewidth=0.8)
     for values, colour, name in ((speed, style.BLUE, "speed (1/min)"), (efficiency, style.GREEN, "efficiency")):
         if np.ptp(values) > 0:

@@ -52,7 +52,7 @@ def _unit_data(station: MachineStation, unit: Unit, flow_per_volume: float) -> d
         "head": unit.heads,
         "power": powers,
         "max_ratio": unit.ratios.high,
-        "efficiency": padded(unit.efficiency_curve).tolist(),
+        "efficiency": padded(unit.efficiency).tolist(),
         "efficiencies": unit.efficiencies,
         "conditions": conditions,
         "fuel": fuel,

@@ -159,8 +159,9 @@ def _turbo(fields: Fields, name: str, speeds: Interval, drive: Drive) -> Turbo:
     for line in ("surgeline", "chokeline"):
         if (mode := fields.element.get(f"{line}Mode", line).strip()) != line:
             raise xml.left_out(f'{line}Mode="{mode}"', f"remove it, and give that edge by the {line}'s coefficients")
-    curves = _biquadratic(fields, "n_isoline"), _biquadratic(fields, "eta_ad_isoline")
-    turbo = Turbo(name, speeds, drive, *curves, _quadratic(fields, "surgeline"), _quadratic(fields, "chokeline"))
+    head_curve, efficiency = _biquadratic(fields, "n_isoline"), _biquadratic(fields, "eta_ad_isoline")
+    surge, choke = _quadratic(fields, "surgeline"), _quadratic(fields, "chokeline")
+    turbo = Turbo(name, speeds, drive, efficiency, head_curve, surge, choke)
     if not turbo.rises_with_speed:
         raise InputError("its head does not rise with its speed everywhere; correct the <n_isoline_coeff>")
     return turbo
@@ -172,4 +173,4 @@ def _piston(fields: Fields, name: str, speeds: Interval, drive: Drive) -> Piston
     if (ratio := fields.get("maximalCompressionRatio", PLAIN)) < 1:
         raise InputError(f"<maximalCompressionRatio> is {ratio:g}; give 1 or more")
     torque = fields.nonnegative("maximalTorque", _TORQUE) or math.inf
-    return Piston(name, speeds, drive, volume, efficiency, ratio, torque)
+    return Piston(name, speeds, drive, ((efficiency,),), volume, ratio, torque)

@@ -140,7 +140,7 @@ class _Search:
             most_torque = math.inf
         else:
             assert isinstance(unit, Piston)
-            speed, efficiency, most_torque = 60 * nearest / unit.volume, unit.efficiency, unit.max_torque
+            speed, efficiency, most_torque = 60 * nearest / unit.volume, unit.efficiency[0][0], unit.max_torque
             misses = {SLOW: too_little, FAST: too_much, "above its greatest ratio": outlet - unit.max_ratio * inlet}
         kilowatts = flow * np.maximum(head, 0.0) / efficiency
         bar_per_kilowatt = bar_per_head * efficiency / (density * np.maximum(nearest, unit.volume_flows.high / 100))

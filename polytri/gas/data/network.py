@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -184,10 +184,6 @@ class Network:
         from polytri.gas.data.tabulation import frames
 
         return frames(self)
-
-    def with_each_arc(self, change: Callable[[Arc], Arc]) -> "Network":
-        """A copy in which each arc is changed. The change must keep its name and its ends."""
-        return replace(self, arcs={name: change(arc) for name, arc in self.arcs.items()})
 
     @property
     def steps(self) -> range:

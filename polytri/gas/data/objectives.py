@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 
 from polytri.errors import DataWarning, InputError
-from polytri.gas.arcs import Arc, MachineStation
 from polytri.gas.arcs.machines import machine_stations
 from polytri.gas.data.network import Network
 from polytri.plumbing.markup import some
@@ -15,13 +14,11 @@ def with_objective(network: Network, objective: str) -> Network:
     costs_fuel = objective == "fuel"
     if costs_fuel:
         _check_fuel_curves(getattr(network, "given", network))
-    if all(station.costs_fuel == costs_fuel for station in machine_stations(network).values()):
+    stations = machine_stations(network)
+    if all(station.costs_fuel == costs_fuel for station in stations.values()):
         return network
-
-    def with_cost(arc: Arc) -> Arc:
-        return replace(arc, costs_fuel=costs_fuel) if isinstance(arc, MachineStation) else arc
-
-    return network.with_each_arc(with_cost)
+    changed = {name: replace(station, costs_fuel=costs_fuel) for name, station in stations.items()}
+    return replace(network, arcs={**network.arcs, **changed})
 
 
 def minimises_fuel(network: Network) -> bool:

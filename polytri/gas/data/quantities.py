@@ -125,6 +125,7 @@ OF_ARCS = (
 )
 
 _KELVIN = Plausible(230, 285, 350, Interval(150, 450))
+_CRITICAL = Plausible(30, 192, 400)
 TEMPERATURE = Quantity("gas_temperature", units.TEMPERATURE, "temperature", _KELVIN, 283.15, POSITIVE)
 
 OF_GAS = (
@@ -132,14 +133,7 @@ OF_GAS = (
     Quantity("molar_mass", units.MOLAR_MASS, "molar_mass", Plausible(2, 18, 60), 18.0, POSITIVE),
     Quantity("norm_density", units.DENSITY, "norm_density", Plausible(0.08, 0.8, 2.7), 0.8, POSITIVE),
     Quantity("pseudocritical_pressure", units.PRESSURE, "critical_pressure", Plausible(10, 46, 250), 46.0, POSITIVE),
-    Quantity(
-        "pseudocritical_temperature",
-        units.TEMPERATURE,
-        "critical_temperature",
-        Plausible(30, 192, 400),
-        192.0,
-        POSITIVE,
-    ),
+    Quantity("pseudocritical_temperature", units.TEMPERATURE, "critical_temperature", _CRITICAL, 192.0, POSITIVE),
     Quantity("isentropic_exponent", units.PLAIN, "isentropic_exponent", Plausible(1.1, 1.3, 1.7), 1.296, 1.001),
 )
 """The defaults are the stand-in's gas."""

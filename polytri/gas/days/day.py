@@ -5,7 +5,7 @@ masses in one unit, and a linepack arc carries the same flow at both ends. A sta
 step's share of the day, so that the total is the mean power.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -73,11 +73,6 @@ class Day(Network):
 
     def with_exact_start(self) -> "Day":
         return unrolled(self.given, self.storage, self.profile, self.start, self.refill, spread=0.0)
-
-    def with_each_arc(self, change: Callable[[Arc], Arc]) -> "Day":
-        storage = replace(self.storage, network=self.storage.network.with_each_arc(change))
-        arcs = {name: change(arc) for name, arc in self.arcs.items()}
-        return replace(self, arcs=arcs, given=self.given.with_each_arc(change), storage=storage)
 
     def place_of(self, name: str) -> tuple[float, str]:
         given, _, step = name.rpartition("@")

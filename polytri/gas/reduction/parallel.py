@@ -46,9 +46,7 @@ def _sharing(resistance_ratio: float, first: Interval, second: Interval) -> tupl
     """The first arc's share of the flow, and the bounds on the total. Each takes a share ∝ 1/√resistance."""
     share = 1 / (1 + math.sqrt(resistance_ratio))
     totals = first.times(1 / share), second.times(1 / (1 - share))
-    if common := totals[0].cut_to(totals[1]):
-        return share, common
-    return share, totals[0].meet(totals[1])
+    return share, totals[0].cut_to(totals[1]) or totals[0].meet(totals[1])
 
 
 def _replace_pair(draft: Draft, pair: ParallelArcs, joint: Arc) -> Arc:

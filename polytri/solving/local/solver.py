@@ -66,7 +66,7 @@ class LocalSolver:
         walk = self._walk(guess)
         missed = walk.descend(most_steps)
         if NEARLY_MET < missed < _WORTH_INSISTING:
-            walk.insist()
+            walk.steps.cost_weight /= _INSISTENCE
             missed = walk.descend(most_steps)
         return walk.corrected() if missed <= NEARLY_MET else walk.state()
 
@@ -136,19 +136,19 @@ class _Walk:
     def __init__(self, network: Network, bounds: Bounds, guess: Guess) -> None:
         self._modes, self._decisions = guess.modes, guess.decisions
         self._problem = problem = true_problem(network, bounds, "squares", guess.modes)
-        self._steps = Steps(problem)
-        self._low, self._high = np.array(problem.low)[self._steps.free], np.array(problem.high)[self._steps.free]
+        self.steps = Steps(problem)
+        self._low, self._high = np.array(problem.low)[self.steps.free], np.array(problem.high)[self.steps.free]
         values = np.zeros(len(problem.low))
         values[list(problem.squares.values())] = [guess.pressure[node] ** 2 for node in problem.squares]
         values[list(problem.pressures.values())] = [guess.pressure[node] for node in problem.pressures]
         values[list(problem.flow.values())] = [guess.flow[name] for name in problem.flow]
         values[list(problem.guesses)] = values[list(problem.guesses.values())]
-        self._point = np.clip(values[self._steps.free], self._low, self._high)
+        self._point = np.clip(values[self.steps.free], self._low, self._high)
 
     def state(self) -> LocalState:
         """The present point, checked."""
         problem, values = self._problem, np.array(self._problem.low)
-        values[self._steps.free] = self._point
+        values[self.steps.free] = self._point
         network, value = problem.network, values.tolist()
         pressure = {node: math.sqrt(value[problem.squares[node]]) for node in network.nodes}
         flow = {name: value[variable] for name, variable in problem.flow.items()}
@@ -161,19 +161,15 @@ class _Walk:
         limits, last_move, missed = self._first_limits(), np.zeros(len(self._point)), math.inf
         for _ in range(most_steps):
             down, up = np.minimum(self._point - self._low, limits), np.minimum(self._high - self._point, limits)
-            if not (step := self._steps.descend(self._point, down, up)):
+            if not (step := self.steps.descend(self._point, down, up)):
                 break
             self._point = np.clip(self._point + step.move, self._low, self._high)
             missed = step.missed
             if step.is_last:
                 break
-            if not self._steps.damped:
+            if not self.steps.damped:
                 limits, last_move = _next_limits(limits, last_move, step.move), step.move
         return missed
-
-    def insist(self) -> None:
-        """From now on, put the laws further before the cost."""
-        self._steps.cost_weight /= _INSISTENCE
 
     def corrected(self) -> LocalState:
         """The truest state on the way of Newton's method."""
@@ -181,7 +177,7 @@ class _Walk:
         for _ in range(_MOST_STEPS // 2):
             if best.check.error <= 0.01:
                 break
-            move = self._steps.correct(self._point, self._point - self._low, self._high - self._point)
+            move = self.steps.correct(self._point, self._point - self._low, self._high - self._point)
             if move is None or not move.any():
                 break
             self._point = np.clip(self._point + move, self._low, self._high)
@@ -192,8 +188,8 @@ class _Walk:
 
     def _first_limits(self) -> Array:
         """Only the variables in which some law is far from linear are limited, to half of their size."""
-        typical = np.where(self._steps.is_square, 200.0, max(self._problem.network.throughput / 4, 1.0))
-        limits, curved = np.full(len(self._point), math.inf), self._steps.curved(self._point)
+        typical = np.where(self.steps.is_square, 200.0, max(self._problem.network.throughput / 4, 1.0))
+        limits, curved = np.full(len(self._point), math.inf), self.steps.curved(self._point)
         limits[curved] = np.maximum(np.abs(self._point), typical)[curved] / 2
         return limits
 

@@ -48,7 +48,7 @@ def diagram_grid(
     most = np.minimum(most, gas.head(inlet, unit.ratios.high))
     head = least + place * (most - least)
     speed, flow = unit.speed_at(volume_flow, head), volume_flow * gas.density(inlet)
-    power = flow * head / polyval2d(volume_flow, speed, unit.efficiency_curve) / KW_PER_MW
+    power = flow * head / polyval2d(volume_flow, speed, unit.efficiency) / KW_PER_MW
     spare = unit.spare_power(ambient, volume_flow, speed, power)
     return DiagramGrid(axes, inlet, inlet * gas.ratio(inlet, head), flow, power, unit.drive.fuel(power), spare)
 

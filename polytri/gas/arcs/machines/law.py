@@ -134,7 +134,7 @@ class _RunningUnit:
         law, problem, unit, station = self._law, self._problem, self._unit, self._station
         gas, powers = law.network.gas, unit.powers(station.ambient)
         volume_flow = self._state_coordinates(stage, flow)
-        efficiency = self._terms(unit.efficiency_curve)
+        efficiency = self._terms(unit.efficiency)
         if self._is_on != law.always:  # a unit that stands still needs some efficiency to divide by
             efficiency[law.always] = unit.efficiencies.middle
             efficiency[self._is_on] -= unit.efficiencies.middle

@@ -80,6 +80,8 @@ class Unit:
     name: str
     speeds: Interval
     drive: Drive
+    efficiency: Biquadratic
+    """A function of Q and n. A piston's is constant."""
 
     @property
     def corners(self) -> list[float]:
@@ -103,11 +105,6 @@ class Unit:
     @property
     def efficiencies(self) -> Interval:
         """A range that holds every efficiency of the diagram."""
-        raise NotImplementedError
-
-    @property
-    def efficiency_curve(self) -> Biquadratic:
-        """The efficiency as a function of Q and n."""
         raise NotImplementedError
 
     @property
@@ -151,8 +148,7 @@ class Turbo(Unit):
     """A turbo compressor. Its diagram lies between its surge and choke lines and the curves of its extreme speeds."""
 
     head_curve: Biquadratic
-    """A function of Q and n, like `efficiency`."""
-    efficiency: Biquadratic
+    """A function of Q and n."""
     surge: Quadratic
     """The greatest head, as a function of Q. With less flow, the gas would break away from the blades."""
     choke: Quadratic
@@ -179,11 +175,8 @@ class Turbo(Unit):
         for first, second in combinations(edges, 2):
             for root in polyroots(polysub(first, second)):
                 least, most = self.heads_at(root.real)
-                if (
-                    root.imag == 0
-                    and root.real > 0
-                    and least - _ON_EDGE <= polyval(root.real, first) <= most + _ON_EDGE
-                ):
+                is_on_diagram = least - _ON_EDGE <= polyval(root.real, first) <= most + _ON_EDGE
+                if root.imag == 0 and root.real > 0 and is_on_diagram:
                     crossings.add(float(root.real))
         found: list[float] = []
         for left, right in pairwise([*sorted(crossings), 2 * max(crossings) + 1]):
@@ -228,10 +221,6 @@ class Turbo(Unit):
         return planes
 
     @property
-    def efficiency_curve(self) -> Biquadratic:
-        return self.efficiency
-
-    @property
     def rises_with_speed(self) -> bool:
         """Whether a higher speed gives a higher head at each volume flow, so that a point has only one speed."""
         grid = np.meshgrid(np.linspace(*self.volume_flows, _SAMPLES), self.speeds)
@@ -255,7 +244,6 @@ class Piston(Unit):
 
     volume: float
     """In m³."""
-    efficiency: float
     max_ratio: float
     max_torque: float = math.inf
     """In kNm."""
@@ -266,11 +254,7 @@ class Piston(Unit):
 
     @property
     def efficiencies(self) -> Interval:
-        return only(self.efficiency)
-
-    @property
-    def efficiency_curve(self) -> Biquadratic:
-        return ((self.efficiency,),)
+        return only(self.efficiency[0][0])
 
     @property
     def ratios(self) -> Interval:
