@@ -13,7 +13,8 @@ from pyscipopt import SCIP_RESULT
 from polytri.errors import TimeLimitReached
 from polytri.mip.junction_cuts import AddedCut, JunctionCuts
 from polytri.mip.model import PiecewiseModel
-from polytri.mip.scip import guarded, include_constraint, lock_both_ways
+from polytri.mip.scip import guarded
+from polytri.mip.weights_constraint import WeightsConstraint
 
 
 @dataclass
@@ -64,21 +65,16 @@ class BudgetedRounds(pyscipopt.Sepa):
                 break
 
 
-class ExhaustiveRounds(pyscipopt.Conshdlr):
+class ExhaustiveRounds(WeightsConstraint):
     """As in the paper: at every LP, cuts are added until none is violated.
 
     It is a constraint, as SCIP may skip a separator or accept a heuristic's solution without asking it.
     """
 
     def __init__(self, model: PiecewiseModel, cuts: JunctionCuts) -> None:
-        self.run, self._cuts, scip = model.run, cuts, model.scip
-        self._weights = [weight for weights in model.weights.values() for weight in weights]
-        # A positive priority comes before branching on the binaries.
-        include_constraint(scip, self, "junctions", "conv(P) at every junction", priority=10)
-
-    @guarded()
-    def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
-        lock_both_ways(self.model, constraint, self._weights, kind, positive + negative)
+        weights = [weight for own in model.weights.values() for weight in own]
+        super().__init__(model.run, weights, "junctions", "conv(P) at every junction", priority=10)
+        self._cuts = cuts
 
     @guarded(result=SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:

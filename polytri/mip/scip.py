@@ -1,7 +1,7 @@
 """One SCIP solve: common settings, progress, Ctrl-C, and exceptions from callbacks."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -49,21 +49,6 @@ def guarded(**fallback: Any) -> Callable[[F], F]:
         return cast(F, wrapper)
 
     return decorate
-
-
-def include_constraint(scip: Any, handler: Any, name: str, description: str, priority: int) -> None:
-    """Add a handler with its one constraint, which has no linear rows. `priority` is that of its enforcement."""
-    scip.includeConshdlr(handler, name, description, enfopriority=priority, chckpriority=-2_000_000)
-    scip.addPyCons(scip.createCons(handler, name, initial=False, separate=False, propagate=False))
-    # These reductions reason from the linear rows alone, and cannot see this constraint.
-    scip.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
-
-
-def lock_both_ways(scip: Any, constraint: Any, variables: Iterable[Any], kind: int, locks: int) -> None:
-    """For `conslock`. Without locks in both directions, dual presolving would fix needed variables."""
-    for variable in variables:
-        locked = variable if constraint.isOriginal() else scip.getTransformedVar(variable)
-        scip.addVarLocksType(locked, kind, locks, locks)
 
 
 class _Progress(pyscipopt.Eventhdlr):

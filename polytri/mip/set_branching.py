@@ -4,9 +4,9 @@ A branch picks a grid line, or in one rectangle the two corners off its diagonal
 to 0. The branch is taken whose lighter side, times the pipe's pseudo-cost, is heaviest.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import pyscipopt
 from pyscipopt import SCIP_RESULT
@@ -15,30 +15,35 @@ from polytri.gas.arcs.patches import Patch
 from polytri.gas.tolerances import WEIGHT_NOISE
 from polytri.mip.model import PiecewiseModel, Variable
 from polytri.mip.pseudo_costs import PseudoCosts
-from polytri.mip.scip import guarded, include_constraint, lock_both_ways
+from polytri.mip.scip import guarded
+from polytri.mip.weights_constraint import WeightsConstraint
 from polytri.polyhedra.dichotomies import Dichotomy, across, parity
 
 TOLERANCE = 2 * WEIGHT_NOISE
 """Just above what SCIP lets a variable that is fixed to 0 be."""
 
-GridLine = tuple[int, int]
-"""A family of parallel lines and one of its lines; or `_PARITY`."""
-_PARITY = (-1, 0)
+
+class _Split(NamedTuple):
+    """A dichotomy that an LP point breaks, and the point's weight on its two sides."""
+
+    weights: Sequence[float]
+    sides: Callable[[], Dichotomy]
+    """It lists the λ of the two sides, which is worth doing only for the split that is taken."""
 
 
-@dataclass
-class _BranchedPatch:
+class _BranchedPatch(NamedTuple):
+    """A pipe's grid, and the variables of its λ."""
+
     patch: Patch
-    original: list[Variable]
-    variables: list[Variable] = field(default_factory=list)
+    variables: list[Variable]
 
-    def splits(self, support: dict[int, float]) -> list[tuple[float, float, GridLine]]:
-        """Dichotomies that the weights break, each after the weight on its two sides.
+    def splits(self, support: dict[int, float]) -> list[_Split]:
+        """Per family of lines that these weights spread over, the line nearest their mean.
 
-        Per family that is the line nearest their mean. Parity comes only once they lie in one cuboid.
+        Parity comes only once they lie in one cuboid.
         """
-        found: list[tuple[float, float, GridLine]] = []
-        for family, places in enumerate(self.patch.families):
+        found = []
+        for places in self.patch.families:
             sums: dict[int, float] = {}
             for j, weight in support.items():
                 sums[places[j]] = sums.get(places[j], 0.0) + weight
@@ -48,7 +53,7 @@ class _BranchedPatch:
                 line = min(max(round(mean), first + 1), last - 1)
                 before = sum(weight for other, weight in sums.items() if other < line)
                 after = sum(weight for other, weight in sums.items() if other > line)
-                found.append((before, after, (family, line)))
+                found.append(_Split((before, after), partial(across, places, line)))
         if found or not self.patch.is_union_jack:
             return found
         sides = [0.0, 0.0]
@@ -56,40 +61,25 @@ class _BranchedPatch:
             row, column = self.patch.coordinates[j]
             if (row + column) % 2:
                 sides[row % 2] += weight
-        return [(sides[0], sides[1], _PARITY)] if min(sides) > 0 else []
-
-    def dichotomy(self, split: GridLine) -> Dichotomy:
-        family, line = split
-        return parity(self.patch.coordinates) if split == _PARITY else across(self.patch.families[family], line)
+        return [_Split(sides, partial(parity, self.patch.coordinates))] if min(sides) > 0 else []
 
 
-class SetBranching(pyscipopt.Conshdlr):
+class SetBranching(WeightsConstraint):
     """One constraint for all pipes. It acts after SCIP has settled the stations' binaries, which matter more."""
 
     def __init__(self, model: PiecewiseModel) -> None:
-        self.run, scip = model.run, model.scip
         self._grids = [_BranchedPatch(table.patches[0], model.weights[table.arc.name]) for table in model.triangulated]
         self._costs = PseudoCosts(model.run)
-        include_constraint(scip, self, "triangles", "the triangle condition", priority=-10)
-        for grid in self._grids:
-            for variable in grid.original:  # a branch sets bounds, which a substituted variable no longer has
-                scip.markDoNotAggrVar(variable)
-                scip.markDoNotMultaggrVar(variable)
-
-    @guarded()
-    def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
-        for grid in self._grids:
-            lock_both_ways(self.model, constraint, grid.original, kind, positive + negative)
-
-    @guarded()
-    def consinitsol(self, _: Any) -> None:
-        for grid in self._grids:
-            grid.variables = [self.model.getTransformedVar(variable) for variable in grid.original]
+        weights = [weight for grid in self._grids for weight in grid.variables]
+        super().__init__(model.run, weights, "triangles", "the triangle condition", priority=-10)
+        for weight in weights:  # a branch sets bounds, which a substituted variable no longer has
+            model.scip.markDoNotAggrVar(weight)
+            model.scip.markDoNotMultaggrVar(weight)
 
     @guarded(result=SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
         for grid in self._grids:
-            values = (self.model.getSolVal(solution, weight) for weight in grid.original)
+            values = (self.model.getSolVal(solution, weight) for weight in grid.variables)
             if grid.splits({j: value for j, value in enumerate(values) if value > TOLERANCE}):
                 return {"result": SCIP_RESULT.INFEASIBLE}
         return {"result": SCIP_RESULT.FEASIBLE}
@@ -107,18 +97,18 @@ class SetBranching(pyscipopt.Conshdlr):
 
         Each child sets one side to 0.
         """
-        broken = []
+        broken, in_search = [], self.model.getTransformedVar  # only these variables have the node's bounds
         for pipe, grid in enumerate(self._grids):
-            values = enumerate(map(value_of, grid.variables))
-            support = {j: value for j, value in values if value > TOLERANCE and grid.variables[j].getUbLocal() > 0}
-            broken += [(pipe, *found) for found in grid.splits(support)]
+            positive = {j: value for j, value in enumerate(map(value_of, grid.variables)) if value > TOLERANCE}
+            support = {j: value for j, value in positive.items() if in_search(grid.variables[j]).getUbLocal() > 0}
+            broken += [(pipe, split) for split in grid.splits(support)]
         if not broken:
             return {"result": SCIP_RESULT.FEASIBLE}
         costs = self._costs.estimates(len(self._grids))
-        pipe, *weights, split = max(broken, key=lambda entry: costs[entry[0]] * min(entry[1], entry[2]))
-        grid = self._grids[pipe]
-        for weight, side in zip(weights, grid.dichotomy(split), strict=True):
-            free = [grid.variables[j] for j in side if grid.variables[j].getUbLocal() > 0]
+        pipe, split = max(broken, key=lambda entry: costs[entry[0]] * min(entry[1].weights))
+        for weight, side in zip(split.weights, split.sides(), strict=True):
+            variables = (in_search(self._grids[pipe].variables[j]) for j in side)
+            free = [variable for variable in variables if variable.getUbLocal() > 0]
             if all(variable.getLbLocal() < TOLERANCE / 2 for variable in free):
                 child = self.model.createChild(-weight, self.model.getLocalEstimate())
                 self._costs.expect(child, pipe, weight)
