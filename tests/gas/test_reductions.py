@@ -87,7 +87,8 @@ def test_pipes_between_two_stations_become_one():
 def test_a_reduction_is_plain_data():
     nodes, pipes, _ = FOLDED["a mesh of level pipes"]
     reduction = reduce_network(behind_a_station(nodes, [pipe(ends, *ends) for ends in pipes]))
-    assert len(reduction.steps) > 5 and pickle.loads(pickle.dumps(reduction)).steps[-1][:2] == reduction.steps[-1][:2]
+    copied = pickle.loads(pickle.dumps(reduction))
+    assert len(reduction.steps) > 5 and copied.steps[-1].args[:2] == reduction.steps[-1].args[:2]
 
 
 def test_a_node_whose_bound_may_bind_stays():

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 from polytri.gas.arcs import Arc
 from polytri.gas.arcs.modes import Mode
 from polytri.gas.data.decisions import Decision, DecisionGroup, agreed_settings, allowed_modes, among
-from polytri.gas.data.network import Network
-from polytri.gas.reduction.restoring import ReductionStep, SettledArc
+from polytri.gas.data.network import Network, Snapshot
+from polytri.gas.reduction.restoring import ReductionStep
 from polytri.gas.stating.bounds import Bounds, common, file_bounds, modes_within
 from polytri.model.interval import ANY, Interval, only
 
@@ -33,6 +34,7 @@ class Draft:
         self._flow_ranges: dict[str, Interval] = {}
         self.steps: list[ReductionStep] = []
         """Each will see a state of the draft as it was after its own edit."""
+        self.merged: set[str] = set()
         for arc in network.arcs.values():
             self.add_arc(arc.detached(network))
         self._adopt(network.decisions)
@@ -128,4 +130,8 @@ class Draft:
         """Remove an arc whose flow and state are settled, and leave its flow in the supplies at its ends."""
         self.remove_arc(arc)
         self.carry(arc, flow)
-        self.steps.append(SettledArc(arc.name, flow, state))
+        self.steps.append(partial(_restore_settled, arc.name, flow, state))
+
+
+def _restore_settled(arc: str, flow: float, state: str, found: Snapshot) -> None:
+    found.flow[arc], found.state[arc] = flow, state

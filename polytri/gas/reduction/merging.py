@@ -1,12 +1,15 @@
 """Merging the ends of short pipes, and of other arcs that always join two equal pressures."""
 
 from dataclasses import replace
+from functools import partial
 
 from polytri.gas.arcs import Arc
-from polytri.gas.data.network import inflow_sign, other_end
+from polytri.gas.data.network import Snapshot, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft
-from polytri.gas.reduction.restoring import MergedEnds, SignedArcs
 from polytri.model.interval import ZERO, Interval
+
+_Side = tuple[Interval, list[tuple[str, int]]]
+"""A node before a merger: its supply, and its other arcs, each with the sign that makes its flow an inflow."""
 
 
 def merge_ends(draft: Draft, arc: Arc, usual_flows: Interval) -> bool:
@@ -53,15 +56,27 @@ def _idle_state(draft: Draft, arc: Arc) -> str | None:
 
 def _move_arcs(draft: Draft, link: Arc, state: str, gone: str, kept: str) -> None:
     """Hand the arcs and the supply of `gone` to `kept`. On the way back, `link` balances the two."""
-    gone_supply, kept_supply = draft.supply[gone], draft.supply[kept]
-    gone_arcs = _signs(draft, gone)
-    kept_arcs = _signs(draft, kept) if gone_supply.width else []
+    gone_side = draft.supply[gone], _signs(draft, gone)
+    kept_side = draft.supply[kept], _signs(draft, kept) if draft.supply[gone].width else []
     for arc in list(draft.arcs_at(gone)):
         draft.add_arc(replace(arc, start=kept) if arc.start == gone else replace(arc, end=kept))
-    draft.supply[kept] = kept_supply.plus(gone_supply)
+    draft.supply[kept] = draft.supply[kept].plus(draft.supply[gone])
     draft.remove_node(gone)
-    draft.steps.append(MergedEnds(link, state, gone, gone_supply, kept_supply, gone_arcs, kept_arcs))
+    draft.merged.add(link.name)
+    draft.steps.append(partial(_restore_link, link, state, gone, gone_side, kept_side))
 
 
-def _signs(draft: Draft, node: str) -> SignedArcs:
+def _signs(draft: Draft, node: str) -> list[tuple[str, int]]:
     return [(arc.name, inflow_sign(arc, node)) for arc in draft.arcs_at(node)]
+
+
+def _restore_link(link: Arc, state: str, gone: str, gone_side: _Side, kept_side: _Side, found: Snapshot) -> None:
+    """Split the merged node's supply between its two sides, and let the link carry what is left at `gone`."""
+    kept = other_end(link, gone)
+    (gone_supply, gone_arcs), (kept_supply, kept_arcs) = gone_side, kept_side
+    gone_inflow = sum(sign * found.flow[name] for name, sign in gone_arcs)
+    kept_inflow = sum(sign * found.flow[name] for name, sign in kept_arcs)
+    own_supply = gone_supply.clamp(-gone_inflow - kept_inflow - kept_supply.clamp(-kept_inflow))
+    found.flow[link.name] = inflow_sign(link, kept) * (gone_inflow + own_supply)
+    found.state[link.name] = state
+    found.pressure[gone] = found.pressure[kept]

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from polytri.gas.arcs import Arc, EquivalentPipe, Resistor, Valve
-from polytri.gas.data.network import inflow_sign, other_end
+from polytri.gas.data.network import Snapshot, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft
-from polytri.gas.reduction.restoring import ParallelArcs
 from polytri.gas.tolerances import SAME_GAIN
 from polytri.model.interval import ANY, ZERO, Interval
 
@@ -29,16 +29,16 @@ def _join(draft: Draft, first: Arc, second: Arc) -> Arc | None:
         if math.isclose(first.gain, aligned.gain, rel_tol=SAME_GAIN):
             share, flow = _sharing(first.resistance / aligned.resistance, first.flow, second_flow)
             pipe = replace(first, flow=flow, resistance=first.resistance * share**2)
-            return _replace_pair(draft, ParallelArcs(first, second, share, ANY), pipe)
+            return _replace_pair(draft, first, second, pipe, share)
     if isinstance(first, Resistor) and isinstance(second, Resistor) and first.loss.drag and second.loss.drag:
         first_drag, second_drag = (arc.loss.coefficient(draft.original.gas) for arc in (first, second))
         share, flow = _sharing(first_drag / second_drag, first.flow, second_flow)
         resistor = replace(first, flow=flow, loss=replace(first.loss, drag=first.loss.drag * share**2))
-        return _replace_pair(draft, ParallelArcs(first, second, share, ANY), resistor)
+        return _replace_pair(draft, first, second, resistor, share)
     if isinstance(first, Valve) and isinstance(second, Valve) and first.flow.holds(ZERO) and second.flow.holds(ZERO):
         limit = min(first.max_difference, second.max_difference)
         valve = replace(first, flow=first.flow.plus(second_flow), max_difference=limit)
-        return _replace_pair(draft, ParallelArcs(first, second, 1.0, first.flow), valve)
+        return _replace_pair(draft, first, second, valve, 1.0, first.flow)
     return None
 
 
@@ -49,9 +49,17 @@ def _sharing(resistance_ratio: float, first: Interval, second: Interval) -> tupl
     return share, totals[0].cut_to(totals[1]) or totals[0].meet(totals[1])
 
 
-def _replace_pair(draft: Draft, pair: ParallelArcs, joint: Arc) -> Arc:
-    draft.remove_arc(pair.first)
-    draft.remove_arc(pair.second)
+def _replace_pair(draft: Draft, first: Arc, second: Arc, joint: Arc, share: float, most: Interval = ANY) -> Arc:
+    """On the way back, the first arc takes its `share` of the joint flow, as far as that lies within `most`."""
+    draft.remove_arc(first)
+    draft.remove_arc(second)
     draft.add_arc(joint)
-    draft.steps.append(pair)
+    draft.steps.append(partial(_restore_pair, first, second, share, most))
     return joint
+
+
+def _restore_pair(first: Arc, second: Arc, share: float, most: Interval, found: Snapshot) -> None:
+    total = found.flow[first.name]
+    found.flow[first.name] = own = most.clamp(share * total)
+    found.flow[second.name] = inflow_sign(second, first.end) * (total - own)
+    found.state[second.name] = found.state.get(first.name, "open")

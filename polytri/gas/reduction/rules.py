@@ -34,7 +34,7 @@ def reduce_network(network: Network, unmerged: Collection[str] = ()) -> Reductio
             current = draft.network()
             draft.learn(current, tighten(current, file_bounds(current)))
             _apply_local_rules(draft, unmerged)
-    return Reduction(draft.network(), draft.steps)
+    return Reduction(draft.network(), draft.steps, draft.merged)
 
 
 def _apply_local_rules(draft: Draft, unmerged: Collection[str]) -> None:

@@ -1,9 +1,12 @@
 """Joining two pipes in series into one, where that is exact."""
 
-from polytri.gas.arcs import EquivalentPipe
-from polytri.gas.data.network import inflow_sign, other_end
+import math
+from functools import partial
+
+from polytri.gas.arcs import Arc, EquivalentPipe
+from polytri.gas.data.network import Snapshot, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft
-from polytri.gas.reduction.restoring import NodeByLaw, SerialPipes
+from polytri.gas.reduction.trees import restore_by_law
 from polytri.gas.stating.bounds import common
 from polytri.model.interval import ZERO, Interval, dyadic, only
 
@@ -26,11 +29,9 @@ def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second
     start, end = other_end(first, middle), other_end(second, middle)
     into, onward = first.leaving(start), second.leaving(middle)
     resistance = onward.gain * into.resistance + onward.resistance
-    step = SerialPipes(
-        first, second, middle, (onward.resistance * into.gain / resistance, into.resistance / resistance)
-    )
+    weights = onward.resistance * into.gain / resistance, into.resistance / resistance
     starts, ends = draft.pressure_range(start), draft.pressure_range(end)
-    reach = Interval(dyadic(step.between(starts.low, ends.low)), dyadic(step.between(starts.high, ends.high)))
+    reach = Interval(dyadic(_between(weights, starts.low, ends.low)), dyadic(_between(weights, starts.high, ends.high)))
     if not draft.pressure[middle].holds(reach):
         return False
     draft.require(start, starts)
@@ -40,8 +41,22 @@ def _join_with_one_flow(draft: Draft, middle: str, first: EquivalentPipe, second
     draft.remove_node(middle)
     flow = common(into.flow, onward.flow, f"flow through {middle}")
     draft.add_arc(EquivalentPipe(first.name, start, end, flow, gain=into.gain * onward.gain, resistance=resistance))
-    draft.steps.append(step)
+    draft.steps.append(partial(_restore_middle, middle, first, second, weights))
     return True
+
+
+def _between(weights: tuple[float, float], start: float, end: float) -> float:
+    """The pressure whose square is the weighted sum of the ends' squares."""
+    return math.sqrt(weights[0] * start**2 + weights[1] * end**2)
+
+
+def _restore_middle(middle: str, first: Arc, second: Arc, weights: tuple[float, float], found: Snapshot) -> None:
+    """Both pipes carry the flow of the joint one, which has the first's name."""
+    through = found.flow[first.name]
+    found.flow[first.name] = inflow_sign(first, middle) * through
+    found.flow[second.name] = -inflow_sign(second, middle) * through
+    start, end = (found.pressure[other_end(arc, middle)] for arc in (first, second))
+    found.pressure[middle] = _between(weights, start, end)
 
 
 def _join_with_known_flows(
@@ -69,5 +84,5 @@ def _join_with_known_flows(
     draft.add_arc(joint)
     draft.carry(joint, -flow)
     draft.learn_flow(joint, flow)
-    draft.steps.append(NodeByLaw(middle, bounds, into, inflow, draft.original))
+    draft.steps.append(partial(restore_by_law, middle, bounds, into, inflow, draft.original))
     return True

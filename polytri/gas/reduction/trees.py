@@ -1,10 +1,12 @@
 """Reductions at arcs whose flow is known: pendant trees become pressure bounds, and loose arcs are cut."""
 
+from functools import partial
+
 from polytri.gas.arcs import Arc
 from polytri.gas.arcs.modes import Mode, hull
-from polytri.gas.data.network import inflow_sign, other_end
+from polytri.gas.data.network import Network, Snapshot, inflow_sign, other_end
 from polytri.gas.reduction.draft import Draft
-from polytri.gas.reduction.restoring import LoneNode, NodeByLaw, NodeByModes
+from polytri.gas.reduction.restoring import nearly_within
 from polytri.gas.stating.bounds import common, modes_within
 from polytri.model.interval import ZERO, Interval, only
 
@@ -12,8 +14,12 @@ from polytri.model.interval import ZERO, Interval, only
 def drop_lone_node(draft: Draft, node: str) -> None:
     """Remove a node without arcs. It gets the middle of its pressure bounds."""
     common(draft.supply[node], ZERO, f"supply at {node}")
-    draft.steps.append(LoneNode(node, draft.pressure[node].middle))
+    draft.steps.append(partial(_restore_lone_node, node, draft.pressure[node].middle))
     draft.remove_node(node)
+
+
+def _restore_lone_node(node: str, pressure: float, found: Snapshot) -> None:
+    found.pressure[node] = pressure
 
 
 def fold_leaf(draft: Draft, leaf: str) -> bool:
@@ -27,9 +33,16 @@ def fold_leaf(draft: Draft, leaf: str) -> bool:
     if not arc.has_friction:
         return _fold_by_modes(draft, leaf, arc, flow)
     _cut_by_law(draft, leaf, arc, flow)
-    draft.steps.append(NodeByLaw(leaf, draft.pressure[leaf], arc, flow, draft.original))
+    draft.steps.append(partial(restore_by_law, leaf, draft.pressure[leaf], arc, flow, draft.original))
     draft.remove_node(leaf)
     return True
+
+
+def restore_by_law(node: str, bounds: Interval, arc: Arc, flow: float, network: Network, found: Snapshot) -> None:
+    """Give the node the pressure that follows from its neighbour's, over an arc with this flow."""
+    parent = other_end(arc, node)
+    pressure = arc.across(network, parent, only(found.pressure[parent]), flow).low
+    found.pressure[node] = nearly_within(bounds, pressure)
 
 
 def _cut_by_law(draft: Draft, node: str, arc: Arc, flow: float) -> None:
@@ -48,19 +61,29 @@ def _fold_by_modes(draft: Draft, leaf: str, arc: Arc, flow: float) -> bool:
     ranges = {leaf: bounds, parent: draft.pressure_range(parent)}
     possible = modes_within(arc, draft.allowed_modes(arc), ranges[arc.start], ranges[arc.end], only(flow))
     free = [mode for mode in possible if not mode.nonlinear]
-
-    def at(node: str, mode: Mode) -> Interval:
-        return mode.start if node == arc.start else mode.end
-
-    needed = Interval.join(*(at(parent, mode) for mode in possible))
-    if not _cover([at(parent, mode) for mode in free], needed):
+    needed = Interval.join(*(_range_at(parent, arc, mode) for mode in possible))
+    if not _cover([_range_at(parent, arc, mode) for mode in free], needed):
         return False
 
     draft.require(parent, needed)
-    draft.steps.append(NodeByModes(leaf, arc, free))
+    draft.steps.append(partial(_restore_by_modes, leaf, arc, free))
     draft.detach(arc, flow)
     draft.remove_node(leaf)
     return True
+
+
+def _restore_by_modes(leaf: str, arc: Arc, modes: list[Mode], found: Snapshot) -> None:
+    """Take the most passive of the modes that suit the neighbour's pressure, and a pressure that it allows the leaf."""
+    parent = other_end(arc, leaf)
+    mode = min(reversed(modes), key=lambda mode: _range_at(parent, arc, mode).distance(found.pressure[parent]))
+    reach = only(found.pressure[parent]).plus(mode.drop.times(-inflow_sign(arc, leaf)))
+    found.pressure[leaf] = reach.nearest(_range_at(leaf, arc, mode)).middle
+    found.state[arc.name] = mode.state
+
+
+def _range_at(node: str, arc: Arc, mode: Mode) -> Interval:
+    """The pressures that the mode allows at this end of its arc."""
+    return mode.start if node == arc.start else mode.end
 
 
 def _cover(pieces: list[Interval], whole: Interval) -> bool:
