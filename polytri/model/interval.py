@@ -23,6 +23,11 @@ class Interval(NamedTuple):
         return self.high - self.low
 
     @property
+    def size(self) -> float:
+        """The greatest absolute value."""
+        return max(-self.low, self.high)
+
+    @property
     def middle(self) -> float:
         """The midpoint."""
         return (self.low + self.high) / 2

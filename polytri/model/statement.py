@@ -139,12 +139,13 @@ class Statement:
         by_indicator = dict(zip(switch.indicators, boxes, strict=True))
         return excluded + hull_rows(switch.variables, extents, by_indicator, _LEAST_VISIBLE)
 
-    def sum(self, terms: Terms, known: Interval = ANY) -> int:
-        """A linear function as a variable. The other constraints must imply that it lies in `known`."""
+    def sum(self, terms: Terms, known: Interval = ANY, miss: float = 0.0) -> int:
+        """A linear function as a variable, to within `miss`. The other constraints must keep it in `known`."""
         extent = ZERO.plus(*(self.extent(variable).times(factor) for variable, factor in terms.items()))
-        total = self.variable(known.nearest(extent))
+        total = self.variable(known.nearest(extent.widened(miss)))
         row = {**terms, total: -1.0}
-        self.constraints.append(LinearRow(list(row), list(row.values()), ZERO.widened(self._margin(row)), total))
+        allowed = ZERO.widened(miss + self._margin(row))
+        self.constraints.append(LinearRow(list(row), list(row.values()), allowed, total))
         return total
 
     def curve(self, kind: int, x: int, exponent: float = 0.0) -> int:

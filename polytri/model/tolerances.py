@@ -1,8 +1,8 @@
 """The margins of a statement. It carries them once, and those who read it add none of their own.
 
 Data are rounded, so an equation between them is never exact, and a network that is feasible only at a tie may look
-infeasible. A statement from which verdicts are drawn therefore has room of two kinds: `SLACK` on the bounds that come
-from data, and `ROUNDING` on each row. Propagation and the LPs only round outward.
+infeasible. A statement from which verdicts are drawn therefore has room of two kinds: `SLACK` on the bounds and the
+laws, and `ROUNDING` on each row. Propagation and the LPs only round outward.
 """
 
 SLACK = 1e-5
@@ -11,8 +11,7 @@ of the data and above the solvers' tolerances, and far below what can be measure
 
 ROUNDING = 2.0**-45
 """A row's margin is this share of the greatest size that its sum can have, once for each of its terms. It is 256 times
-the error of one operation on floats, so it covers the rounding of the coefficients and of any sum of the terms. It
-must be tiny beside `SLACK`, as a short pipe turns any room in its law into flow."""
+the error of one operation on floats, so it covers the rounding of the coefficients and of any sum of the terms."""
 
 UNIT = 2.0**-30
 """In bar or kg/s: bounds and grid values are multiples of this. Their sums are then exact in doubles, and as rationals

@@ -1,12 +1,13 @@
 """Linepack: the gas that the pipes at a node hold, as an arc from the node to its copy in the next step of time."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from polytri.gas.arcs.base import Arc
 from polytri.gas.arcs.modes import GridPoint, Mode
 from polytri.gas.arcs.patches import GridLayout, Patch
-from polytri.model.interval import ANY, FORWARD, ZERO, dyadic
+from polytri.model.interval import ANY, Interval, dyadic
 
 if TYPE_CHECKING:
     from polytri.gas.data.network import Network
@@ -26,14 +27,16 @@ class Linepack(Arc):
         return [Mode("open", self.flow, ANY, nonlinear=True)]
 
     def state_law(self, law: "Law") -> None:
-        law.require({law.flow: 1, law.problem.pressure(self.start): -self.capacity}, ZERO)
+        terms = {law.flow: 1, law.problem.pressure(self.start): -self.capacity}
+        law.require(terms, law.miss(per_bar=max(self.capacity, 1.0), per_flow=1.0))
 
     def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
         """p·ln(p/p') is at least p − p', and these terms cancel over a periodic day."""
-        twice = 2 * self.capacity
-        problem.require(
-            {dissipation: 1, problem.pressure(self.start): -twice, problem.pressure(self.end): twice}, FORWARD
-        )
+        start, end = problem.pressure(self.start), problem.pressure(self.end)
+        both = problem.extent(start).join(problem.extent(end))
+        # What the flow may miss its law by, times the greatest fall of the potential.
+        room = problem.slack * max(self.capacity, 1.0) * 2 * math.log(both.high / both.low)
+        problem.require({dissipation: 1, start: -2 * self.capacity, end: 2 * self.capacity}, Interval(low=-room))
 
     def grid_size(self, mode: Mode, layout: GridLayout) -> int:  # noqa: ARG002
         return len(set(mode.start)) * len(set(mode.end))

@@ -25,6 +25,10 @@ class Loss:
         """The k in Δp = k·q²·z(p)/p, with p upstream."""
         return 8 * self.drag * gas.energy / (math.pi**2 * self.diameter**4) / PASCAL**2
 
+    def factor(self, gas: Gas, pressure: float) -> float:
+        """The loss by drag over the squared flow, at this upstream pressure. It falls as the pressure rises."""
+        return self.coefficient(gas) * float(gas.compressibility(pressure)) / pressure
+
     def weighted(self, weight: float) -> "Loss":
         """The loss that takes off as much pressure at `weight` times the flow."""
         return replace(self, drag=self.drag / weight**2)
@@ -61,16 +65,12 @@ class Loss:
         linear in each of the two, so the products of their corners enclose it.
         """
         k = self.coefficient(gas)
-
-        def factor(pressure: float) -> float:
-            return k * float(gas.compressibility(pressure)) / pressure
-
         lowest, highest = self.upstream(gas, after.low, flow.low), self.upstream(gas, after.high, flow.high)
         pressures = before.nearest(Interval(lowest, highest))
         middle = pressures.middle
         triangle = (flow.low, flow.low**2), (flow.middle, flow.low * flow.high), (flow.high, flow.high**2)
         for pressure in pressures:
-            tangent = factor(middle) - k / middle**2 * (pressure - middle)
+            tangent = self.factor(gas, middle) - k / middle**2 * (pressure - middle)
             for q, square in triangle:
                 yield pressure, pressure - square * tangent, q
-                yield pressure, pressure - square * factor(pressure), q
+                yield pressure, pressure - square * self.factor(gas, pressure), q

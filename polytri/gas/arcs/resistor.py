@@ -44,7 +44,8 @@ class Resistor(FrictionArc):
         if mode.flow.low < 0 < mode.flow.high:
             excess = problem.curve(atoms.RAMP, problem.sum({start: 1, end: -1}))
             upstream = problem.sum({end: 1, excess: 1}, known=problem.extent(start).join(problem.extent(end)))
-        law.require({start: 1, end: -1, **self.loss.state_change(law, upstream)}, ZERO)
+        steepest = 2 * self.loss.factor(law.network.gas, problem.low[upstream]) * law.most_flow
+        law.require({start: 1, end: -1, **self.loss.state_change(law, upstream)}, law.miss(1.0, steepest))
 
     def end_pressure(self, network: "Network", start: float, flow: float) -> float:
         return (self.loss.downstream if flow > 0 else self.loss.upstream)(network.gas, start, flow)

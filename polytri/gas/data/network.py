@@ -274,7 +274,7 @@ class Network:
         """Where the control valves' limits hold, `inside` or `nodes`; None if that makes no difference."""
         return next((arc.reading for arc in self.arcs.values() if arc.reading), None)
 
-    @property
+    @cached_property
     def throughput(self) -> float:
         """The most gas that can enter."""
         return sum(max(node.supply.high, 0.0) for node in self.nodes.values())

@@ -50,7 +50,7 @@ def _open_mesh(draft: Draft, mesh: Network, pipes: list[EquivalentPipe]) -> None
     if flows is None:
         return
     excess = max(pipe.flow.distance(flow) for pipe, flow in zip(pipes, flows, strict=True))
-    if SLACK / 10 < excess <= FLOW_SLACK:  # an idle pipe's flow is too ill-conditioned to decide by so little
+    if SLACK / 10 < excess <= FLOW_SLACK * len(pipes):  # the flow errors of a true state may add up to this
         return
     spanning = {arc.name for arc in mesh.forest[0].values() if arc}
     for pipe, flow in zip(pipes, flows, strict=True):

@@ -72,8 +72,8 @@ def _join_with_known_flows(
 
     # The joint pipe carries one of the two flows, in the direction of the loss. The ends supply the difference.
     flow = max(inflow, outflow) if loss > 0 else min(inflow, outflow)
-    if inflow * outflow < 0 and abs(loss) < into.resistance * inflow**2 / 1000:
-        return False  # the losses cancel, and a pipe without friction would turn their rounding into flow
+    if inflow * outflow < 0:
+        return False  # the losses cancel while their errors add up, which the joint pipe's margin would not cover
     resistance = abs(loss) / flow**2 if flow else into.resistance
     joint = EquivalentPipe(into.name, start, end, only(flow), gain=into.gain * onward.gain, resistance=resistance)
 

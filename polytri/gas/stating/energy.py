@@ -21,13 +21,24 @@ def add_energy_cut(problem: Problem) -> None:
     potential = {node: problem.curve(atoms.LOG, problem.squared(node)) for node in problem.network.nodes}
     terms, room = _supply_terms(problem, potential)
     for name, arc in problem.network.arcs.items():
+        miss = _potential_miss(problem, arc)
+        room = room.widened(miss * problem.extent(problem.flow[name]).size)
         if _lossy(problem.modes[name].values()):
-            fall = problem.sum({potential[arc.start]: 1, potential[arc.end]: -1})
+            fall = problem.sum({potential[arc.start]: 1, potential[arc.end]: -1}, miss=miss)
             dissipation = _dissipation(problem, arc, fall)
             terms[dissipation] = 1.0
             if any(mode.nonlinear for mode in problem.modes[name].values()):
                 arc.bound_dissipation(problem, dissipation)
     problem.require(terms, room)
+
+
+def _potential_miss(problem: Problem, arc: Arc) -> float:
+    """How far the potential at the arc's end may be from the one that its law gives.
+
+    The arc is taken to dissipate what its law says, and the difference goes into the room of the whole row.
+    """
+    lowest = problem.bounds.pressure[arc.end].low
+    return 2 * problem.slack / (lowest - problem.slack)
 
 
 def _supply_terms(problem: Problem, potential: Mapping[str, int]) -> tuple[dict[int, float], Interval]:

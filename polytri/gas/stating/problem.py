@@ -12,6 +12,7 @@ from polytri.gas.arcs.modes import Mode
 from polytri.gas.data.decisions import Decision
 from polytri.gas.data.network import Network, inflow_sign
 from polytri.gas.stating.bounds import Bounds
+from polytri.gas.tolerances import FLOW_SLACK
 from polytri.model import atoms
 from polytri.model.interval import ANY, FORWARD, ZERO, Interval, only
 from polytri.model.statement import Atom, LinearRow, Statement, Terms
@@ -29,10 +30,12 @@ class Problem(Statement):
     Variables are named by position, as users' names need not be legal in an MPS or LP file.
     """
 
-    def __init__(self, network: Network, bounds: Bounds, has_laws: bool = False, has_margins: bool = False) -> None:
+    def __init__(self, network: Network, bounds: Bounds, has_laws: bool = False, slack: float = 0.0) -> None:
         """Without laws, every node has its pressure, and every station a power that a model must still bound."""
-        super().__init__(has_margins)
+        super().__init__(has_margins=slack > 0)
         self.network, self.bounds = network, bounds
+        self.slack = slack
+        """In bar: by how much a state may miss a law, and still be a solution."""
         self.pressures = {} if has_laws else self._named("p", {node: bounds.pressure[node] for node in network.nodes})
         self.squares: dict[str, int] = {}
         self.flow = self._named("q", {name: bounds.flow[name] for name in network.arcs})
@@ -129,13 +132,13 @@ class Problem(Statement):
 def safe_problem(network: Network, bounds: Bounds, form: Form, slack: float = SLACK) -> Problem:
     """The problem in the true physics, with its margins. Every bound and every "infeasible" is drawn from this one.
 
-    It holds each state that obeys the laws up to rounding, and misses no bound by more than the slack.
+    Its bounds and its laws may be missed by the slack, as those of a true state may.
     """
-    return true_problem(network, bounds.loosened(slack), form, has_margins=True)
+    return true_problem(network, bounds.loosened(slack), form, slack=slack)
 
 
 def true_problem(
-    network: Network, bounds: Bounds, form: Form, chosen: Mapping[str, Mode] | None = None, has_margins: bool = False
+    network: Network, bounds: Bounds, form: Form, chosen: Mapping[str, Mode] | None = None, slack: float = 0.0
 ) -> Problem:
     """The problem in the true physics. Raises `Infeasible` if an arc has no mode within the bounds.
 
@@ -145,7 +148,7 @@ def true_problem(
         possible = {name: [mode] for name, mode in chosen.items()}
     else:
         possible = {name: bounds.possible(arc) for name, arc in network.arcs.items()}
-    problem = Problem(network, bounds.within_modes(network, possible), has_laws=True, has_margins=has_margins)
+    problem = Problem(network, bounds.within_modes(network, possible), has_laws=True, slack=slack)
     always = problem.variable(only(1.0))
     for node in network.nodes:
         problem.squared(node)
@@ -168,6 +171,7 @@ def _state_modes(problem: Problem, arc: Arc, form: Form) -> None:
     modes = problem.modes[arc.name].values()
     drops = [_binding_drop(mode) for mode in modes]
     needs_pressures = form == "pressures" or any(0 < abs(side) < ANY.high for drop in drops for side in drop)
+    drops = [_with_slack_at_zero(drop, problem.slack) for drop in drops]
     if needs_pressures:
         _add_modes(problem, arc, problem.pressure, [(m.start, m.end, d) for m, d in zip(modes, drops, strict=True)])
     if form == "both" or not needs_pressures:
@@ -198,6 +202,13 @@ def _binding_drop(mode: Mode) -> Interval:
     """The mode's range of drops, without a side that the pressures' own ranges keep to. A side at 0 stays."""
     (low, high), reach = mode.drop, mode.start.minus(mode.end)
     return Interval(ANY.low if low and low <= reach.low else low, ANY.high if high and high >= reach.high else high)
+
+
+def _with_slack_at_zero(drop: Interval, slack: float) -> Interval:
+    """Loosened bounds keep a side at 0, as that decides how a mode is stated. Such a side gets its slack here."""
+    if 0 in (drop.low, drop.high):
+        return drop.join(ZERO.widened(slack))
+    return drop
 
 
 def _squares(pressure: Interval) -> Interval:
@@ -242,6 +253,23 @@ class Law:
         else:
             is_one_variable = list(terms.values()) == [1]
             self._restrict(next(iter(terms)) if is_one_variable else self.problem.sum(terms), allowed, modes)
+
+    @property
+    def most_flow(self) -> float:
+        """The greatest size of the flow, or of the one that the end pressures drive."""
+        return self.problem.extent(self.flow).size + self._flow_slack
+
+    @property
+    def _flow_slack(self) -> float:
+        return FLOW_SLACK * self.network.flow_weight(self._arc) * self.problem.slack / SLACK
+
+    def miss(self, per_bar: float, per_flow: float) -> Interval:
+        """The range for an equation between pressures and the flow, which a true state need not meet exactly.
+
+        The arguments say how much its sum changes at most, per bar and per kg/s. A true state is close to the law in
+        both, so the lesser room will do. That keeps a short pipe from carrying much without a fall of pressure.
+        """
+        return ZERO.widened(min(per_bar * self.problem.slack, per_flow * self._flow_slack))
 
     def otherwise(self, variable: int, allowed: Interval, modes: Collection[int] = ()) -> None:
         """In the other modes, the variable may be taken to lie in `allowed`."""

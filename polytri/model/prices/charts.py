@@ -21,6 +21,9 @@ from polytri.model.statement import NONE, Atom, Constraint, LinearRow, Switch
 _NARROW = 5e-5
 """A slot whose range is no wider than this, plus a millionth of its size, is a constant with an error."""
 
+_NARROW_ROW = 0.02
+"""The same for the range of a row. In squared pressures, the slack of a law is a few thousandths."""
+
 
 class PricedLink(NamedTuple):
     """An arc; or a node's supply, which has no start. The flows of the links balance at each node."""
@@ -112,7 +115,7 @@ class Piece:
 
     def _lay_chart(self, extents: Sequence[Interval], defined: set[int | None]) -> tuple[int, ...]:
         """Fill `steps`, and return the coordinates. The flow is preferred as one, and then the narrower pressure."""
-        known = tuple(slot for slot, extent in enumerate(extents) if _is_narrow(extent))
+        known = tuple(slot for slot, extent in enumerate(extents) if self._is_narrow(slot, extent))
         positive = frozenset(slot for slot, extent in enumerate(extents) if extent.low > 0)
         ends = sorted((START, END), key=lambda slot: extents[slot].width)
         inner = [slot for slot, own in enumerate(self.variables) if slot > COST and own != NONE and slot not in defined]
@@ -147,9 +150,9 @@ class Piece:
             self.steps.append((POWER, reciprocal, others[0], 0, -1.0, 0.0))
             self.steps.append((PRODUCT, target, reciprocal, others[1], 0.0, 0.0))
 
-
-def _is_narrow(extent: Interval) -> bool:
-    return extent.width <= _NARROW + 1e-6 * abs(extent.low) < math.inf
+    def _is_narrow(self, slot: int, extent: Interval) -> bool:
+        widest = _NARROW_ROW if self.variables[slot] == NONE else _NARROW
+        return extent.width <= widest + 1e-6 * abs(extent.low) < math.inf
 
 
 @functools.lru_cache(maxsize=1000)

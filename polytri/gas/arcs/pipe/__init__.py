@@ -11,7 +11,7 @@ from polytri.gas.arcs.pipe.cone import PipeCone
 from polytri.gas.arcs.pipe.fan import fan
 from polytri.gas.data.physics import GRAVITY, PASCAL, signed_root
 from polytri.model import atoms
-from polytri.model.interval import ANY, ZERO, Interval
+from polytri.model.interval import ANY, Interval
 
 if TYPE_CHECKING:
     from polytri.gas.data.network import Network
@@ -60,14 +60,18 @@ class Pipe(FrictionArc):
     def state_law(self, law: "Law") -> None:
         problem, (gain, resistance) = law.problem, self.law(law.network)
         square = problem.curve(atoms.SQUARE, law.flow)
-        law.require({problem.squared(self.start): gain, problem.squared(self.end): -1, square: -resistance}, ZERO)
+        terms = {problem.squared(self.start): gain, problem.squared(self.end): -1, square: -resistance}
+        highest = problem.bounds.pressure[self.end].high + problem.slack
+        law.require(terms, law.miss(per_bar=2 * highest, per_flow=2 * resistance * law.most_flow))
 
     def bound_dissipation(self, problem: "Problem", dissipation: int) -> None:
         """For positive a and b, ln(a/b) is at least 2(a − b)/(a + b) in size. The slope's part is linear."""
         (gain, resistance), flow = self.law(problem.network), problem.flow[self.name]
         by_friction = dissipation if gain == 1 else problem.sum({dissipation: 1, flow: math.log(gain)})
         squares = problem.sum({problem.squared(self.start): gain, problem.squared(self.end): 1})
-        problem.floor(atoms.FRICTION, flow, squares, by_friction, 2 * resistance)
+        # The law's own end pressure may be higher than the node's, by the slack.
+        growth = (1 + problem.slack / problem.bounds.pressure[self.end].low) ** 2
+        problem.floor(atoms.FRICTION, flow, squares, by_friction, 2 * resistance / growth)
 
     def square_gain(self, network: "Network") -> float:
         return self.law(network).gain
