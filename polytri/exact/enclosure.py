@@ -4,7 +4,7 @@ Floats settle most comparisons at once. The few vectors that the bound leaves op
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -48,7 +48,7 @@ class FloatVectors:
     """The correctly rounded entries."""
 
     @classmethod
-    def of(cls, vectors: Sequence[Sequence[tuple[int, fmpq | Fraction]]]) -> "FloatVectors":
+    def of(cls, vectors: Sequence[Collection[tuple[int, fmpq | Fraction]]]) -> "FloatVectors":
         """From lists of (index, value)."""
         lengths = np.fromiter(map(len, vectors), np.intp, len(vectors))
         is_entry = np.arange(lengths.max(initial=1)) < lengths[:, None]

@@ -59,21 +59,17 @@ def _set_basis(highs: highspy.Highs, basis: Basis) -> None:
     highs.setBasis(start)
 
 
-def _float(value: fmpq) -> float:
-    return int(value.p) / int(value.q)
-
-
 def load(program: ExactProgram) -> highspy.Highs:
     """The program in HiGHS. Raises `OverflowError` if a number is beyond the range of floats."""
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(program.columns), len(program.rhs)
-    lp.col_cost_ = np.array([_float(cost) if cost else 0.0 for cost in program.cost])
+    lp.col_cost_ = np.array([float(cost) if cost else 0.0 for cost in program.cost])
     lp.col_lower_ = np.zeros(lp.num_col_)
     lp.col_upper_ = np.full(lp.num_col_, np.inf)
-    lp.row_lower_ = lp.row_upper_ = np.array([_float(value) for value in program.rhs])
+    lp.row_lower_ = lp.row_upper_ = np.array([float(value) for value in program.rhs])
     lp.a_matrix_.start_ = list(accumulate(map(len, program.columns), initial=0))
     lp.a_matrix_.index_ = [index for column in program.columns for index in column]
-    lp.a_matrix_.value_ = [_float(value) for column in program.columns for value in column.values()]
+    lp.a_matrix_.value_ = [float(value) for column in program.columns for value in column.values()]
     highs = Highs()
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex
@@ -101,10 +97,10 @@ def _magnify(highs: highspy.Highs, basis: Basis) -> None:
     lower, rhs = np.zeros(highs.getNumCol()), np.zeros(highs.getNumRow())
     for member, value in zip(basis.members, basis.values, strict=True):
         if member < 0:
-            rhs[~member] = _float(value * primal)
+            rhs[~member] = float(value * primal)
         else:
-            lower[member] = -_float(min(value * primal, _FAR))
-    cost = np.array([_float(min(value * dual, _FAR)) if value else 0.0 for value in basis.reduced_costs])
+            lower[member] = -float(min(value * primal, _FAR))
+    cost = np.array([float(min(value * dual, _FAR)) if value else 0.0 for value in basis.reduced_costs])
     columns = np.arange(len(lower), dtype=np.int32)
     highs.changeColsBounds(len(lower), columns, lower, np.full(len(lower), np.inf))
     highs.changeColsCost(len(cost), columns, cost)

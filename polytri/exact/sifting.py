@@ -5,8 +5,9 @@
 3. Every other column is priced against the exact duals: in floats where an error bound allows, otherwise exactly.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import highspy
 import numpy as np
@@ -34,6 +35,11 @@ class ColumnPool:
     """Builds one of them exactly."""
     floats: Callable[[], FloatVectors]
     """Builds all of them in floats. It is called only if they are many."""
+
+    @classmethod
+    def of(cls, columns: Sequence[Vector]) -> "ColumnPool":
+        """The pool of columns that are built already."""
+        return cls(len(columns), columns.__getitem__, cache(lambda: FloatVectors.of([c.items() for c in columns])))
 
 
 @dataclass(frozen=True)

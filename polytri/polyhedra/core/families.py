@@ -12,13 +12,13 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from polytri.errors import InputError, brief, unknown
+from polytri.errors import unknown
 from polytri.exact.numbers import scale_to_integers
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.core.closure import heaviest_closure
 from polytri.polyhedra.hull.spelling import Spelling
 from polytri.polyhedra.special_case import as_junction
-from polytri.polyhedra.system import System
+from polytri.polyhedra.system import System, checked_system
 
 IntegerTerms = dict[int, int]
 """The inequality Σ terms[j]·λ_j ≤ 0."""
@@ -183,11 +183,9 @@ def named_inequalities(junction: System, family: str | None = None) -> tuple[Spe
     >>> named_inequalities(pipe_junction(3, 3), "range")[-1]
     755 in1[2]@24.9 <= 261 in1[5]@45.22
     """
-    if not isinstance(junction, System):
-        raise InputError(f"the junction is {brief(junction)}; give a Junction or a System")
     if family is not None and (not isinstance(family, str) or family not in FAMILIES):
         raise unknown("family", family, FAMILIES)
-    pairs = comparisons(junction)
+    pairs = comparisons(checked_system(junction))
     generators = [FAMILIES[family]] if family else FAMILIES.values()
     members = (terms for generate in generators for pair in pairs for terms in generate(pair))
     with task("writing inequalities", unit="inequalities") as work:

@@ -20,43 +20,18 @@ _ROUNDING = 1e-10
 _SPELLING_TRIALS = 40
 
 
-class _GapProgram:
-    """The linear program over P's equations, λ ≥ 0, and the rows that were added."""
-
-    def __init__(self, polytope: Listed) -> None:
-        self._columns = np.arange(polytope.size, dtype=np.int32)
-        self._highs = Highs()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_strategy", 4)  # primal, as mostly the objective changes
-        self._highs.addVars(polytope.size, np.zeros(polytope.size), np.full(polytope.size, np.inf))
-        for row in polytope.float_equations:
-            self._add(row, lower=row[-1])
-
-    def add(self, row: Floats) -> None:
-        """Add a·λ ≤ rhs, given as (a, rhs)."""
-        self._add(row, lower=-np.inf)
-
-    def _add(self, row: Floats, lower: float) -> None:
-        columns = np.flatnonzero(row[:-1]).astype(np.int32)
-        self._highs.addRow(lower, row[-1], len(columns), columns, row[columns])
-
-    def optimum(self, objective: Floats) -> Floats:
-        """A point at which the objective is largest."""
-        self._highs.changeColsCost(len(objective), self._columns, -objective / (np.abs(objective).max() or 1))
-        for _ in range(2):
-            self._highs.run()
-            check_deadline("measuring gaps")
-            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return np.array(self._highs.getSolution().col_value)
-            self._highs.clearSolver()  # a warm start can lose its way
-        raise ArithmeticError("HiGHS cannot solve the relaxation in floats; round the junction's numbers")
-
-
 class Gaps:
     """Some objectives, each with its optimum over the relaxation and the gap that is left there."""
 
     def __init__(self, polytope: Listed, objectives: Floats) -> None:
-        self._polytope, self._relaxation = polytope, _GapProgram(polytope)
+        self._polytope = polytope
+        self._relaxation = Highs()  # P's equations, λ ≥ 0, and the rows that were added
+        self._relaxation.setOptionValue("presolve", "off")
+        self._relaxation.setOptionValue("simplex_strategy", 4)  # primal, as mostly the objective changes
+        self._relaxation.addVars(polytope.size, np.zeros(polytope.size), np.full(polytope.size, np.inf))
+        for row in polytope.float_equations:
+            self._add_row(row, lower=row[-1])
+
         self.objectives = np.array(objectives)
         self.optima = np.zeros(self.objectives.shape)
         self.left = np.zeros(len(objectives))
@@ -75,16 +50,32 @@ class Gaps:
         """Add rows (a, rhs) to the relaxation, and find the optima that they cut off anew."""
         is_cut_off = np.zeros(len(self.left), np.bool_)
         for row in rows:
-            self._relaxation.add(row)
+            self._add_row(row, lower=-np.inf)
             is_cut_off |= self.optima @ row[:-1] - row[-1] > VIOLATION
         for place in np.flatnonzero(is_cut_off & (self.left > 0)).tolist():
             self._solve(place)
 
+    def _add_row(self, row: Floats, lower: float) -> None:
+        columns = np.flatnonzero(row[:-1]).astype(np.int32)
+        self._relaxation.addRow(lower, row[-1], len(columns), columns, row[columns])
+
     def _solve(self, place: int) -> None:
         objective = self.objectives[place]
-        self.optima[place] = self._relaxation.optimum(objective)
+        self.optima[place] = self._optimum(objective)
         gap = objective @ self.optima[place] - self._maxima[place]
         self.left[place] = gap if gap > _NO_GAP * np.ptp(objective) else 0.0
+
+    def _optimum(self, objective: Floats) -> Floats:
+        """A point at which the objective is largest."""
+        columns = np.arange(len(objective), dtype=np.int32)
+        self._relaxation.changeColsCost(len(objective), columns, -objective / (np.abs(objective).max() or 1))
+        for _ in range(2):
+            self._relaxation.run()
+            check_deadline("measuring gaps")
+            if self._relaxation.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                return np.array(self._relaxation.getSolution().col_value)
+            self._relaxation.clearSolver()  # a warm start can lose its way
+        raise ArithmeticError("HiGHS cannot solve the relaxation in floats; round the junction's numbers")
 
     @property
     def share(self) -> float:

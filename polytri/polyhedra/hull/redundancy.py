@@ -33,7 +33,7 @@ class RowSystem:
         self._columns = [{j: sign * a for j, a in cone_row(rows[index]).items()} for index, sign in halves]
         for column in self._columns if room else ():
             column[self._size] = column.get(self._size, ZERO) + to_flint(room) * sum(map(abs, column.values()))
-        self._floats = FloatVectors.of([list(column.items()) for column in self._columns])
+        self._floats = FloatVectors.of([column.items() for column in self._columns])
         self.is_on = np.ones(len(rows), np.bool_)
 
     def is_empty(self) -> bool:

@@ -1,5 +1,6 @@
 """The answer to a separation problem, which is its own certificate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -183,3 +184,12 @@ class Separation:
         layout = self.junction.layout
         rows = ((readable(term.weight), assignment(term.vertex.entries, layout)) for term in self.combination)
         return html_table(self._headline, ["weight", "vertex"], rows, len(self.combination))
+
+
+def cut_answer(
+    system: System, point: tuple[Fraction, ...], kind: str, a: Sequence[Fraction | int], rhs: Fraction | int
+) -> Separation:
+    """The answer that a·λ ≤ rhs cuts the point off."""
+    exact = tuple(Fraction(value) if isinstance(value, int) else value for value in a)
+    violation = sum((value * x for value, x in zip(exact, point, strict=True) if x), Fraction(-rhs))
+    return Separation(system, point, "cut", kind, exact, Fraction(rhs), violation)

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from flint import fmpq
 
-from polytri.exact.enclosure import FloatVectors
 from polytri.exact.linalg import ONE, ZERO, Vector
 from polytri.exact.sifting import ColumnPool
 from polytri.plumbing.deadline import check_deadline
@@ -138,10 +137,7 @@ class LevelRoute(Route):
                     places += [[(level, s, piece)] for piece in pieces]
             columns.append(weight)
             places.append(forced)
-        pool = ColumnPool(
-            len(columns), columns.__getitem__, lambda: FloatVectors.of([list(c.items()) for c in columns])
-        )
-        return Columns(pool, lambda amounts: self._weights(places, amounts))
+        return Columns(ColumnPool.of(columns), lambda amounts: self._weights(places, amounts))
 
     def _weights(self, places: Sequence[Sequence[Place]], amounts: Vector) -> Weights:
         spread: dict[int, list[dict[SlicePiece, fmpq]]] = defaultdict(lambda: [{} for _ in self.levels.edges])

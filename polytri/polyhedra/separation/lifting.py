@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from polytri.exact.linalg import ONE, ZERO
+from polytri.exact.numbers import to_flint
 from polytri.polyhedra.junction import Junction
-from polytri.polyhedra.separation.route import Route, evaluate
+from polytri.polyhedra.separation.route import Route
 from polytri.polyhedra.system import System
 
 
@@ -29,13 +29,12 @@ def lift(route: Route, size: int, on_face: dict[int, fmpq], rhs: fmpq) -> list[f
     The other λ first share the largest coefficient that is valid, found by Dinkelbach's iteration.
     Then each in turn is raised as far as it can go.
     """
-    outside = [ZERO if j in on_face else ONE for j in range(size)]
     shared = min(on_face.values())
     while True:
         coefficients = [on_face.get(j, shared) for j in range(size)]
         value, vertex = route.maximise(coefficients)
         if value <= rhs:
             break
-        shared -= (value - rhs) / evaluate(outside, vertex)
-    route.raise_coefficients(coefficients, rhs, (j for j in range(size) if outside[j]))
+        shared -= (value - rhs) / to_flint(sum(x for j, x in vertex if j not in on_face))
+    route.raise_coefficients(coefficients, rhs, (j for j in range(size) if j not in on_face))
     return coefficients

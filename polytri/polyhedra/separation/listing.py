@@ -30,18 +30,13 @@ class ListingRoute(Route):
         return vector
 
     @cached_property
-    def _is_entry(self) -> np.ndarray:
-        """Where `floats` is no padding. An entry may be too small for a float, so its value cannot tell."""
-        lengths = np.fromiter(map(len, self.vertices.entries), np.intp, len(self.vertices))
-        return np.arange(self.floats.indices.shape[1]) < lengths[:, None]
-
-    @cached_property
     def _positive_at(self) -> list[VectorNumbers]:
-        """For each λ, the vertices in which it is positive."""
-        holders = np.nonzero(self._is_entry)[0]
-        lambdas = self.floats.indices[self._is_entry]
-        ends = np.cumsum(np.bincount(lambdas, minlength=self.vertices.layout.size))
-        return np.split(holders[np.argsort(lambdas, kind="stable")], ends[:-1])
+        """For each λ, the vertices in which it is positive. An entry may be too small for a float to tell."""
+        holders: list[list[int]] = [[] for _ in range(self.vertices.layout.size)]
+        for index, entries in enumerate(self.vertices.entries):
+            for j, _ in entries:
+                holders[j].append(index)
+        return [np.array(indices, np.intp) for indices in holders]
 
     def maximise(self, coefficients: Sequence[fmpq]) -> tuple[fmpq, Entries]:
         rough = nearest_floats(coefficients)
@@ -65,11 +60,8 @@ class ListingRoute(Route):
             some = self.floats.take(chosen)
             indices = rows[some.indices]
             values = np.where(indices >= 0, some.values, 0.0)
-            last = ((0, 0), (0, 1))
-            return FloatVectors(
-                np.pad(np.maximum(indices, 0), last, constant_values=convexity),
-                np.pad(values, last, constant_values=1.0),
-            )
+            ones = np.ones((len(some), 1), np.intp)
+            return FloatVectors(np.hstack([np.maximum(indices, 0), convexity * ones]), np.hstack([values, ones]))
 
         return ColumnPool(len(vertex_of), column, floats)
 

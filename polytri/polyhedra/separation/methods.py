@@ -1,16 +1,15 @@
 """The three kinds of cut, for exact points and for points with a tolerance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 from polytri.exact.numbers import from_flint, to_flint
-from polytri.polyhedra.affine import Constraint
 from polytri.polyhedra.separation import lifting
-from polytri.polyhedra.separation.answer import Separation
+from polytri.polyhedra.separation.answer import Separation, cut_answer
 from polytri.polyhedra.separation.by_levels import LevelRoute
-from polytri.polyhedra.separation.deepest import Deepest
+from polytri.polyhedra.separation.deepest import deepest
 from polytri.polyhedra.separation.facet import TargetCuts
 from polytri.polyhedra.separation.listing import ListingRoute
 from polytri.polyhedra.separation.route import Route
@@ -46,85 +45,59 @@ class Methods:
         return TargetCuts(self._listing)
 
     def separate(self, x: Point, method: str, tolerance: Fraction | None) -> Separation:
-        """The answer; see `Separator.separate`."""
-        if tolerance is None and self._lies_in_p(x):
+        """The answer; see `Separator.separate`. The deepest cut stands in where the method has none."""
+        if tolerance is None and x in self._junction:
             return Separation(self._junction, x, "feasible")
         if self.route.is_empty:
-            return self._cut(x, "empty", [0] * len(x), -1)
-        if tolerance is not None:
-            return self._with_tolerance(x, method, tolerance)
-        if method == "lifted" and (lifted := self._lifted(x, [j for j, value in enumerate(x) if value])):
-            return lifted
-        deepest = self._deepest(x)
-        if not deepest.distance:
-            return Separation(self._junction, x, "in_hull", combination=deepest.nearest())
-        if method == "facet":
-            broken = next((equation for equation in self._targets.equations if equation.excess(x)), None)
-            answer = self._equation(x, broken) if broken else self._facet(x)
-            assert answer is not None  # the point meets the equations and lies outside
+            return cut_answer(self._junction, x, "empty", [0] * len(x), -1)
+        if tolerance is None and method == "lifted":  # which mostly spares the program on all of P
+            return self._lifted(x, Fraction(0)) or self._deepest(x, None)
+
+        answer = self._deepest(x, tolerance)
+        if answer.status != "cut" or method == "deepest":
             return answer
-        return self._deepest_cut(x, deepest)
-
-    def _lies_in_p(self, x: Point) -> bool:
-        """Most points break the first segment's set condition, which is quick to see."""
-        first = self._junction.segments[0]
-        return first.admits(j for j in range(len(first)) if x[j]) and x in self._junction
-
-    def _with_tolerance(self, x: Point, method: str, tolerance: Fraction) -> Separation:
-        """The deepest cut is violated by more than the tolerance, so it stands in where the method has none."""
-        deepest = self._deepest(x)
-        if deepest.distance <= tolerance:
-            return Separation(self._junction, x, "near", combination=deepest.nearest(), distance=deepest.distance)
-        answer = None
+        if tolerance is None:
+            return next(self._broken_equations(x), None) or self._facet(x) or answer
         if method == "facet":
-            answer = self._facet_despite_noise(x, deepest.distance, tolerance)
-        elif method == "lifted":
-            answer = self._lifted(x, _support_without_noise(x, tolerance))
-            if answer and answer.depth <= tolerance:
-                answer = None
-        return answer or self._deepest_cut(x, deepest)
+            return self._facet_despite_noise(x, answer.violation, tolerance) or answer
+        lifted = self._lifted(x, tolerance)
+        return lifted if lifted and lifted.depth > tolerance else answer
 
-    def _cut(self, x: Point, kind: str, coefficients: Sequence[Fraction | int], rhs: Fraction | int) -> Separation:
-        exact = tuple(Fraction(a) if isinstance(a, int) else a for a in coefficients)
-        violation = sum((a * value for a, value in zip(exact, x, strict=True) if value), Fraction(-rhs))
-        return Separation(self._junction, x, "cut", kind, exact, Fraction(rhs), violation)
-
-    def _deepest(self, x: Point) -> Deepest:
+    def _deepest(self, x: Point, tolerance: Fraction | None) -> Separation:
         route = self.route
         support = [j for j, value in enumerate(x) if value.numerator > 0]
         if isinstance(route, LevelRoute) and self._given_route is None and len(support) > _LARGE_SUPPORT:
             worth_listing = min(_VERTICES_PER_PIECE * route.count_pieces(support), self._limit)
             if route.levels.count() <= worth_listing:
                 route = self._listing
-        return Deepest(self._junction, route, x)
+        return deepest(self._junction, route, x, tolerance)
 
-    def _deepest_cut(self, x: Point, deepest: Deepest) -> Separation:
-        coefficients = tuple(deepest.coefficients)
-        return Separation(self._junction, x, "cut", "deepest", coefficients, deepest.rhs, deepest.distance)
-
-    def _equation(self, x: Point, equation: Constraint) -> Separation:
-        sign = 1 if equation.excess(x) > 0 else -1
-        return self._cut(x, "equation", [sign * a for a in equation.coefficients], sign * equation.rhs)
+    def _broken_equations(self, x: Point) -> Iterator[Separation]:
+        """As cuts, the equations of conv(P) that the point does not meet."""
+        for row in self._targets.equations:
+            if excess := row.excess(x):
+                sign = 1 if excess > 0 else -1
+                yield cut_answer(self._junction, x, "equation", [sign * a for a in row.coefficients], sign * row.rhs)
 
     def _facet(self, x: Point) -> Separation | None:
         if (found := self._targets.facet(x)) is None:
             return None
         facet, tight = found
-        return replace(self._cut(x, "facet", facet.coefficients, facet.rhs), tight=tight)
+        return replace(cut_answer(self._junction, x, "facet", facet.coefficients, facet.rhs), tight=tight)
 
     def _facet_despite_noise(self, x: Point, distance: Fraction, tolerance: Fraction) -> Separation | None:
         """A facet, unless missed equations account for most of the point's distance from conv(P)."""
         if 2 * self._targets.distance_to_equations(x) <= distance:
             return self._facet(x)
-        broken = (self._equation(x, equation) for equation in self._targets.equations if equation.excess(x))
-        worst = max(broken, key=lambda answer: answer.depth)
+        worst = max(self._broken_equations(x), key=lambda answer: answer.depth)
         if worst.depth > tolerance:
             return worst
         facet = self._facet(x)
         return facet if facet and facet.depth > worst.depth else None
 
-    def _lifted(self, x: Point, support: Sequence[int]) -> Separation | None:
-        """The cut lifted from the face of these λ; None if the point lies on no face, or inside this one."""
+    def _lifted(self, x: Point, tolerance: Fraction) -> Separation | None:
+        """The cut lifted from the face of the point's support; None if the point lies on no face, or inside this."""
+        support = _support_without_noise(x, tolerance)
         in_every_segment = all(any(j in block for j in support) for block in self._junction.blocks)
         if any(x[j] < 0 for j in support) or not in_every_segment:
             return None
@@ -134,7 +107,7 @@ class Methods:
             return None
         on_face = dict(zip(support, map(to_flint, small.coefficients), strict=True))
         lifted = lifting.lift(self.route, len(x), on_face, to_flint(small.rhs))
-        return self._cut(x, "lifted", list(map(from_flint, lifted)), small.rhs)
+        return cut_answer(self._junction, x, "lifted", list(map(from_flint, lifted)), small.rhs)
 
 
 def _support_without_noise(x: Point, tolerance: Fraction) -> list[int]:

@@ -2,24 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import fmpq
 
 from polytri.exact import sifting
 from polytri.exact.basis import ExactProgram
-from polytri.exact.linalg import ONE, ZERO, Vector
+from polytri.exact.linalg import ONE, Vector
 from polytri.exact.numbers import to_flint
 from polytri.polyhedra.points import Entries
 
 Weights = dict[Entries, fmpq]
 """A convex combination of vertices."""
-
-
-def evaluate(coefficients: Sequence[fmpq], entries: Entries) -> fmpq:
-    """The product of the coefficients with a sparse point."""
-    return sum((coefficients[j] * to_flint(value) for j, value in entries), ZERO)
 
 
 class Cover(ExactProgram):
@@ -39,8 +34,7 @@ class Cover(ExactProgram):
         self.add_column({self.convexity: ONE})
 
 
-@dataclass(frozen=True)
-class Columns:
+class Columns(NamedTuple):
     """A route's columns for one `Cover`."""
 
     pool: sifting.ColumnPool

@@ -5,14 +5,11 @@ collect its facets one at a time, and keep the extreme rays of the cone that the
 the given rays, a linear program finds a further facet that cuts it off. If all are, the two cones are equal.
 """
 
-from functools import cache
-
 import numpy as np
 from flint import fmpq, fmpz_mat
 
 from polytri.exact import sifting, simplex
 from polytri.exact.basis import ExactProgram
-from polytri.exact.enclosure import FloatVectors
 from polytri.exact.linalg import ONE, scaled
 from polytri.exact.numbers import coprime
 from polytri.plumbing.progress import task
@@ -44,7 +41,7 @@ def few_facets(rays: IntegerRows, threads: int, budget: MemoryBudget) -> PackedR
                 facet = finder.independent_of(facets)
             elif len(bounded.rows) > _GROWTH * len(rays):
                 break
-            elif stranger := _first_stranger(bounded.rows, given):
+            elif stranger := next((row for row in bounded.rows if row not in given), None):
                 facet = finder.against(stranger)
             else:
                 found = PackedRows.of(facets)
@@ -62,18 +59,12 @@ def few_facets(rays: IntegerRows, threads: int, budget: MemoryBudget) -> PackedR
     return None
 
 
-def _first_stranger(rows: PackedRows, given: set[IntegerRow]) -> IntegerRow | None:
-    return next((row for row in rows if row not in given), None)
-
-
 class _Finder:
     """min σ subject to Σ β_r·r − σ·c = x and β, σ ≥ 0, for a c inside the cone. The duals are a facet."""
 
     def __init__(self, rays: IntegerRows) -> None:
         self._basis, self._packed = rays[: len(rays[0])], PackedRows.of(rays)
-        columns = list(map(scaled, rays))
-        floats = cache(lambda: FloatVectors.of([list(column.items()) for column in columns]))
-        self._pool = sifting.ColumnPool(len(rays), columns.__getitem__, floats)
+        self._pool = sifting.ColumnPool.of(list(map(scaled, rays)))
         self.simplices = 0
 
     def independent_of(self, facets: IntegerRows) -> list[int] | None:
