@@ -6,6 +6,7 @@ import numbers
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -75,33 +76,35 @@ def _integer(text: str) -> int:
     return int(fmpz(text.lstrip("+")))  # int() alone refuses more than 4,300 digits
 
 
+def named_rational(value: object, item: str) -> Fraction:
+    """`rational` of the value; an error names it as `item`."""
+    with naming(item):
+        return rational(value)
+
+
 def whole_number(value: object, item: str, least: int | None = None) -> int:
     """A size, seed or count as an `int`, from any type of number with a whole value. `item` names it in the error.
 
     >>> whole_number(5e6, "limit")
     5000000
     """
-    remedy = "give a whole number" if least is None else f"give a whole number, {least} or more"
-    try:
+    with suppress(InputError):
         number = rational(value)
-    except InputError:
-        raise InputError(f"{item} is {brief(value)}; {remedy}") from None
-    if number.denominator != 1 or (least is not None and number < least):
-        raise InputError(f"{item} is {brief(value)}; {remedy}")
-    return number.numerator
+        if number.denominator == 1 and (least is None or number >= least):
+            return number.numerator
+    remedy = "give a whole number" if least is None else f"give a whole number, {least} or more"
+    raise InputError(f"{item} is {brief(value)}; {remedy}")
 
 
 def real_number(value: object, item: str, least: float | None = None) -> float:
     """A time limit, tolerance or factor as a `float`, from any type of number. It may be infinite, but not NaN."""
-    remedy = "give a number" if least is None else f"give a number, {least:g} or more"
-    try:
+    with suppress(InputError, OverflowError):
         is_infinite = isinstance(value, numbers.Real) and abs(value) == math.inf
         number = float(value if is_infinite else rational(value))  # type: ignore[arg-type]
-    except (InputError, OverflowError):
-        raise InputError(f"{item} is {brief(value)}; {remedy}") from None
-    if least is not None and number < least:
-        raise InputError(f"{item} is {brief(value)}; {remedy}")
-    return number
+        if least is None or number >= least:
+            return number
+    remedy = "give a number" if least is None else f"give a number, {least:g} or more"
+    raise InputError(f"{item} is {brief(value)}; {remedy}")
 
 
 def as_list(values: object, item: str) -> list[object]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from flint import fmpq
+
 from polytri.exact.linalg import ONE, Echelon, integer_row
-from polytri.exact.numbers import coprime, rationals, to_flint
+from polytri.exact.numbers import rationals, to_flint
 from polytri.exact.numerals import all_digits, digits, latex_number
 from polytri.plumbing.progress import task, tracked
 from polytri.polyhedra.notation import Layout, relation, short_latex, terms
@@ -77,10 +79,8 @@ class AffineHull:
             found.append(Constraint(tuple(coefficients), -constant, "=", self.layout))
         return found
 
-    def inequality(self, coefficients: Iterable[Fraction | int], rhs: Fraction | int) -> Constraint:
+    def inequality(self, coefficients: Iterable[fmpq], rhs: fmpq) -> Constraint:
         """The normal form of an inequality that is given on the kept coordinates."""
-        *integers, bound = coprime([*coefficients, rhs])
-        dense = [0] * self.layout.size
-        for j, value in zip(self.kept, integers, strict=True):
-            dense[j] = value
+        row = dict(zip(self.kept, coefficients, strict=True)) | {_CONSTANT: rhs}
+        bound, *dense = integer_row(row, [_CONSTANT, *range(self.layout.size)])
         return Constraint(tuple(dense), bound, "<=", self.layout)

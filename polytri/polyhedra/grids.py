@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
-from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import MAX_DIGITS, as_list, rational, rationals, whole_number
+from polytri.errors import InputError, brief, unknown
+from polytri.exact.numbers import MAX_DIGITS, as_list, named_rational, rational, rationals, whole_number
 from polytri.exact.numerals import readable
 from polytri.polyhedra.junction import Junction
 from polytri.polyhedra.segment import Segment
@@ -108,7 +108,8 @@ def decimal_unit(decimals: Any) -> Fraction:
     return Fraction(10) ** -places
 
 
-def _check_end(end: str) -> None:
+def check_end(end: str) -> None:
+    """Refuse anything but the name of one of an arc's two ends."""
     if end not in ("inlet", "outlet"):
         raise unknown("end", end, ("inlet", "outlet"))
 
@@ -137,7 +138,7 @@ def box_segment(
     >>> box_segment([30, 50, 70], [50, 80], [0, 350], end="inlet")
     <Segment: 12 points, 2 cells>
     """
-    _check_end(end)
+    check_end(end)
     axes = [sorted_axis(inlet, "inlet"), sorted_axis(outlet, "outlet"), sorted_axis(flow, "flow")]
     points = list(product(*axes))
     pressure = [p_in if end == "inlet" else p_out for p_in, p_out, _ in points]
@@ -181,9 +182,8 @@ def pipe_segment(
     >>> [str(p) for p in pipe_segment([40], [0, 175, 350], 0.008, end="outlet", decimals=1).pressure]
     ['40', '184/5', '249/10']
     """
-    _check_end(end)
-    with naming("friction"):
-        factor = rational(friction)
+    check_end(end)
+    factor = named_rational(friction, "friction")
     flows = sorted_axis(flow, "flow")
     unit = decimal_unit(decimals)
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import Any
 
-from polytri.errors import InputError, brief, naming
-from polytri.exact.numbers import as_list, rational
+from polytri.errors import InputError, brief
+from polytri.exact.numbers import as_list, named_rational
 from polytri.exact.numerals import abridged, readable
 from polytri.plumbing.markup import html_table
 from polytri.polyhedra.links import Link
@@ -75,8 +75,7 @@ class Junction(System):
                     raise InputError(f"{side}[{index}] has no flow; add it, or set flow_balance to false")
         if not self.segments:
             raise InputError("ingoing and outgoing are both empty; give at least one segment")
-        with naming("withdrawal"):
-            vars(self)["withdrawal"] = rational(withdrawal)
+        vars(self)["withdrawal"] = named_rational(withdrawal, "withdrawal")
         vars(self).update(flow_balance=flow_balance, name=checked_name(name))
 
     @property
@@ -93,11 +92,6 @@ class Junction(System):
         unique = (name if uses[name] == 1 else f"{name} ({place})" for name, place in zip(names, places, strict=True))
         pressures = tuple(p for segment in self.segments for p in segment.pressure)
         return Layout(tuple(unique), tuple(map(len, self.segments)), pressures, self.form)
-
-    @cached_property
-    def _signed_flows(self) -> list[Fraction]:
-        entering = [q for segment in self.ingoing for q in segment.flow or ()]
-        return entering + [-q for segment in self.outgoing for q in segment.flow or ()]
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
@@ -124,7 +118,9 @@ class Junction(System):
                 entries.update(zip(self.blocks[j], (-p for p in self.segments[j].pressure), strict=True))
                 rows.append(Equation(f"pressure of {names[i]} - pressure of {names[j]}", entries, Fraction(0)))
         if self.flow_balance:
-            rows.append(Equation("flow in - flow out", dict(enumerate(self._signed_flows)), self.withdrawal))
+            flows = [q for segment in self.ingoing for q in segment.flow or ()]
+            flows += [-q for segment in self.outgoing for q in segment.flow or ()]
+            rows.append(Equation("flow in - flow out", dict(enumerate(flows)), self.withdrawal))
         return rows
 
     def __repr__(self) -> str:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from polytri.errors import InputError, brief, naming, unknown
-from polytri.exact.numbers import rational
+from polytri.errors import InputError, brief, unknown
+from polytri.exact.numbers import named_rational, rational
 from polytri.exact.numerals import digits
+from polytri.polyhedra.notation import signed_terms
 
 _NUMBER = r"\d+\s*/\s*\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _FORMS = 'write an equation such as "f.x + 2 g.y = 3", or {"terms": {"f.x": 1, "g.y": 2}, "rhs": 3}'
@@ -25,11 +26,7 @@ class Link:
     @property
     def left_side(self) -> str:
         """The terms as text."""
-        parts = []
-        for quantity, factor in self.terms.items():
-            size = "" if abs(factor) == 1 else f"{digits(abs(factor))} "
-            parts.append(f"{'-' if factor < 0 else '+'} {size}{quantity}")
-        return " ".join(parts).removeprefix("+ ") or "0"
+        return " ".join(signed_terms(self.terms.items(), digits))
 
     def __repr__(self) -> str:
         return f"{self.left_side} = {digits(self.rhs)}"
@@ -53,10 +50,8 @@ def checked_link(given: Any, quantities: Collection[str]) -> Link:
     for quantity, factor in terms.items():
         if quantity not in quantities:
             raise unknown("quantity", quantity, quantities)
-        with naming(quantity):
-            exact[quantity] = rational(factor)
-    with naming("rhs"):
-        return Link({quantity: factor for quantity, factor in exact.items() if factor}, rational(rhs))
+        exact[quantity] = named_rational(factor, quantity)
+    return Link({quantity: factor for quantity, factor in exact.items() if factor}, named_rational(rhs, "rhs"))
 
 
 def _parsed(text: str, quantities: Collection[str]) -> tuple[dict[str, Fraction], Fraction]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from polytri.exact.numerals import readable
@@ -54,16 +54,20 @@ class Layout:
         return [rf"\lambda^{{{i}}}_{{{j}}}" for i, size in enumerate(self.sizes, 1) for j in range(size)]
 
 
-def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
-    """The signed, nonzero terms of a linear form; join them with spaces."""
+def signed_terms(factors: Iterable[tuple[str, Fraction | int]], spell: Callable[[Fraction | int], str]) -> list[str]:
+    """The nonzero terms of a sum of names with factors; join them with spaces. `spell` writes a number."""
     found = []
-    names = layout.latex if latex else layout.labels
-    for value, name in zip(coefficients, names, strict=True):
+    for name, value in factors:
         if value:
-            size = -value if value < 0 else value
-            factor = "" if size == 1 else f"{readable(size, latex=latex)} "
+            factor = "" if abs(value) == 1 else f"{spell(abs(value))} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
+
+
+def terms(coefficients: Sequence[Fraction | int], layout: Layout, *, latex: bool = False) -> list[str]:
+    """The `signed_terms` of a linear form in the layout's coordinates."""
+    names = layout.latex if latex else layout.labels
+    return signed_terms(zip(names, coefficients, strict=True), partial(readable, latex=latex))
 
 
 def _shortened(parts: list[str], most: int) -> list[str]:

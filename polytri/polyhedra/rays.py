@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
-from polytri.errors import InputError, naming, unknown
-from polytri.exact.numbers import rational, whole_number
+from polytri.errors import InputError
+from polytri.exact.numbers import named_rational, rational, whole_number
 from polytri.exact.numerals import readable
-from polytri.polyhedra.grids import cuboid_cells, evenly, sorted_axis
+from polytri.polyhedra.grids import check_end, cuboid_cells, evenly, sorted_axis
 from polytri.polyhedra.segment import Segment
 
 _Slope = tuple[Fraction, Fraction]
@@ -65,13 +65,10 @@ def ray_segment(
     >>> ray_segment([40, 70], [0, 2, 5], 0.008, end="outlet", enclose=True).cells
     ((0, 1, 2, 3, 6, 7), (2, 3, 4, 5, 8, 9))
     """
-    if end not in ("inlet", "outlet"):
-        raise unknown("end", end, ("inlet", "outlet"))
+    check_end(end)
     pressures = _inlet_pressures(inlet)
-    with naming("friction"):
-        factor = rational(friction)
-    with naming("root_gain"):
-        gain = rational(root_gain)
+    factor = named_rational(friction, "friction")
+    gain = named_rational(root_gain, "root_gain")
     if factor < 0 or gain <= 0:
         raise InputError("give a friction of 0 or more, and a root_gain above 0")
     lines = _checked_rays(rays, factor)

@@ -32,7 +32,7 @@ def as_junction(system: System) -> Junction | None:
     for flow_row in reversed(links):
         if pressures := _common_pressure(system, [link for link in links if link is not flow_row]):
             segments = [
-                Segment(p, segment.cells, [flow_row.row.coefficients.get(j, 0) for j in block], segment.name)
+                Segment(p, segment.cells, flow_row.row.at(block), segment.name)
                 for p, segment, block in zip(pressures, system.segments, system.blocks, strict=True)
             ]
             return Junction(segments, [], flow_balance=True, withdrawal=flow_row.row.rhs)

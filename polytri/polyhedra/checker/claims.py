@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpz_mat
 
 from polytri.errors import VerificationError
-from polytri.exact.numbers import coprime, from_flint, to_flint
+from polytri.exact.numbers import coprime, from_flint
 from polytri.exact.numerals import readable
-from polytri.polyhedra.checker.search import SparsePoint, basic_points_above
+from polytri.polyhedra.checker.search import SparsePoint, basic_points_above, rank
 from polytri.polyhedra.checker.shortcut import point_above
 from polytri.polyhedra.notation import assignment
 from polytri.polyhedra.system import Equation, System
@@ -50,8 +50,7 @@ def _verify_vertex(system: System, rows: Sequence[Equation], vertex: Sequence[Fr
     broken = system.violations(vertex)
     _require(not broken, f"{item} is not in P: {'; '.join(broken)}")
     support = [j for j, value in enumerate(vertex) if value]
-    columns = fmpq_mat([[to_flint(row.coefficients.get(j, 0)) for j in support] for row in rows])
-    _require(columns.rank() == len(support), f"{item} is in P but is not a vertex")
+    _require(rank(rows, support) == len(support), f"{item} is in P but is not a vertex")
 
 
 def _distance_to_combination(answer: Answer) -> Fraction:

@@ -87,14 +87,14 @@ def _faces_and_sums(system: System, a: Sequence[Fraction], rhs: Fraction) -> tup
 
     forms, sums = [], []
     for row in rows[len(everyone) :]:
-        *form, target = integers([*(row.coefficients.get(j, 0) for j in range(system.size)), row.rhs])
+        *form, target = integers([*row.at(range(system.size)), row.rhs])
         forms.append(form)
         sums.append(_Sum([s for s in everyone if any(form[j] for j in system.blocks[s])], target, target))
     *form, bound = integers([*a, rhs])
     forms.append(form)
     sums.append(_Sum(everyone, bound + 1, len(everyone) * max(form)))
-    sums.append(_Sum(everyone, 0, _rank(rows, range(system.size))))
-    subsets = (cell_subsets(system, s, _rank(rows, system.blocks[s])) for s in everyone)
+    sums.append(_Sum(everyone, 0, rank(rows, range(system.size))))
+    subsets = (cell_subsets(system, s, rank(rows, system.blocks[s])) for s in everyone)
     return [[_face(lambdas, forms) for lambdas in segment] for segment in subsets], sums
 
 
@@ -135,9 +135,9 @@ def _narrowed(chosen: Sequence[_Face], left: Sequence[list[_Face]], sums: Sequen
     return list(faces.values())
 
 
-def _rank(rows: Sequence[Equation], lambdas: range) -> int:
+def rank(rows: Sequence[Equation], lambdas: Sequence[int]) -> int:
     """That of these columns of A. No more of their λ are positive in a basic point."""
-    return int(fmpq_mat([[to_flint(row.coefficients.get(j, 0)) for j in lambdas] for row in rows]).rank())
+    return int(fmpq_mat([list(map(to_flint, row.at(lambdas))) for row in rows]).rank())
 
 
 def _only_solution(columns: Sequence[Sequence[fmpq]], b: Sequence[fmpq]) -> list[fmpq] | None:

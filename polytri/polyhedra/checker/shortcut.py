@@ -48,7 +48,7 @@ def _has_same_points(system: System, junction: Junction) -> bool:
         return True
 
     def rank(rows: Sequence[Equation]) -> int:
-        table = [[*(row.coefficients.get(j, 0) for j in range(system.size)), row.rhs] for row in rows]
+        table = [[*row.at(range(system.size)), row.rhs] for row in rows]
         return int(fmpq_mat([list(map(to_flint, row)) for row in table]).rank())
 
     same_cells = [segment.cells for segment in system.segments] == [segment.cells for segment in junction.segments]

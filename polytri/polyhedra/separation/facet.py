@@ -10,7 +10,7 @@ from flint import fmpq
 from polytri.exact import sifting, simplex
 from polytri.exact.basis import Basis, ExactProgram
 from polytri.exact.linalg import ONE, ZERO, Factorisation
-from polytri.exact.numbers import from_flint, to_flint
+from polytri.exact.numbers import to_flint
 from polytri.polyhedra.affine import AffineHull, Constraint
 from polytri.polyhedra.points import Vertex
 from polytri.polyhedra.separation.listing import ListingRoute
@@ -120,6 +120,6 @@ class TargetCuts:
         return (facet, vertices) if facet.excess(point) > 0 else None
 
     def _spanned(self, duals: Sequence[fmpq], tight: Sequence[int]) -> Facet:
-        *coefficients, constant = map(from_flint, duals)
+        *coefficients, constant = duals
         facet = self.affine.inequality(coefficients, -constant)
         return facet, tuple(self._listing.vertices[index] for index in sorted(tight))

@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from polytri.errors import DataWarning, InputError, brief, naming, unknown
-from polytri.exact.numbers import as_list, from_flint, rational, to_flint
+from polytri.errors import DataWarning, InputError, brief, unknown
+from polytri.exact.numbers import as_list, from_flint, named_rational, to_flint
 from polytri.exact.numerals import readable
 from polytri.plumbing.progress import task
 from polytri.polyhedra.notation import assignment
@@ -190,8 +190,7 @@ def checked_tolerance(tolerance: Any) -> Fraction | None:
     """A caller's tolerance as an exact distance."""
     if tolerance is None:
         return None
-    with naming("tolerance"):
-        exact = rational(tolerance)
+    exact = named_rational(tolerance, "tolerance")
     if exact < 0:
         raise InputError(f"tolerance is {brief(tolerance)}; give a distance of 0 or more, such as 1e-6")
     return exact

@@ -7,7 +7,8 @@ A vertex's support is, in each segment, a point, an edge or a triangle in the (p
 - Otherwise every segment holds a sloped edge, and the flow row fixes the pressure. `_BetweenLevels` finds those.
 
 Vertices come in batches whose size is known before any is built, so a limit can be enforced early. Pressures and
-flows are scaled to integers, and the flows of outgoing segments are negated.
+flows are scaled to integers, and the flows of outgoing segments are negated. The withdrawal is taken off the first
+segment's flows, so the flow row says that the segments' flows add up to 0.
 """
 
 from bisect import bisect_left, bisect_right
@@ -36,8 +37,10 @@ def batches(junction: Junction) -> Iterator[VertexBatch]:
     """All vertices, each in exactly one batch."""
     levels, flow_row = Levels(junction), junction.rows()[-1]
     (*flow, withdrawal), _ = scale_to_integers([*flow_row.coefficients.values(), flow_row.rhs])
-    yield from _AtLevels(levels, flow, withdrawal).batches()
-    yield from _BetweenLevels(levels, flow, withdrawal).batches()
+    for j in junction.blocks[0]:
+        flow[j] -= withdrawal
+    yield from _AtLevels(levels, flow).batches()
+    yield from _BetweenLevels(levels, flow).batches()
 
 
 @dataclass(slots=True)
@@ -57,8 +60,8 @@ _NOTHING_FREE = _Free(fmpq(0), fmpq(0), ())
 class _AtLevels:
     """The vertices whose pressure some segment pins to a level."""
 
-    def __init__(self, levels: Levels, flow: list[int], withdrawal: int) -> None:
-        self._levels, self._flow, self._withdrawal = levels, flow, fmpq(withdrawal)
+    def __init__(self, levels: Levels, flow: list[int]) -> None:
+        self._levels, self._flow = levels, flow
         self._slices: list[list[list[SlicePiece]]] = [[[] for _ in levels.pieces] for _ in levels.values]
         """By level and segment, the pieces."""
         for s, pieces in enumerate(levels.pieces):
@@ -117,10 +120,10 @@ class _AtLevels:
     ) -> Iterator[VertexBatch]:
         """The choices of one option per other segment that leave one of the free parts a flow inside its range."""
         least, most = min(free.least_flow for free in frees), max(free.most_flow for free in frees)
-        heads, tails = meet_in_the_middle(options, self._withdrawal - most, self._withdrawal - least)
+        heads, tails = meet_in_the_middle(options, -most, -least)
         tail_flows = list(map(flow_of, tails))
         for head in heads:
-            needed = self._withdrawal - flow_of(head)
+            needed = -flow_of(head)
             for free in frees:
                 start = bisect_right(tail_flows, needed - free.most_flow)
                 stop = bisect_left(tail_flows, needed - free.least_flow)
@@ -136,7 +139,7 @@ class _AtLevels:
         for tail_flow, tail_pieces in tails[fitting.start : fitting.stop]:
             entries = [entry for piece in head_pieces + tail_pieces for entry in self._levels.entries(piece, pressure)]
             if free is not _NOTHING_FREE:
-                entries += self._interpolate(free, pressure, self._withdrawal - head_flow - tail_flow)
+                entries += self._interpolate(free, pressure, -head_flow - tail_flow)
             yield tuple(sorted(entries))
 
     def _interpolate(self, free: _Free, pressure: int, flow: fmpq) -> Iterable[tuple[int, Fraction]]:
@@ -180,11 +183,11 @@ class _SlopedEdges:
     edges: tuple[SlicePiece, ...]
     bottom: int
     top: int
-    offset: int
-    slope: int
-    scale: int
-    least_flow: int
-    most_flow: int
+    offset: int = 0
+    slope: int = 0
+    scale: int = 1
+    least_flow: int = 0
+    most_flow: int = 0
 
     def plus(self, other: "_SlopedEdges") -> "_SlopedEdges":
         return _SlopedEdges(
@@ -210,19 +213,9 @@ class _SlopedEdges:
 class _BetweenLevels:
     """The vertices with a sloped edge in every segment."""
 
-    def __init__(self, levels: Levels, flow: list[int], withdrawal: int) -> None:
+    def __init__(self, levels: Levels, flow: list[int]) -> None:
         self._pressure, self._flow = levels.pressure, flow
         self._lines = [sorted(map(self._line, edges), key=lambda line: line.bottom) for edges in levels.edges]
-        self._withdrawal = _SlopedEdges(
-            edges=(),
-            bottom=min(self._pressure),
-            top=max(self._pressure),
-            offset=-withdrawal,
-            slope=0,
-            scale=1,
-            least_flow=-withdrawal,
-            most_flow=-withdrawal,
-        )
 
     def _line(self, edge: SlicePiece) -> _SlopedEdges:
         bottom, top = (self._pressure[j] for j in edge)
@@ -243,7 +236,7 @@ class _BetweenLevels:
             return
         least = totals_of_last([min(line.least_flow for line in lines) for lines in self._lines])
         most = totals_of_last([max(line.most_flow for line in lines) for lines in self._lines])
-        stack = [self._withdrawal]
+        stack = [_SlopedEdges(edges=(), bottom=min(self._pressure), top=max(self._pressure))]
         while stack:
             check_deadline(_ACTIVITY)
             chosen = stack.pop()

@@ -103,17 +103,17 @@ class Cone:
         places = range(len(self.rays) - 1, -1, -1)
         return np.array([next(k for k in places if self.rays[k][column]) for column in range(len(self.rays[0]))])
 
-    def _live_columns(self) -> Integers:
-        """At the end, those of the last ray."""
-        return np.flatnonzero(self._last_uses >= min(self.inserted, len(self.rays) - 1))
+    def _live_columns(self, inserted: int) -> Integers:
+        """Those that are live once so many rays are in. At the end, those of the last ray."""
+        return np.flatnonzero(self._last_uses >= min(inserted, len(self.rays) - 1))
 
     def _next_ray(self) -> Ray:
         dense = self.rays[self.inserted]
-        return Ray.of([dense[column] for column in self._live_columns()] if self.lineage else dense)
+        return Ray.of([dense[column] for column in self._live_columns(self.inserted)] if self.lineage else dense)
 
     def _start_lineage(self) -> None:
         """Keep today's rows as the roots, and go on with the live columns, unless most columns are live."""
-        live = self._live_columns()
+        live = self._live_columns(self.inserted)
         if 2 * len(live) > self.rows.size:
             return
         self.is_whole = False
@@ -126,13 +126,9 @@ class Cone:
     def _advance(self) -> None:
         """Count the ray as inserted, and drop the columns that were live for its sake alone."""
         self.is_whole = False
-        if self.lineage:
-            was_live = self._live_columns()
-            self.inserted += 1
-            if len(live := self._live_columns()) < len(was_live):
-                self.rows.keep_columns(np.searchsorted(was_live, live))
-        else:
-            self.inserted += 1
+        self.inserted += 1
+        if self.lineage and len(live := self._live_columns(self.inserted)) < self.rows.size:
+            self.rows.keep_columns(np.searchsorted(self._live_columns(self.inserted - 1), live))
         self.is_whole = True
 
     def _mark_tight(self, signs: Signs, pairs: Integers) -> Words:
