@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from polytri.exact.basis import Basis, ExactProgram
-from polytri.exact.linalg import ONE, ZERO, dot
+from polytri.exact.linalg import ONE, dot
 from polytri.plumbing.deadline import check_deadline
 
 _PATIENCE = 20
@@ -22,7 +22,7 @@ def solve(program: ExactProgram, *, guess: bool = True, start: Sequence[int] | N
     basis = guess_basis(program, start) if guess else None
     if basis is None:
         basis = Basis(program, [~row for row in range(len(program.rhs))])
-    return _make_optimal(_make_feasible(basis))
+    return _make_optimal(basis)
 
 
 def without_artificials(basis: Basis) -> Basis:
@@ -42,46 +42,21 @@ def _tableau_row(basis: Basis, position: int) -> dict[int, fmpq]:
     return {j: entry for j, column in enumerate(basis.program.columns) if (entry := dot(column, inverse))}
 
 
-def _make_feasible(basis: Basis) -> Basis:
-    """The dual simplex method, on costs shifted so that the start is dual feasible."""
-    if not basis.infeasibilities:
-        return basis
-    # The small, uneven addition breaks the ties that would stall the method.
-    reduced = [max(cost, ZERO) + fmpq(1000 + j * 7919 % 1009, 2**60) for j, cost in enumerate(basis.reduced_costs)]
-    for member in basis.members:
-        if member >= 0:
-            reduced[member] = ZERO
-    stalled = 0
-    while wrong := basis.infeasibilities:
-        check_deadline("solving a linear program")
-        if stalled < _PATIENCE:
-            position = max(wrong, key=wrong.__getitem__)
-        else:
-            position = min(wrong, key=basis.members.__getitem__)
-        row = _tableau_row(basis, position)
-        sign = 1 if basis.values[position] > 0 else -1
-        ratios = [(reduced[j] / abs(entry), j) for j, entry in row.items() if sign * entry > 0]
-        if not ratios:
-            raise ArithmeticError("the linear program is infeasible")
-        step, entering = min(ratios)
-        for j, entry in row.items():
-            reduced[j] -= sign * step * entry
-        stalled = 0 if step else stalled + 1
-        basis = basis.exchange(position, entering)
-    return basis
-
-
 def _make_optimal(basis: Basis) -> Basis:
-    """The primal simplex method, from a feasible basis."""
+    """The primal simplex method. While some basic values are out of bounds, it minimises the sum of their errors."""
     stalled = 0
-    while improving := {j: cost for j, cost in enumerate(basis.reduced_costs) if cost < 0}:
+    while not basis.is_optimal:
         check_deadline("solving a linear program")
+        costs = _costs_of_errors(basis) if basis.infeasibilities else basis.reduced_costs
+        improving = {j: cost for j, cost in enumerate(costs) if cost < 0}
+        if not improving:
+            raise ArithmeticError("the linear program is infeasible")
         entering = min(improving, key=improving.__getitem__) if stalled < _PATIENCE else min(improving)
         direction = basis.factors.solve(basis.program.columns[entering])
         ratios = [
-            (basis.values[position] / entry, member, position)
-            for position, (member, entry) in enumerate(zip(basis.members, direction, strict=True))
-            if entry > 0 or (member < 0 and entry)
+            (value / entry, member, position)
+            for position, (member, value, entry) in enumerate(zip(basis.members, basis.values, direction, strict=True))
+            if _ends_the_step(member, value, entry)
         ]
         if not ratios:
             raise ArithmeticError("the linear program is unbounded")
@@ -89,3 +64,17 @@ def _make_optimal(basis: Basis) -> Basis:
         stalled = 0 if step else stalled + 1
         basis = basis.exchange(position, entering)
     return basis
+
+
+def _ends_the_step(member: int, value: fmpq, entry: fmpq) -> bool:
+    """Whether a basic value that falls at the rate `entry` comes to 0, or is at 0 and would leave its bounds."""
+    if entry > 0:
+        return bool(value >= 0)
+    return bool(entry < 0 and (value < 0 or (member < 0 and value == 0)))
+
+
+def _costs_of_errors(basis: Basis) -> list[fmpq]:
+    """The reduced costs for the sum of the basis's infeasibilities."""
+    signs = {position: ONE if basis.values[position] > 0 else -ONE for position in basis.infeasibilities}
+    prices = basis.factors.solve_transposed(signs)
+    return [-dot(column, prices) for column in basis.program.columns]
