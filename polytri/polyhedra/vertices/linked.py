@@ -82,7 +82,7 @@ class Linked:
             stage, known = self._stages[depth], self._nodes[depth + 1]
             for faces in stage.candidates(node.partial):
                 self._count_step()
-                if partial := stage.add(node.partial, faces):
+                if partial := node.partial.plus(faces.simplex, stage.closing):
                     if (key := partial.key) not in known:
                         known[key] = _Total(partial)
                         yield known[key]
@@ -145,7 +145,7 @@ def _estimate(start: PartialSum, stages: Sequence[SegmentStage], rng: random.Ran
             candidates = stage.candidates(partial)
             tried = rng.sample(candidates, min(len(candidates), _SAMPLED_STEPS // len(sample)))
             for faces in tried:
-                if following := stage.add(partial, faces):
+                if following := partial.plus(faces.simplex, stage.closing):
                     survivors.append(following)
                     weights.append(len(faces.lambdas) * len(candidates) / len(tried))
         if not survivors:

@@ -27,19 +27,21 @@ class PartialSum:
 
     corners: list[Corner]
     dimension: int
+    lambdas: int = 0
+    """The number of λ so far, each of which has a bit in the corners."""
 
     @property
     def key(self) -> frozenset[IntegerPoint]:
         """Sums with the same key have the same completions, whichever faces led to them."""
         return frozenset([point for point, _ in self.corners])
 
-    def plus(self, simplex: Simplex, closing: int, first_bit: int) -> "PartialSum | None":
+    def plus(self, simplex: Simplex, closing: int) -> "PartialSum | None":
         """Add a face, and require that the first `closing` links hold. None if no vertex of P can follow."""
         dimension = self.dimension + len(simplex) - 1
         corners = [
             ((w, *[x + w * y for x, y in zip(sums, added, strict=True)]), bits | 1 << bit)
             for (w, *sums), bits in self.corners
-            for bit, added in enumerate(simplex, first_bit)
+            for bit, added in enumerate(simplex, self.lambdas)
         ]
         for link in range(1, closing + 1):
             above = [corner for corner in corners if corner[0][link] > 0]
@@ -52,7 +54,7 @@ class PartialSum:
         corners = [(_reduced((point[0], *point[closing + 1 :])), bits) for point, bits in corners]
         if dimension and fmpz_mat([point for point, _ in corners]).rank() <= dimension:
             return None  # different λ give the same sums, so no later link can tell them apart
-        return PartialSum(corners, dimension)
+        return PartialSum(corners, dimension, self.lambdas + len(simplex))
 
     def split(self, total: IntegerPoint, simplex: Simplex, closing: int) -> tuple[IntegerPoint, list[Fraction]]:
         """Undo `plus` for one point of its result: the point of this sum, and the face's λ, that add up to it."""

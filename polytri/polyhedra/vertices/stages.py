@@ -48,10 +48,9 @@ def stages_of(system: System, limit: int) -> tuple[PartialSum, list["SegmentStag
     links = sorted((link for link in links if link.parts), key=lambda link: max(map(place.__getitem__, link.parts)))
     start = PartialSum([((1, *(-link.rhs for link in links)), 0)], 0)
     stages: list[SegmentStage] = []
-    first_bit = 0
     for index, s in enumerate(order):
-        stages.append(stage := SegmentStage(system, s, set(order[index + 1 :]), links, first_bit, limit))
-        links, first_bit = links[stage.closing :], first_bit + stage.most_points
+        stages.append(stage := SegmentStage(system, s, set(order[index + 1 :]), links, limit))
+        links = links[stage.closing :]
     return start, stages
 
 
@@ -84,20 +83,15 @@ def _order(count: int, links: Sequence[_IntegerLink]) -> list[int]:
 class SegmentStage:
     """One segment. `links` are those that no earlier stage closed, and it closes the first `closing` of them."""
 
-    def __init__(
-        self, system: System, s: int, later: set[int], links: Sequence[_IntegerLink], first_bit: int, limit: int
-    ) -> None:
+    def __init__(self, system: System, s: int, later: set[int], links: Sequence[_IntegerLink], limit: int) -> None:
         self.closing = sum(later.isdisjoint(link.parts) for link in links)
-        self._first_bit = first_bit
-        own = [i for i, link in enumerate(links) if s in link.parts]
         added = [
             tuple(link.parts[s][j] if s in link.parts else 0 for link in links) for j in range(len(system.blocks[s]))
         ]
-        self.most_points = _rank([(1, *point) for point in set(added)])
-        self._faces = _faces(system, s, added, self.most_points, limit)
+        self._faces = _faces(system, s, added, limit)
         # A sum's dimension is at most the number of links that are begun and still open.
         self._most_dimension = sum(not later.issuperset(link.parts) for link in links)
-        self._ranges = [_Range(i, links[i], later) for i in own]
+        self._ranges = [_Range(i, link, later) for i, link in enumerate(links) if s in link.parts]
         ends = [[each.of_face(faces.simplex) for faces in self._faces] for each in self._ranges]
         ends.append([(len(faces.simplex) - 1,) * 2 for faces in self._faces])
         self._low, self._high = np.array(ends, np.int64).transpose(2, 0, 1).copy()
@@ -110,13 +104,10 @@ class SegmentStage:
         fits = ((self._high >= least) & (self._low <= most)).all(axis=0)
         return [self._faces[index] for index in np.flatnonzero(fits).tolist()]
 
-    def add(self, partial: PartialSum, faces: Faces) -> PartialSum | None:
-        """The sum after this stage, if a vertex may still follow."""
-        return partial.plus(faces.simplex, self.closing, self._first_bit)
 
-
-def _faces(system: System, s: int, added: Sequence[tuple[int, ...]], most_points: int, limit: int) -> list[Faces]:
+def _faces(system: System, s: int, added: Sequence[tuple[int, ...]], limit: int) -> list[Faces]:
     """The sets of points in one cell whose parts in the links are affinely independent."""
+    most_points = _rank([(1, *point) for point in set(added)])
     cells, block, sizes = system.segments[s].cells, system.blocks[s], range(1, most_points + 1)
     if max(sum(math.comb(len(cell), size) for size in sizes) for cell in cells) > max(limit, _FEW_FACES):
         raise TooManyVertices(
