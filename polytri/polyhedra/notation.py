@@ -59,7 +59,8 @@ def signed_terms(factors: Iterable[tuple[str, Fraction | int]], spell: Callable[
     found = []
     for name, value in factors:
         if value:
-            factor = "" if abs(value) == 1 else f"{spell(abs(value))} "
+            size = -value if value < 0 else value
+            factor = "" if size == 1 else f"{spell(size)} "
             found.append(f"{'-' if value < 0 else '+'} {factor}{name}")
     return [found[0].removeprefix("+ "), *found[1:]] if found else ["0"]
 
