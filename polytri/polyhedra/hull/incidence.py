@@ -1,5 +1,7 @@
 """Which points lie on which facets, and what follows from that."""
 
+from functools import reduce
+from operator import and_
 from typing import Any
 
 import numpy as np
@@ -66,13 +68,14 @@ class Incidence:
         """The facets that share with this one a set of points that no third facet holds."""
         if len(self._table) >= _MANY_FACETS and engines.first_installed("native") == "native":
             return self._compiled_neighbours(facet, dimension)
-        shared = dict(enumerate(int.from_bytes(row.tobytes(), "little") for row in self._table & self._table[facet]))
-        del shared[facet]
-        found: list[int] = []
-        for other in sorted(shared, key=lambda other: -shared[other].bit_count()):  # a ridge precedes its subsets
-            if all(shared[other] & ~shared[neighbour] for neighbour in found):
-                found.append(other)
-        return tuple(sorted(found))
+        holders = {index: _as_integer(self._facets_at(index)) for index in self._points_on(self._table[facet])}
+        all_facets = (1 << len(self._table)) - 1
+
+        def is_neighbour(other: int) -> bool:
+            shared = self._points_on(self._table[facet] & self._table[other])
+            return reduce(and_, (holders[index] for index in shared), all_facets).bit_count() == 2
+
+        return tuple(other for other in range(len(self._table)) if other != facet and is_neighbour(other))
 
     def _compiled_neighbours(self, facet: int, dimension: int) -> tuple[int, ...]:
         from polytri.polyhedra.hull.engines.native.adjacency import neighbour_pairs
@@ -111,3 +114,7 @@ class Incidence:
     def _points_on(row: NDArray[np.uint8]) -> list[int]:
         indices: list[int] = np.unpackbits(row, bitorder="little").nonzero()[0].tolist()
         return indices
+
+
+def _as_integer(bits: NDArray[np.uint8]) -> int:
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
