@@ -21,6 +21,9 @@ FRICTION = 5
 WORK = 6
 """z ≥ x·(exp(y/x) − 1), for x ≥ 0."""
 
+USUAL_LIFT = 0.2
+"""The tangents of `WORK` are spread over y/x from 0 to this, which is a pressure ratio of about 2.4."""
+
 
 def curve(kind: int, exponent: float, x: float) -> float:
     """The curve's y."""

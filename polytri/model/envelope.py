@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polytri.model import atoms
 from polytri.model.interval import Interval
 from polytri.model.linear import Indices, LinearProgram, Matrix
-from polytri.model.propagation import Array, Propagator
-from polytri.model.statement import Atom, LinearRow, Statement, Switch, hull_rows
-from polytri.model.sweeps import OUTWARD, fit_option
+from polytri.model.planes import Planes, Rows
+from polytri.model.propagation import Array
+from polytri.model.statement import Constraint, LinearRow, Switch, hull_rows
+from polytri.model.sweeps import OUTWARD, Flat, fit_option
 
 DIGITS = 8
 """Multipliers may be rounded to so many digits afterwards. Every bound leaves room for that."""
@@ -24,8 +24,8 @@ DIGITS = 8
 _TANGENTS = 4
 """On the convex side of each curve."""
 
-_WORTH_A_TANGENT = 1e-4
-"""A point gets a tangent of its own if it misses an atom by this share."""
+_MOST_RANKS = 64
+"""A constraint has hardly ever more rows. If it does, a basis only fits less well."""
 
 _ROUNDING = 1e-12
 """A share of the terms' sizes: room for the rounding of the rows and of our own sums."""
@@ -58,11 +58,11 @@ class Deduction(NamedTuple):
 class Envelope:
     """The LP of one box. For HiGHS each variable and each row is scaled to the range 1."""
 
-    def __init__(self, rows: Sequence[LinearRow], origins: Sequence[int], low: Array, high: Array) -> None:
+    def __init__(self, rows: Iterable[Rows], low: Array, high: Array) -> None:
         self._offset, self._width = low.copy(), high - low
         self._loaded = low.copy(), high.copy()
         self._free, self._column_at = np.flatnonzero(self._width > 0), np.cumsum(self._width > 0) - 1
-        self._matrix, self._origins = Matrix.of(rows), np.array(origins, int)
+        self._matrix, self._origins = _joined(rows)
         scaled, self._kept, self._row_scale = self._scaled(self._matrix)
         self._program = LinearProgram(is_scaled=True)
         self._program.load(scaled, np.zeros(len(self._free)), np.ones(len(self._free)))
@@ -84,15 +84,34 @@ class Envelope:
         sides[0][is_equation] = sides[1][is_equation] = (sides[0][is_equation] + sides[1][is_equation]) / 2
         return Matrix(numbers, columns, entries[is_used] * factors[numbers], *sides), np.flatnonzero(is_kept), factors
 
-    def add(self, rows: Sequence[LinearRow], origins: Sequence[int]) -> None:
-        """Add further rows that hold in the box."""
-        matrix, before = Matrix.of(rows), len(self._origins)
+    def add(self, rows: Iterable[Rows]) -> bool:
+        """Add further rows that hold in the box. False if there are none."""
+        matrix, origins = _joined(rows)
         scaled, kept, factors = self._scaled(matrix)
         self._program.add(scaled)
-        self._kept, self._row_scale = np.append(self._kept, kept + before), np.append(self._row_scale, factors)
-        shifted = matrix._replace(rows=matrix.rows + before)
-        self._matrix = Matrix._make(map(np.append, self._matrix, shifted))
-        self._origins = np.append(self._origins, origins)
+        self._kept = np.append(self._kept, kept + len(self._origins))
+        self._row_scale = np.append(self._row_scale, factors)
+        self._matrix, self._origins = _joined([(self._matrix, self._origins), (matrix, origins)])
+        return len(kept) > 0
+
+    def basis(self) -> Indices:
+        """The last solution's basis, in a form that suits other boxes too: the basic columns and the tight rows."""
+        labels = self._labels()
+        return np.extract(self._program.basic() == (labels < 0), labels)
+
+    def start_from(self, basis: Indices) -> None:
+        """Let the first solve start from the `basis` of another box. That saves most of its steps."""
+        labels = self._labels()
+        self._program.start_from(np.isin(labels, basis) == (labels < 0))
+
+    def _labels(self) -> Indices:
+        """A number for each column and row of the LP that mostly stays the same from box to box.
+
+        A column has a negative one. That of a row is made of its constraint, and of its rank among that one's rows.
+        """
+        order = np.argsort(self._origins, kind="stable")
+        ranks = np.argsort(order) - np.searchsorted(self._origins[order], self._origins)
+        return np.concatenate([-1 - self._free, (self._origins * _MOST_RANKS + ranks)[self._kept]])
 
     def _restrict(self, low: Array, high: Array) -> None:
         """Give the variables these bounds, which lie within the box. The rows stay."""
@@ -158,86 +177,37 @@ class Envelope:
         return float(value - OUTWARD * abs(value)), Reason(rows, multipliers, matrix, self._origins)
 
 
-def envelope(statement: Statement, propagator: Propagator, low: Array, high: Array) -> Envelope:
-    """The relaxation over a box that has been propagated."""
-    lows, highs = low.tolist(), high.tolist()
-    rows: list[LinearRow] = []
-    origins: list[int] = []
-    for index, constraint in enumerate(statement.constraints):
-        if isinstance(constraint, LinearRow):
-            rows.append(constraint)
-        elif isinstance(constraint, Switch):
-            rows += _switch_rows(constraint, index, propagator, lows, highs)
-        else:
-            rows += atom_rows(constraint, [Interval(lows[v], highs[v]) for v in constraint.variables[:-1]], _TANGENTS)
-        origins += [index] * (len(rows) - len(origins))
-    return Envelope(rows, origins, low, high)
+class Relaxer:
+    """Makes the envelopes of one statement's boxes."""
+
+    def __init__(self, constraints: Sequence[Constraint], flat: Flat | None = None, tangents: int = _TANGENTS) -> None:
+        """If there are switches, `flat` must have the same constraints as propagation reads them."""
+        rows = {place: row for place, row in enumerate(constraints) if isinstance(row, LinearRow)}
+        self._linear = Matrix.of(list(rows.values())), np.array(list(rows), int)
+        self._switches = {place: found for place, found in enumerate(constraints) if isinstance(found, Switch)}
+        self._flat, self._tangents = flat, tangents
+        self.planes = Planes(constraints)
+
+    def envelope(self, low: Array, high: Array) -> Envelope:
+        """The relaxation over a box that has been propagated."""
+        curved = self.planes.enclosing(low, high, self._tangents)
+        return Envelope([self._linear, *curved, self._switch_rows(low.tolist(), high.tolist())], low, high)
+
+    def _switch_rows(self, low: list[float], high: list[float]) -> Rows:
+        """Each switch that has several options left holds its variables in the convex hull of those."""
+        flat, rows, origins = self._flat, list[LinearRow](), list[int]()
+        for place, switch in self._switches.items():
+            assert flat is not None
+            size, boxes = len(switch.variables), {}
+            for option, indicator in enumerate(switch.indicators):
+                if fit_option(flat, place, option, low, high):
+                    boxes[indicator] = list(map(Interval, flat.option_low[:size], flat.option_high[:size]))
+            if len(boxes) > 1:
+                rows += hull_rows(switch.variables, [Interval(low[v], high[v]) for v in switch.variables], boxes)
+                origins += [place] * (len(rows) - len(origins))
+        return Matrix.of(rows), np.array(origins, int)
 
 
-def _switch_rows(switch: Switch, index: int, by: Propagator, low: list[float], high: list[float]) -> list[LinearRow]:
-    flat, size, boxes = by.flat, len(switch.variables), {}
-    for option, indicator in enumerate(switch.indicators):
-        if fit_option(flat, index, option, low, high):
-            boxes[indicator] = list(map(Interval, flat.option_low[:size], flat.option_high[:size]))
-    extents = [Interval(low[variable], high[variable]) for variable in switch.variables]
-    return hull_rows(switch.variables, extents, boxes) if len(boxes) > 1 else []
-
-
-def atom_rows(atom: Atom, extents: Sequence[Interval], tangents: int) -> list[LinearRow]:
-    """Rows that hold the atom while its arguments stay in these extents. A convex side gets so many even tangents."""
-    if atom.kind == atoms.PRODUCT:  # (x − a)·(y − b) has one sign at each corner (a, b)
-        (x_low, x_high), (y_low, y_high) = extents
-        below = [(a, b, Interval(low=-a * b)) for a, b in ((x_low, y_low), (x_high, y_high))]
-        above = [(a, b, Interval(high=-a * b)) for a, b in ((x_low, y_high), (x_high, y_low))]
-        return [LinearRow(atom.variables, (-b, -a, 1.0), allowed) for a, b, allowed in (*below, *above)]
-    if atom.kind >= atoms.FRICTION:
-        return atom.floor_rows(extents, tangents)
-    (extent,) = extents
-    if extent.width <= _NEGLIGIBLE * max(-extent.low, extent.high, 1.0):
-        return []
-    return [_line_row(atom, side, *line) for side in (1, -1) for line in _lines(atom, extent, side, tangents)]
-
-
-def tangent_at(atom: Atom, point: Sequence[float], low: Sequence[float], high: Sequence[float]) -> LinearRow | None:
-    """A row that holds the atom in the box and cuts the point off, if that lies notably beyond a convex side."""
-    x, result = atom.variables[0], atom.variables[-1]
-    if atom.kind == atoms.PRODUCT:
-        return None
-    if atom.kind >= atoms.FRICTION:
-        row = atom.floor_row(point[x], max(point[atom.variables[1]], low[atom.variables[1]]))
-    else:
-        side = 1 if atom.result_at([point[x]]) > point[result] else -1
-        if _convex_part(atom, Interval(low[x], high[x]), side).distance(point[x]) > 0:
-            return None
-        row = _line_row(atom, side, *_tangent(atom, point[x]))
-    value = sum(factor * point[variable] for variable, factor in zip(row.variables, row.coefficients, strict=True))
-    return row if row.allowed.distance(value) > _WORTH_A_TANGENT * (abs(point[result]) + _NEGLIGIBLE) else None
-
-
-def _line_row(atom: Atom, side: int, slope: float, offset: float) -> LinearRow:
-    """The curve lies above the line if `side` is 1, and below it if it is −1."""
-    return LinearRow(atom.variables, (-slope, 1.0), Interval(low=offset) if side > 0 else Interval(high=offset))
-
-
-def _tangent(atom: Atom, x: float) -> tuple[float, float]:
-    slope = atoms.slope(atom.kind, atom.exponent, x)
-    return slope, atom.result_at([x]) - slope * x
-
-
-def _convex_part(atom: Atom, extent: Interval, side: int) -> Interval:
-    """Where the curve's tangents lie on this side of it over the whole extent. It may be empty."""
-    if atom.kind != atoms.SQUARE:
-        return extent if (side > 0) == (atom.kind == atoms.RAMP) else Interval(1.0, 0.0)
-    low, high = extent.times(side)  # x|x| is odd, so its upper side is the mirrored lower one
-    return Interval(max(low, -low * (math.sqrt(2) - 1)), high).times(side)
-
-
-def _lines(atom: Atom, extent: Interval, side: int, tangents: int) -> Iterator[tuple[float, float]]:
-    """The slope and offset of lines on one side of the curve: tangents, or else the chord."""
-    part = _convex_part(atom, extent, side)
-    if part.width > 0:
-        yield from (_tangent(atom, part.low + part.width * step / (tangents - 1)) for step in range(tangents))
-    else:
-        first, last = (atom.result_at([end]) for end in extent)
-        slope = (last - first) / extent.width
-        yield slope, first - slope * extent.low
+def _joined(parts: Iterable[Rows]) -> Rows:
+    matrices, origins = zip(*parts, strict=True)
+    return Matrix.stacked(matrices), np.concatenate(origins)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import highspy
@@ -19,6 +19,8 @@ Indices = NDArray[np.intp]
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ROW_WISE, _MINIMISE = 2, 1
 _EQUILIBRATION = 2
+_DEVEX = 1
+_STATUSES = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic], object)
 
 
 class Matrix(NamedTuple):
@@ -38,6 +40,13 @@ class Matrix(NamedTuple):
         values = np.fromiter(chain.from_iterable(row.coefficients for row in rows), float)
         sides = np.array([row.allowed for row in rows], float).reshape(-1, 2)
         return cls(numbers, columns, values, sides[:, 0], sides[:, 1])
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Matrix"]) -> "Matrix":
+        """The rows of all these matrices, one after the other."""
+        firsts = accumulate((len(part.low) for part in parts), initial=0)
+        shifted = [part._replace(rows=part.rows + first) for part, first in zip(parts, firsts, strict=False)]
+        return cls._make(map(np.concatenate, zip(*shifted, strict=True)))
 
     def entries(self) -> tuple[NDArray[np.int32], NDArray[np.int32], Array]:
         """As HiGHS takes them: where each row starts, the columns and the values."""
@@ -72,6 +81,22 @@ class LinearProgram:
     def add(self, matrix: Matrix) -> None:
         """Add rows to the model."""
         self.highs.addRows(len(matrix.low), matrix.low, matrix.high, len(matrix.values), *matrix.entries())
+
+    def basic(self) -> NDArray[np.bool_]:
+        """For each column and then each row, whether it is basic in the last solution."""
+        columns, found = self.highs.getNumCol(), self.highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+        is_basic = np.zeros(columns + self.highs.getNumRow(), bool)
+        is_basic[np.where(found < 0, columns - 1 - found, found)] = True  # HiGHS gives the row r as −1 − r
+        return is_basic
+
+    def start_from(self, is_basic: NDArray[np.bool_]) -> None:
+        """Suggest such a basis for the next solve. HiGHS mends it if it is singular, or has the wrong size."""
+        basis, columns = highspy.HighsBasis(), self.highs.getNumCol()
+        statuses = _STATUSES[is_basic.astype(int)].tolist()
+        basis.col_status, basis.row_status = statuses[:columns], statuses[columns:]
+        self.highs.setBasis(basis)
+        # The default weights would first cost a solve for each row.
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def solve(self) -> float:
         """The minimum: +∞ if the LP is infeasible, and −∞ if the solver cannot tell."""

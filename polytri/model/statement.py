@@ -54,7 +54,7 @@ class Atom(NamedTuple):
         """For a floor: so many tangents, spread over the extents of its arguments."""
         steps, (x, y) = [step / (count - 1) for step in range(count)], extents
         if self.kind == atoms.WORK:
-            return [self.floor_row(1.0, step / 5) for step in steps]  # up to a pressure ratio of about 2.4
+            return [self.floor_row(1.0, step * atoms.USUAL_LIFT) for step in steps]
         return [self.floor_row(x.low + step * x.width, y.middle) for step in steps]
 
 

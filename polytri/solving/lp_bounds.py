@@ -17,9 +17,9 @@ from polytri.gas.reduction.circulation import without_circulation
 from polytri.gas.stating.bounds import Bounds, file_bounds
 from polytri.gas.stating.problem import Problem, safe_problem
 from polytri.gas.stating.tightening import Tightener, tighten, total_width
-from polytri.model.envelope import Envelope, atom_rows
+from polytri.model.envelope import Relaxer
 from polytri.model.interval import Interval
-from polytri.model.statement import Atom, LinearRow, Switch
+from polytri.model.statement import Constraint, Switch
 from polytri.plumbing.clock import Clock
 from polytri.plumbing.progress import task
 from polytri.plumbing.threads import runs_in_own_thread
@@ -104,8 +104,8 @@ class _Programs:
         if not wide or self._is_spent():
             return
         problem = safe_problem(self.network, replace(bounds, supply=dict(supply)), "both")
-        rows, low, high = list(_rows_in_squares(problem)), np.array(problem.low), np.array(problem.high)
-        program = Envelope(rows, range(len(rows)), low, high)
+        low, high = np.array(problem.low), np.array(problem.high)
+        program = Relaxer(list(_in_squares(problem)), tangents=_TANGENTS).envelope(low, high)
         names = {problem.flow[name]: name for name in wide}
         with task("tightening bounds", 2 * len(wide), "bounds") as work:
             for variable, sign, bound, _ in program.extremes(names, low, high, least_gain=0.0):
@@ -121,8 +121,8 @@ class _Programs:
                     return
 
 
-def _rows_in_squares(problem: Problem) -> Iterator[LinearRow]:
-    """The part of the problem that needs only flows and squared pressures, with envelopes in place of its atoms."""
+def _in_squares(problem: Problem) -> Iterator[Constraint]:
+    """The part of the problem that needs only flows and squared pressures."""
     squares, pressures = set(problem.squares.values()), set(problem.pressures.values())
     known = {*problem.flow.values(), *problem.supply.values(), *squares}
     for constraint in problem.constraints:
@@ -130,7 +130,4 @@ def _rows_in_squares(problem: Problem) -> Iterator[LinearRow]:
             continue
         if known.issuperset(variable for variable in constraint.variables if variable != constraint.defines):
             known.add(constraint.defines)
-            if isinstance(constraint, Atom):
-                yield from atom_rows(constraint, list(map(problem.extent, constraint.variables[:-1])), _TANGENTS)
-            else:
-                yield constraint
+            yield constraint

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from polytri.model.envelope import Deduction, Envelope, envelope, tangent_at
+from polytri.model.envelope import Deduction, Envelope, Relaxer
+from polytri.model.linear import Indices
 from polytri.model.propagation import Array, Propagator
-from polytri.model.statement import Atom, Statement
+from polytri.model.statement import Statement
 from polytri.model.sweeps import CHOSEN, OUTWARD
 
 WORTHWHILE = 0.02
@@ -41,6 +42,12 @@ class Box:
     low: Array
     high: Array
     log: Log = field(default_factory=Log)
+    basis: Indices | None = None
+    """That of its last LP, or of an LP of the box that it is a part of."""
+
+    def copy(self) -> "Box":
+        """A box with the same bounds, and a log of its own."""
+        return Box(self.low.copy(), self.high.copy(), basis=self.basis)
 
 
 class Narrower:
@@ -49,7 +56,7 @@ class Narrower:
     def __init__(self, statement: Statement, total: int, keeps_log: bool) -> None:
         self.statement, self.total, self._keeps_log = statement, total, keeps_log
         self._propagator = Propagator(statement, WORTHWHILE, keeps_log)
-        self._atoms = {place: found for place, found in enumerate(statement.constraints) if isinstance(found, Atom)}
+        self._relaxer = Relaxer(statement.constraints, self._propagator.flat)
         self._binaries = np.array(statement.binaries, int)
 
     def propagate(self, box: Box, changed: Sequence[int] | None = None) -> None:
@@ -64,7 +71,7 @@ class Narrower:
         """The parts below and above the value, propagated, each with whether something is left of it."""
         found = []
         for is_upper in (False, True):
-            part = Box(box.low.copy(), box.high.copy())
+            part = box.copy()
             (part.low if is_upper else part.high)[variable] = value
             try:
                 self.propagate(part, [variable])
@@ -101,24 +108,21 @@ class Narrower:
 
     def relaxation(self, box: Box, is_sharpened: bool = False) -> Envelope:
         """The box's LP, solved for the least power, which raises the box's own."""
-        program = envelope(self.statement, self._propagator, box.low, box.high)
-        self._apply(box, program.least(self.total, 1, box.low, box.high))
+        program = self._relaxer.envelope(box.low, box.high)
+        if box.basis is not None:
+            program.start_from(box.basis)
+        deduction = program.least(self.total, 1, box.low, box.high)
+        if program.point is not None:
+            box.basis = program.basis()
+        self._apply(box, deduction)
         for _ in range(_TANGENT_ROUNDS if is_sharpened else 0):
             gap = box.high[self.total] - box.low[self.total]
-            if program.point is None or not self._add_tangents(box, program, program.point):
+            if program.point is None or not program.add(self._relaxer.planes.cutting(program.point, box.low, box.high)):
                 break
             self._apply(box, program.least(self.total, 1, box.low, box.high))
             if box.high[self.total] - box.low[self.total] > (1 - WORTHWHILE) * gap:
                 break
         return program
-
-    def _add_tangents(self, box: Box, program: Envelope, point: Array) -> bool:
-        """Cut the point off where it lies beyond an atom's convex side. False if it does nowhere."""
-        ranges = point.tolist(), box.low.tolist(), box.high.tolist()
-        found = {place: row for place, atom in self._atoms.items() if (row := tangent_at(atom, *ranges))}
-        if found:
-            program.add(list(found.values()), list(found))
-        return bool(found)
 
     def tighten(self, box: Box, program: Envelope, variables: Sequence[int]) -> None:
         """Minimise and maximise each of the variables by the box's LP, if that LP has a solution."""

@@ -42,7 +42,7 @@ def with_option(narrower: Narrower, box: Box, indicator: int) -> Box | None:
         return None
     if box.low[indicator] > 1 - CHOSEN:
         return box
-    part = Box(box.low.copy(), box.high.copy())
+    part = box.copy()
     part.low[indicator] = CHOSEN
     try:
         narrower.propagate(part, [indicator])
