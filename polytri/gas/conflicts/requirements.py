@@ -27,16 +27,11 @@ class Requirement(NamedTuple):
 
     For a node, `kind` is `low` or `high`: its pressure bounds. For an arc it is `law`, `flow` for its flow bounds,
     or `limit` for a pipe's pressure limit. The law of a valve or a station includes its pressure limits.
-    For a group it is `decisions`.
+    For a group it is `decisions`. A node and an arc may have the same name.
     """
 
     kind: str
     name: str
-
-    @property
-    def is_of_node(self) -> bool:
-        """Whether `name` is a node's. A node and an arc may have the same name."""
-        return self.kind in ("low", "high")
 
 
 def is_plain_law(network: Network, requirement: Requirement) -> bool:

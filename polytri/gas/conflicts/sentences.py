@@ -27,8 +27,8 @@ def sentences(
     `ideal` is a state that would end the conflict if the stations had no machines. It shows which limits are at fault.
     """
     flows = _forced_flows(network, conflict)
-    nodes = dict.fromkeys(requirement.name for requirement in named if requirement.is_of_node)
-    arcs = dict.fromkeys(found.name for found in named if not found.is_of_node and found.kind != "decisions")
+    nodes = dict.fromkeys(name for kind, name in named if kind in ("low", "high"))
+    arcs = dict.fromkeys(name for kind, name in named if kind in ("law", "flow", "limit"))
     wanted = set(conflict)
     found = [(name, _about_node(network.nodes[name], wanted)) for name in nodes]
     for arc in map(network.arcs.__getitem__, arcs):

@@ -35,6 +35,7 @@ class Draft:
         self.steps: list[ReductionStep] = []
         """Each will see a state of the draft as it was after its own edit."""
         self.merged: set[str] = set()
+        """The arcs whose ends have become one node."""
         for arc in network.arcs.values():
             self.add_arc(arc.detached(network))
         self._adopt(network.decisions)
