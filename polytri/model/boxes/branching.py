@@ -28,6 +28,9 @@ _OPTION_SIZE = 0.25
 _MINOR_SIZE = 0.1
 """In a box's size, what an open option counts beside a whole range; and a minor constraint beside another."""
 
+_NO_POWER = 1e-6
+"""A bound up to this is 0 but for the margins."""
+
 _NOISE = 1e-9
 _NOTABLE = 1e-4
 """Errors, as shares of a range. Minor constraints wait for as long as another has a notable error."""
@@ -91,12 +94,12 @@ class Brancher:
     def best_split(self, box: Box, point: Array, cutoff: float) -> Split | None:
         """None if the point is too true to split the box."""
         size, splits = self.size(box), []
-        for variable, value in self._candidates(box, point).items():
+        power = box.low[self._narrower.total]
+        for variable, value in self._candidates(box, point, is_free=power <= _NO_POWER < cutoff < math.inf).items():
             halves = self._narrower.halves(box, variable, value)
             work = [is_left * math.exp(_STEEPNESS * (self.size(part) / size - 1)) for part, is_left in halves]
             splits.append(Split(variable, value, [part for part, _ in halves], work))
         splits.sort(key=lambda split: sum(split.work))
-        power = box.low[self._narrower.total]
         if not splits or not any(splits[0].work) or not 0 < cutoff / 1000 < power:
             return splits[0] if splits else None
         splits.sort(key=lambda split: sum(split.work) * self._lp_factors.get(split.variable, _HOPED_FACTOR))
@@ -116,14 +119,20 @@ class Brancher:
                     work[side] = split.work[side] * max(gap, 1e-3) ** 2
         return split._replace(work=work)
 
-    def _candidates(self, box: Box, point: Array) -> dict[int, float]:
-        """Where to try a split: at the open options of false switches, and at the arguments of the falsest atoms."""
+    def _candidates(self, box: Box, point: Array, is_free: bool) -> dict[int, float]:
+        """Where to try a split: at the open options of false switches, and at the arguments of the falsest atoms.
+
+        If the point `is_free` of cost, unlike the best known solution, it gains that by mixing options. Splits at
+        values would shrink the box and leave its bound at 0, so they wait until no switch is false.
+        """
         errors, is_open = self._false(box, point), set(self._narrower.open_options(box))
         false = [self._nonlinear[place] for place in sorted(errors, key=errors.__getitem__, reverse=True)]
         places: dict[int, float] = {}
         for switch in (found for found in false if isinstance(found, Switch)):
             options = [option for option in switch.indicators if option in is_open]
             places |= dict.fromkeys(options[:1] if len(options) == 2 else options, 0.5)  # two options give one split
+        if is_free and places:
+            return places
         for atom in [found for found in false if isinstance(found, Atom)][:_MOST_ATOMS_TRIED]:
             for variable in _shaping(atom):
                 extent = Interval(float(box.low[variable]), float(box.high[variable]))
