@@ -140,6 +140,12 @@ def test_listing_vertices_loads_no_heavy_library():
     assert not {"numpy", "sympy", "pandas", "matplotlib", "highspy", "pyscipopt"} & set(loaded)
 
 
+def test_a_stationary_solve_does_not_load_what_only_days_need():
+    program = "import sys, polytri.cli; polytri.cli.main(['solve', '--physics', 'true']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "highspy" in loaded and not {"scipy", "numba", "pandas"} & set(loaded)
+
+
 def test_no_output_is_dropped(cli, tmp_path):
     junction = tmp_path / "j.json"
     cli("example", "example-9", "-o", junction)

@@ -1,13 +1,17 @@
 """Statements and propagation, without any gas."""
 
+import math
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from polytri.model import atoms
+from polytri.model.boxes.branching import Brancher
+from polytri.model.boxes.narrowing import Box
 from polytri.model.boxes.tree import Tree
 from polytri.model.interval import Interval, only
 from polytri.model.propagation import Propagator
@@ -46,3 +50,20 @@ def test_compiled_code_is_renewed_when_only_a_helpers_file_changes(tmp_path):
         (tmp_path / "helper.py").write_text(f"def factor():\n    return {factor}\n")
         done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
         assert done.stdout.strip() == factor
+
+
+@pytest.mark.parametrize(("cutoff", "splits_at_option"), [(10, True), (math.inf, False)])
+def test_a_box_that_is_free_of_cost_is_split_at_an_option_if_a_solution_is_known(cutoff, splits_at_option):
+    """The point misses both a product and a switch. Splitting x shrinks a box more than the switch on w does."""
+    statement = Statement()
+    x, y, w = (statement.variable(Interval(-1, 1)) for _ in range(3))
+    statement.require({x: 1, y: -1}, only(0))
+    statement.costs.append(statement.product(x, y))
+    indicators = statement.shares(2, are_binary=True)
+    statement.switch(indicators, [{w: only(-1)}, {w: only(1)}])
+    tree = Tree(statement)
+    root = Box(np.array(statement.low, float), np.array(statement.high, float))
+    point = np.zeros(len(statement.low))
+    point[[x, y, *indicators]] = 0.5
+    split = Brancher(tree.narrower, root, ()).best_split(root, point, cutoff)
+    assert (split.variable in indicators) == splits_at_option

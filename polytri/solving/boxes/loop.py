@@ -15,8 +15,6 @@ from polytri.solving.local.diving import merit
 from polytri.solving.local.first_states import first_states
 from polytri.solving.local.mode_search import ModeSearch
 from polytri.solving.local.solver import Guess, LocalSolver, LocalState
-from polytri.solving.prices.schedules import Schedules
-from polytri.solving.prices.search import PriceSearch
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
 
@@ -103,6 +101,9 @@ class _GlobalSearch:
         is_too_large = len(self._network.arcs) > _MOST_ARCS_TO_PRICE
         if not self._network.traits.is_priced or is_too_large or self.record.is_settled:
             return
+        from polytri.solving.prices.schedules import Schedules  # these load scipy
+        from polytri.solving.prices.search import PriceSearch
+
         record, prices = self.record, PriceSearch(self._network, self._bounds)
         schedules = Schedules(prices.problem)
         while not record.is_settled and not prices.is_exhausted:

@@ -13,7 +13,6 @@ from polytri.model.linear import LinearProgram, Matrix
 from polytri.model.propagation import Array
 from polytri.model.statement import NONE, Atom, LinearRow
 from polytri.plumbing.deadline import check_deadline
-from polytri.solving.local.interior import DampedMoves
 
 Gradient = dict[int, float]
 """By the place of each free variable in a point."""
@@ -82,8 +81,12 @@ class Steps:
         """The factor on the cost, beside the penalties."""
         rows = sum(isinstance(row, LinearRow) and row.defines == NONE for row in self._constraints)
         is_large_day = self._copies > 1 and rows > _MOST_SIMPLEX_ROWS
-        self.damped = DampedMoves(self.is_square, _SQUARES_PER_UNIT, _PENALTY) if is_large_day else None
-        """If so, long moves have a price that adapts, and the limits on them need not."""
+        self.damped = None
+        """For a large day. Long moves then have a price that adapts, and the limits on them need not."""
+        if is_large_day:
+            from polytri.solving.local.interior import DampedMoves  # loads scipy
+
+            self.damped = DampedMoves(self.is_square, _SQUARES_PER_UNIT, _PENALTY)
 
     def evaluated(self, point: Array) -> tuple[list[float], list[Gradient]]:
         """The value and the gradient of every variable."""
