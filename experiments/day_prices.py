@@ -196,7 +196,7 @@ def main() -> None:
     days = (
         f"The days are periodic, with the exits at 1 + 0.1·sin(2πt/{HOURS} h) of the nomination and constant entries."
     )
-    clocks = "The gap is the power over the bound, less 1. Limits are by the clock, on a machine that was shared."
+    clocks = "The gap is the power over the bound, less 1. Limits are by the clock."
 
     rows = sweep.sweep(run, stationary, [folder | {"label": label} for label in STATIONARY[first]])
     by_lp = Column("lp", "by the LP", "MW", 3), Column("lp cpu", "CPU time", "s", 1)
@@ -213,7 +213,8 @@ def main() -> None:
     method = (
         f"{days} They have {short} steps. Each set of moments gets {ROUNDS} rounds, in the first box alone. The "
         f"schedule, the hulls and minlp get {limit:g} s each. The hulls have no flow row, 3×3 points a pipe and 2×2×3 "
-        f"a station; they bound that grid's model, not the true one, and SCIP branches on the stations. {clocks}"
+        f"a station; they bound that grid's model, not the true one, and SCIP branches on the stations. "
+        f"{instances.MINLP} {clocks}"
     )
     columns = (Column("way", "moments, or method"), _BOUND, _GAP, _CPU, Column("status"))
     caption = "The bound of a day, by the moments that are tied"

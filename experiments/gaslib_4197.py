@@ -10,7 +10,7 @@ from polytri.gas.data.decisions import Decision, Setting
 from polytri.gas.data.network import Network
 from polytri.studies.table import Column, Table
 
-from support import gaslib, sweep
+from support import gaslib, instances, sweep
 from support.run import Record, Run, launch, parser
 
 GAP = 0.005
@@ -40,10 +40,10 @@ COLUMNS = (
 NOTES = (
     f"The box search is --physics true. Both ways have the same reductions, --gap {GAP} and --valve-limits nodes. "
     "The gap is (best − bound)/best, and the bound is computed in floats. Each best state is a true state of the whole "
-    "network.",
+    f"network. {instances.MINLP}",
     f"The row '{MAY_SHUT}' is a different problem, with weaker decisions than the file's: a control valve that they "
     "want active may be closed instead.",
-    "The times leave out reading the files. The machine was shared, so a solve had only the CPU seconds shown.",
+    "The times leave out reading the files. The limits are by the clock.",
     gaslib.CREDIT,
 )
 

@@ -71,7 +71,8 @@ def main() -> None:
     ]
     notes = [
         f"The box search is --physics true. Both ways have the same reductions, --gap {GAP}, one core, and a limit of "
-        f"{common['limit']:g} s by the clock. Bounds and infeasibility are computed in floats. {instances.READING}",
+        f"{common['limit']:g} s by the clock. Bounds and infeasibility are computed in floats. {instances.READING} "
+        f"{instances.MINLP}",
         f"Of the {len(rows)} cases, the box search answers {quick['box search']} within {TARGET_SECONDS} s, and minlp "
         f"{quick['minlp']} of the {len(raced)} on which it ran. It is quicker on: {'; '.join(losses) or 'none'}.",
         gaslib.CREDIT,

@@ -124,12 +124,12 @@ def _notes(rows: list[Record]) -> list[str]:
     losses = [row["case"] for row in raced if (row["minlp seconds"] or float("inf")) < row["seconds"] - 0.1]
     return [
         f"Shaft power at 15 °C. The gap is {GAP}, and for GasLib-582 {LARGE_GAP}; a run has {SECONDS} s of "
-        f"processor time on a shared machine, and one for fuel {FUEL_SECONDS} s. The times are those "
+        f"processor time, and one for fuel {FUEL_SECONDS} s. The times are those "
         "for the real optimum, without the search for a conflict; that of prove "
         "includes its solve and the exact check. A dash is a run that was not made, or did not finish. Bounds are "
         f"computed in floats. {instances.READING} It has its decisions, and the real fuel curves of a second copy.",
         f"The machines can run {sum(row['ideal runs'] for row in planned)} of the {len(planned)} ideal optima. "
-        f"minlp is quicker by over 0.1 s on: {'; '.join(losses) or 'none'}.",
+        f"minlp is quicker by over 0.1 s on: {'; '.join(losses) or 'none'}. {instances.MINLP}",
         gaslib.CREDIT,
     ]
 

@@ -71,7 +71,7 @@ def main() -> None:
         "but the table has CPU times. The search includes a solve and a first check. Sizes are compressed. "
         "Bounds are rounded here, and exact in the proofs. GasLib-582 is given with both values of --valve-limits.",
         f"Where minlp ran, the search takes {statistics.geometric_mean(ratios.values()):.1f} times as long in the "
-        f"geometric mean, and at worst {max(ratios.values()):.1f} times.",
+        f"geometric mean, and at worst {max(ratios.values()):.1f} times. {instances.MINLP}",
         gaslib.CREDIT,
     ]
     run.table(Table("proofs", "Proofs in the true physics", COLUMNS, rows, notes))

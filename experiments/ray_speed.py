@@ -68,7 +68,7 @@ def search_table(rows: list[Record], repeats: int) -> Table:
         _outcome(rows, "box search", "minlp"),
         f"The box search runs with --physics true, and both ways with gap {GAP}, on one thread and on the same reduced "
         f"and tightened network. Times include the reductions, and are medians of {repeats} runs. "
-        "'At' gives the factor on all nominated flows. The stand-ins are not the paper's network.",
+        f"'At' gives the factor on all nominated flows. The stand-ins are not the paper's network. {instances.MINLP}",
         f"Its states miss the true laws by at most {max(row['box search error'] or 0 for row in rows):.0e} bar "
         f"and {max(row['box search flow error'] or 0 for row in rows):.0e} kg/s.",
         gaslib.CREDIT,

@@ -8,7 +8,7 @@ from polytri.solving.api import solved
 from polytri.solving.solver import new_solver
 from polytri.studies.table import Column, Table
 
-from support import sweep
+from support import instances, sweep
 from support.reference import witness
 from support.run import Record, Run, launch, parser
 from support.tie_days import KINDS, planted_day
@@ -107,7 +107,7 @@ def day_table(batches: list[Record], total: int) -> Table:
     for way in WAYS:
         seeds = {name: [seed for batch in batches for seed in batch[way][name]] for name in DAY_COUNTS}
         rows.append({"way": way} | {name: len(found) for name, found in seeds.items()})
-        notes += [f"{way}, {name}: seeds {seeds[name]}." for name in FAULTS if seeds[name]]
+        notes += [f"{way} has {name}{_seeds(seeds[name])}." for name in FAULTS if seeds[name]]
     notes.append(
         f"The {total:,} days lie on networks of the same family, with two to four steps of 3 minutes to 23 hours. A "
         "third have their pipes cut into pieces of 20 km. Three quarters are flat, and admit a stationary state: they "
@@ -118,9 +118,15 @@ def day_table(batches: list[Record], total: int) -> Table:
         f"Each solve has the default gap and {DAY_SECONDS} s by the clock; undecided means that it did not close its "
         f"gap. minlp ran on one day in {MINLP_EVERY}, on half of those with the energy cut. A bound is false if it "
         f"lies over {ABSOLUTE_GAP} MW above the known schedule's power, and an optimum if its state fails the check. "
-        "Overruled means that SCIP called the day infeasible, and the box search, which must confirm that, did not."
+        "Overruled means that SCIP called the day infeasible, and the box search, which must confirm that, did not. "
+        f"{instances.MINLP}"
     )
     return Table("tie_days", "Answers on days full of ties", [Column("way"), *map(Column, DAY_COUNTS)], rows, notes)
+
+
+def _seeds(found: list[int]) -> str:
+    """The seeds in brackets, if there are any."""
+    return f" (seeds {', '.join(map(str, found))})" if found else ""
 
 
 def main() -> None:
@@ -158,14 +164,14 @@ def main() -> None:
         "that the witness solves to a checked state. An optimum is false if it lies over 0.5% above the witness's, or "
         "if its state fails the check. A checked state may miss a law by 0.00001 bar, which a tie can magnify. So an "
         "answer counts as owing to slack, and not as false, if it agrees with the planted state and with that of a "
-        f"second witness, whose tolerance is {FINE_TOLERANCE:g}."
+        f"second witness, whose tolerance is {FINE_TOLERANCE:g}. {instances.MINLP}"
     )
     proofs = {name: [seed for batch in batches for seed in batch["proof"][name]] for name in PROOF_COUNTS}
     notes.append(
         f"prove ran on every {PROVEN_EVERY}th network, with the same time limit. {len(proofs['agrees']):,} proofs "
         f"reach their gap or infeasibility and agree with the box search, {len(proofs['unfinished'])} prove a lower "
-        f"bound only (seeds {proofs['unfinished']}), and {len(proofs['contradicts'])} contradict the box search "
-        f"or the planted state (seeds {proofs['contradicts']})."
+        f"bound only{_seeds(proofs['unfinished'])}, and {len(proofs['contradicts'])} contradict the box search "
+        f"or the planted state{_seeds(proofs['contradicts'])}."
     )
     columns = [Column("way"), *map(Column, COUNTS)]
     run.table(Table("tie_check", "Answers on networks full of ties", columns, rows, notes))

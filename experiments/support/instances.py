@@ -19,6 +19,9 @@ LOADED = [
 READING = "In GasLib-582, control valves' limits hold at their nodes (--valve-limits nodes)."
 """Under the default reading, its nominations are infeasible."""
 
+MINLP = "minlp is SCIP without presolving and symmetry handling, as those fail at ties."
+"""For each table that measures `minlp`."""
+
 
 def read(
     folder: str,

@@ -247,8 +247,9 @@ def _method_note(networks: int) -> str:
         "Our networks are invented, with ten pipes and three stations like the paper's, whose data are unknown. "
         + family * (networks > 1)
         + "Bounds are not tightened (--no-tighten), stations are 3×3×7, and SCIP's own separators are off unless "
-        "the group says otherwise; minlp's cuts then enforce its nonlinear laws. A star marks a relaxation, whose "
-        "value is no optimum. The error is against minlp. Times (shift 1 s) and nodes (shift 10) are shifted "
+        "the group says otherwise; minlp's cuts then enforce its nonlinear laws, and it never presolves. "
+        "A star marks a relaxation, whose value is no optimum. "
+        "The error is against minlp. Times (shift 1 s) and nodes (shift 10) are shifted "
         f"geometric means. A time covers building and solving the model, and is at most {TIME_LIMIT} s."
     )
 
