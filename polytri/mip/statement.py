@@ -29,7 +29,7 @@ def linear(coefficients: Iterable[float], variables: Iterable[Variable]) -> Any:
 def load(scip: Any, statement: Statement) -> list[Variable]:
     """Add the statement to a SCIP model, and return SCIP's variables in the statement's order.
 
-    SCIP drops coefficients under 1e-9 without a word. So the result of an atom may be measured in a larger unit there.
+    SCIP drops coefficients under 1e-9 without a word. So what an atom defines may be measured in a larger unit there.
     """
     binaries, costs, units = set(statement.binaries), set(statement.costs), _units(statement)
     variables = []
@@ -53,11 +53,11 @@ def load(scip: Any, statement: Statement) -> list[Variable]:
 def _units(statement: Statement) -> list[float]:
     """The unit in which SCIP gets each variable: 1, or a power of two that lifts its coefficients to `_WELL_VISIBLE`.
 
-    Only the results of atoms get one, as a squared flow is large where its coefficient is small. No unit is larger
-    than its variable's bounds.
+    Only what atoms define gets one: a squared flow, or its quotient by a pressure, is large where its coefficient is
+    small. No unit is larger than its variable's bounds.
     """
     units = [1.0] * len(statement.low)
-    results = {c.defines for c in statement.constraints if isinstance(c, Atom) and c.defines == c.variables[-1]}
+    results = {c.defines for c in statement.constraints if isinstance(c, Atom)}
     for row in statement.constraints[: statement.implied_from] if results else ():
         if isinstance(row, LinearRow):
             for variable, factor in zip(row.variables, row.coefficients, strict=True):
