@@ -94,7 +94,7 @@ def day_trials(first: int, count: int) -> Record:
             ways["minlp"] = WAYS["minlp"] | {"energy_cut": turn % (2 * MINLP_EVERY) == 0}
         for way, settings in ways.items():
             solution, _ = solved(new_solver(day, settings | {"time_limit": DAY_SECONDS}), find_conflict=False)
-            is_overruled = any(note.startswith("SCIP found no state") for note in solution.notes)
+            is_overruled = any(note.startswith("SCIP ") for note in solution.notes)
             further = {"without a schedule": solution.check is None, "overruled": is_overruled}
             for name in (*outcomes(solution, power, None), *filter(further.get, further)):
                 seeds[way][name].append(seed)
@@ -118,7 +118,8 @@ def day_table(batches: list[Record], total: int) -> Table:
         f"Each solve has the default gap and {DAY_SECONDS} s by the clock; undecided means that it did not close its "
         f"gap. minlp ran on one day in {MINLP_EVERY}, on half of those with the energy cut. A bound is false if it "
         f"lies over {ABSOLUTE_GAP} MW above the known schedule's power, and an optimum if its state fails the check. "
-        "Overruled means that SCIP called the day infeasible, and the box search, which must confirm that, did not. "
+        "Overruled means that the box search answered, as SCIP called the day infeasible or gave a bound above a "
+        "schedule that was guessed from stationary states. On flat days that guess is often the known schedule. "
         f"{instances.MINLP}"
     )
     return Table("tie_days", "Answers on days full of ties", [Column("way"), *map(Column, DAY_COUNTS)], rows, notes)

@@ -1,13 +1,22 @@
 """The search for the best state within given bounds: on the grids, by `minlp`, or by the box search."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 from polytri.errors import TimeLimitReached
 from polytri.gas.stating.bounds import Bounds
+from polytri.gas.tolerances import ABSOLUTE_GAP
+from polytri.plumbing.deadline import deadline, seconds_left
 from polytri.settings import RELAXATIONS
 from polytri.solving.boxes.loop import global_search
+from polytri.solving.local.first_states import first_states
+from polytri.solving.local.solver import LocalSolver
 from polytri.solving.solution import Solution
 from polytri.solving.solver import Solver
+
+_SHARE_FOR_GUESSES = 0.25
+"""The most of its time that `minlp` spends on a state to hold against SCIP's bound. Only days have such guesses."""
 
 
 def search(solver: Solver, bounds: Bounds) -> Solution:
@@ -40,17 +49,31 @@ def _on_grids(solver: Solver, bounds: Bounds) -> Solution:
 
 
 def _nonlinear(solver: Solver, bounds: Bounds) -> Solution:
-    """SCIP's answer. Rounding can make it miss every state, so "infeasible" is checked twice.
+    """SCIP's answer, unless rounding has misled it. The box search must confirm an "infeasible".
 
-    The margins come in only then, as ranges that are narrower than SCIP's tolerances slow it and can mislead it.
+    The margins slow SCIP by half. Within one step its own tolerance nearly always stands in for them, but not over
+    several, where linepack magnifies what the start misses.
     """
-    result = solver.run(solver.nonlinear(bounds))
+    known_cost = _cost_of_guesses(solver, bounds)
+    result = solver.run(solver.nonlinear(bounds, has_margins=len(solver.network.steps) > 1))
     if result.status == "infeasible":
-        result = solver.run(solver.nonlinear(bounds, has_margins=True))
-    if result.status != "infeasible":
+        fault = "SCIP found no state"
+    elif (result.bound or 0.0) > known_cost + ABSOLUTE_GAP:
+        fault = "SCIP gave a bound above the cost of a true state"
+    else:
         return result
     second = global_search(solver, bounds)
     if second.status == "infeasible":
         return result
-    note = "SCIP found no state, which rounding can cause at a tie, so this is the answer of the box search"
+    note = f"{fault}, which rounding can cause at a tie, so this is the answer of the box search"
     return replace(second, notes=(note, *second.notes))
+
+
+def _cost_of_guesses(solver: Solver, bounds: Bounds) -> float:
+    """The least cost of the true states that the network's own guesses soon lead to; infinite if there is none."""
+    least = math.inf
+    with suppress(TimeLimitReached), deadline(_SHARE_FOR_GUESSES * seconds_left()):
+        for state in first_states(LocalSolver(solver.network, bounds)):
+            if state.check.is_true:
+                least = min(least, state.check.true_objective)
+    return least

@@ -1,12 +1,18 @@
 """No false verdict on days: the cases that once got one, and a seeded family with known schedules."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import polytri
+from polytri.gas.stating.bounds import file_bounds
+from polytri.gas.stating.problem import true_problem
+from polytri.mip import statement
 from polytri.mip.scip import Run
+from polytri.model.statement import LinearRow
+from polytri.solving.solver import Solver
 
 from support.tie_days import planted_day
 
@@ -82,3 +88,28 @@ def test_a_long_step_tolerates_the_flow_error_of_the_stationary_state():
     day, _, power = planted_day(1_003_770)
     solution = polytri.solve(day)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(power, rel=1e-3))
+
+
+def test_the_box_search_overrules_a_bound_of_scip_that_a_guessed_schedule_refutes(monkeypatch):
+    run = Solver.run
+    monkeypatch.setattr(Solver, "run", lambda solver, model: replace(run(solver, model), bound=2.2))
+    solution = polytri.solve(day_in("unequal-steps"), method="minlp")
+    assert solution.bound <= solution.objective == pytest.approx(2.1521, abs=2e-4)
+    assert solution.notes[0].startswith("SCIP gave a bound above")
+
+
+@pytest.mark.parametrize(("seed", "energy_cut"), [(1_011_200, False), (1_011_200, True), (1_020_295, False)])
+def test_scip_keeps_the_drag_of_a_long_step_and_the_slack_of_a_start(seed, energy_cut):
+    day, _, power = planted_day(seed)
+    solution = polytri.solve(day, method="minlp", energy_cut=energy_cut)
+    assert solution.bound <= power + 1e-4 and solution.objective == pytest.approx(power, rel=0.005)
+
+
+def test_no_term_of_a_law_is_too_small_for_scip():
+    """The longest step weighs 460 times the shortest, which takes a drag's coefficients down to 1e-13."""
+    day = planted_day(1_011_200).day
+    problem = true_problem(day, file_bounds(day), "both")
+    units = statement._units(problem)
+    for row in problem.constraints:
+        if isinstance(row, LinearRow):
+            assert statement._visible(row, units, problem)[1] == pytest.approx(row.allowed, abs=1e-6)
