@@ -25,6 +25,9 @@ from polytri.solving.verdict import leaves_gap, polished, with_final_status
 
 _CHOICES_OF_MODEL = {"physics", "method", "pipe_grid", "rays", "compressor_grid", "diagonal"}
 
+_FINER_TOLERANCE = {"numerics/feastol": 1e-7}
+"""For a second try by `minlp`. A tie can turn SCIP's usual tolerance into a notable part of the power."""
+
 
 @takes_settings(SETTINGS)
 def solve(network: Network | None = None, **settings: Any) -> Solution:
@@ -118,12 +121,13 @@ def answer(solver: Solver) -> Solution:
 
 
 def _true_optimum(solver: Solver) -> Solution:
-    """Adding up the parts or polishing the state can open a gap that was closed. A second try then asks for less."""
+    """Adding up the parts or polishing the state can open a gap that was closed. A second try is then stricter."""
     result = _whole(solver)
     if result.check and leaves_gap(result, solver.gap):
         stations = len(result.check.power)
+        stricter = replace(solver.settings, scip_parameters={**_FINER_TOLERANCE, **solver.settings.scip_parameters})
         with suppress(TimeLimitReached):
-            second = _whole(Solver(solver.network, solver.settings, solver.gap.share(stations), solver.clock))
+            second = _whole(Solver(solver.network, stricter, solver.gap.share(stations), solver.clock))
             if second.check and second.check.is_true:
                 result = replace(second, history=(*result.history, *second.history[-1:]))
     return with_final_status(result, solver.gap)
