@@ -142,11 +142,12 @@ class Envelope:
     def extremes(self, variables: Iterable[int], low: Array, high: Array, least_gain: float) -> Iterator[Deduction]:
         """Both bounds of each of the variables. The caller may narrow `low` and `high` in place between them.
 
+        All lower bounds come first. Neighbouring variables tend to be least together, so each LP starts near its end.
         A bound is left out if a solution so far shows that it would move by no more than this share of its range.
         """
         seen_low = np.full(len(low), math.inf) if self.point is None else self.point
         seen_high = np.full(len(low), -math.inf) if self.point is None else self.point
-        for variable, sign in product(variables, (1, -1)):
+        for sign, variable in product((1, -1), variables):
             width = high[variable] - low[variable]
             room = seen_low[variable] - low[variable] if sign > 0 else high[variable] - seen_high[variable]
             if room <= least_gain * width or width < _NARROWEST:
