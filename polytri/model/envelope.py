@@ -6,7 +6,6 @@ the rows from the objective, and minimise what is left over the box. So the LP o
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +34,10 @@ _NARROWEST = 1e-6
 
 _NEGLIGIBLE = 1e-9
 """A share of a row's range: the LP solver ignores smaller entries and multipliers anyway."""
+
+
+End = tuple[int, int]
+"""One end of a range: the variable, and 1 for its lower bound or −1 for its upper."""
 
 
 class Reason(NamedTuple):
@@ -139,15 +142,14 @@ class Envelope:
         self.point[self._free] += self._width[self._free] * solution.col_value
         return Deduction(variable, sign, *self._bound(variable, sign, np.array(solution.row_dual) * width, low, high))
 
-    def extremes(self, variables: Iterable[int], low: Array, high: Array, least_gain: float) -> Iterator[Deduction]:
-        """Both bounds of each of the variables. The caller may narrow `low` and `high` in place between them.
+    def extremes(self, ends: Iterable[End], low: Array, high: Array, least_gain: float) -> Iterator[Deduction]:
+        """A bound for each of these ends, in their order. The caller may narrow `low` and `high` in place between them.
 
-        All lower bounds come first. Neighbouring variables tend to be least together, so each LP starts near its end.
         A bound is left out if a solution so far shows that it would move by no more than this share of its range.
         """
         seen_low = np.full(len(low), math.inf) if self.point is None else self.point
         seen_high = np.full(len(low), -math.inf) if self.point is None else self.point
-        for sign, variable in product((1, -1), variables):
+        for variable, sign in ends:
             width = high[variable] - low[variable]
             room = seen_low[variable] - low[variable] if sign > 0 else high[variable] - seen_high[variable]
             if room <= least_gain * width or width < _NARROWEST:

@@ -107,8 +107,9 @@ class _Programs:
         low, high = np.array(problem.low), np.array(problem.high)
         program = Relaxer(list(_in_squares(problem)), tangents=_TANGENTS).envelope(low, high)
         names = {problem.flow[name]: name for name in wide}
-        with task("tightening bounds", 2 * len(wide), "bounds") as work:
-            for variable, sign, bound, _ in program.extremes(names, low, high, least_gain=0.0):
+        ends = [(variable, sign) for sign in (1, -1) for variable in names]
+        with task("tightening bounds", len(ends), "bounds") as work:
+            for variable, sign, bound, _ in program.extremes(ends, low, high, least_gain=0.0):
                 if bound == math.inf:
                     return
                 reach = Interval(low=bound).times(sign).rounded()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -125,9 +126,16 @@ class Narrower:
         return program
 
     def tighten(self, box: Box, program: Envelope, variables: Sequence[int]) -> None:
-        """Minimise and maximise each of the variables by the box's LP, if that LP has a solution."""
+        """Minimise and maximise each of the variables by the box's LP, if that LP has a solution.
+
+        Neighbouring variables tend to be least together, so the LPs are quickest if all lower bounds come first. A
+        search with a log takes both ends of a variable at once, as the proof for GasLib-582 then closes far sooner.
+        """
+        ends = list(product(variables, (1, -1)))
+        if not self._keeps_log:
+            ends.sort(key=lambda end: -end[1])
         if program.point is not None:
-            for deduction in program.extremes(variables, box.low, box.high, _WORTH_AN_LP):
+            for deduction in program.extremes(ends, box.low, box.high, _WORTH_AN_LP):
                 self._apply(box, deduction, WORTHWHILE / 2)
 
     def _apply(self, box: Box, deduction: Deduction | None, least_gain: float = 0.0) -> None:
