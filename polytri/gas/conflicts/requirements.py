@@ -98,8 +98,8 @@ def with_only(network: Network, requirements: Collection[Requirement]) -> Networ
 
 
 def _largest_flow(network: Network) -> float:
-    through_nodes = sum(max(-node.supply.low, node.supply.high) for node in network.nodes.values())
-    return max([through_nodes, *(max(-arc.flow.low, arc.flow.high) for arc in network.arcs.values())])
+    through_nodes = sum(node.supply.size for node in network.nodes.values())
+    return max([through_nodes, *(arc.flow.size for arc in network.arcs.values())])
 
 
 def _relaxed(network: Network, arc: Arc, wanted: Collection[Requirement], usual_flow: Interval) -> Arc:
