@@ -9,7 +9,7 @@ from polytri.cli import polyhedra
 from polytri.cli.common import Commands, OneFile, Options, add_command, amount, print_answer, say, whole
 from polytri.cli.network import chosen_network, on_network
 from polytri.cli.solve import add_grid_options, given_settings, stdout_to_stderr
-from polytri.plumbing.interruption import despite_one_press
+from polytri.plumbing.interruption import ctrl_c_as_deadline
 
 _WHOLE_NETWORKS = (".net", ".xlsx", ".xlsm")
 """A single file with any other extension is no network, but a saved answer."""
@@ -44,10 +44,15 @@ def prove(options: Options) -> None:
     if options.output:
         check_proof_path(options.output)
     network = chosen_network(options)
-    with stdout_to_stderr():
-        proof = polytri.prove(network, **given_settings(options))
+    try:
+        with stdout_to_stderr():
+            proof = polytri.prove(network, **given_settings(options))
+    except polytri.TimeLimitReached as reason:
+        print_answer(options, {"status": "time_limit"}, f"out of time: {reason}, so there is no proof")
+        return
     if options.output:
-        despite_one_press(lambda: proof.save(options.output))
+        with ctrl_c_as_deadline():  # so one press does not lose the proof
+            proof.save(options.output)
     print_answer(options, _summary(proof) | {"notes": proof.notes}, proof)
     say(f"wrote {options.output}" if options.output else "the proof is not saved; give -o to keep it")
 

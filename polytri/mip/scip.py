@@ -1,4 +1,4 @@
-"""One SCIP solve: common settings, progress, Ctrl-C, and exceptions from callbacks."""
+"""One SCIP solve: common settings, progress, the deadline, and exceptions from callbacks."""
 
 import functools
 from collections.abc import Callable
@@ -10,7 +10,8 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
 from polytri.errors import InputError, TimeLimitReached
 from polytri.plumbing.clock import Clock
-from polytri.plumbing.threads import in_background
+from polytri.plumbing.deadline import Deadline, deadline
+from polytri.plumbing.threads import in_own_thread
 from polytri.settings import Settings
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,7 +31,7 @@ _STATUSES = {
     "infeasible": "infeasible",
     "inforunbd": "infeasible",  # the power is bounded below
     "timelimit": "time_limit",
-    "userinterrupt": "interrupted",
+    "userinterrupt": "time_limit",  # we interrupt SCIP when the deadline has passed
 }
 
 
@@ -72,6 +73,7 @@ class Run:
         self.cuts: list[Any] = []
         """Records of the junction cuts that were added, for `Solution.cuts`."""
         self._error: BaseException | None = None
+        self._end: Deadline | None = None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
         scip.setParams({"misc/catchctrlc": False, "timing/clocktype": 2, **_QUIET})
@@ -87,9 +89,11 @@ class Run:
         """Stop the solve; `optimise` then raises the error."""
         self._error = self._error or error
         self._interrupt()
+        if self._end:
+            self._end.expire()
 
     def _interrupt(self) -> None:
-        with suppress(Exception):  # SCIP refuses in a few brief stages; `optimise` asks again
+        with suppress(Exception):  # SCIP refuses in a few brief stages, so it is asked again after the deadline
             self.scip.interruptSolve()
 
     def report(self) -> None:
@@ -101,12 +105,13 @@ class Run:
         """Solve, and return our name for the status."""
         self.scip.setParam("limits/time", min(self.clock.left, 1e20))
         self._apply_user_parameters()
-        interrupted = self._solve_in_background()
+        with deadline(None) as self._end:
+            in_own_thread(self._solve, stop=self._interrupt)
         if isinstance(self._error, TimeLimitReached):
             return "time_limit"
         if self._error:
             raise self._error
-        return "interrupted" if interrupted else _STATUSES.get(self.scip.getStatus(), "limit")
+        return _STATUSES.get(self.scip.getStatus(), "limit")
 
     def _apply_user_parameters(self) -> None:
         for name, value in self.settings.scip_parameters.items():
@@ -117,23 +122,8 @@ class Run:
                     f"SCIP has no parameter {name} that takes {value!r}; see its list of parameters"
                 ) from None
 
-    def _solve_in_background(self) -> bool:
-        """Wait for SCIP in this thread, where signals are heard at once. True if the user pressed Ctrl-C."""
-
-        def work() -> None:
-            try:
-                self.scip.optimizeNogil()
-            except BaseException as error:
-                self._error = self._error or error
-
-        done = in_background(work)
-        interrupted = False
-        while not done.is_set():
-            try:
-                if not done.wait(0.1) and (interrupted or self._error):
-                    self._interrupt()
-            except KeyboardInterrupt:
-                interrupted = True
-            except BaseException as error:  # raised by another signal's handler
-                self.fail(error)
-        return interrupted
+    def _solve(self) -> None:
+        try:
+            self.scip.optimizeNogil()
+        except Exception as error:  # that of a callback comes first, as it is the cause
+            self._error = self._error or error

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from polytri.plumbing.deadline import deadline, seconds_left
+from polytri.plumbing.interruption import call_users_function
 from polytri.plumbing.progress import Task, task
 
 _LINE_SECONDS = 3.0
@@ -63,7 +64,7 @@ class Clock:
             self._task.note = message()
         if self._progress and now - self._last_line >= _LINE_SECONDS:
             self._last_line = now
-            self._progress(f"{self.elapsed:6.1f} s  {message()}")
+            call_users_function(self._progress, f"{self.elapsed:6.1f} s  {message()}")
 
     def report_search(self, work: str, best: float | None, bound: float) -> None:
         """Say how the search stands, and add that to the history if it is news."""

@@ -24,6 +24,11 @@ class Deadline:
         """The first of the two, on the monotonic clock."""
         return min(self._moment, self._outer.moment) if self._outer else self._moment
 
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether `expire` was called on this deadline itself."""
+        return self._moment == -math.inf
+
     def expire(self) -> None:
         """Let it pass now. Any thread may call this."""
         self._moment = -math.inf
@@ -53,5 +58,7 @@ def seconds_left() -> float:
 
 def check_deadline(activity: str) -> None:
     """Raise `TimeLimitReached` if the deadline has passed. `activity` is a phrase such as "listing vertices"."""
-    if time.monotonic() >= _END.get().moment:
-        raise TimeLimitReached(f"the time limit was reached while {activity}")
+    moment = _END.get().moment
+    if time.monotonic() >= moment:
+        event = "the work was interrupted" if moment == -math.inf else "the time limit was reached"
+        raise TimeLimitReached(f"{event} while {activity}")

@@ -1,21 +1,28 @@
-"""What Ctrl-C does to a solve that can return its best state so far.
+"""What Ctrl-C does to a search that can return its best answer so far.
 
-One press ends that solve, and a second press soon after stops the program. In a batch of ours, one press stops all.
+The first press is a time limit that is reached at once. It raises nothing, so it cannot be lost in a library's code or
+leave a solver half updated, and the searches need no code for it beside that for their deadline. A second press soon
+after stops the program. In a batch of ours, one press stops all.
 """
 
 import math
+import signal
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import partial
+from typing import Any
 
-T = TypeVar("T")
+from polytri.errors import TimeLimitReached
+from polytri.plumbing.deadline import Deadline, deadline
 
 SECOND_PRESS_SECONDS = 5
 
 _IN_BATCH: ContextVar[bool] = ContextVar("in_batch", default=False)
+_ENDED_BY_PRESS: ContextVar[Deadline | None] = ContextVar("ended_by_press", default=None)
 _last_press: tuple[object, float] = (None, -math.inf)
 
 
@@ -29,12 +36,40 @@ def batch() -> Iterator[None]:
         _IN_BATCH.reset(token)
 
 
-def despite_one_press(finish: Callable[[], T]) -> tuple[T, bool]:
-    """For a last step that saves long work: after one Ctrl-C it starts again. Its result, and whether it had to."""
+@contextmanager
+def ctrl_c_as_deadline() -> Iterator[Deadline]:
+    """In this block the first Ctrl-C only lets a deadline pass, whose `was_cut_short` then tells of the press.
+
+    Work that never looks at the deadline runs to its end. A block that has no answer for a time limit ends in
+    `KeyboardInterrupt` after all. Each such block inside another takes one more press.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    with deadline(None) as own, ExitStack() as at_end:
+        at_end.callback(_ENDED_BY_PRESS.reset, _ENDED_BY_PRESS.set(own))
+        if callable(handler) and threading.current_thread() is threading.main_thread():
+            at_end.callback(signal.signal, signal.SIGINT, handler)
+            signal.signal(signal.SIGINT, partial(_call_and_take_press, own, handler))
+        try:
+            yield own
+        except TimeLimitReached:
+            if own.was_cut_short:
+                raise KeyboardInterrupt from None
+            raise
+
+
+def call_users_function(function: Callable[..., Any], *arguments: Any) -> None:
+    """Call a function that the user gave us. If it raises `KeyboardInterrupt`, that counts as a press."""
+    _call_and_take_press(_ENDED_BY_PRESS.get(), function, *arguments)
+
+
+def _call_and_take_press(end: Deadline | None, function: Callable[..., Any], *arguments: Any) -> None:
+    """Turn the function's `KeyboardInterrupt` into the passing of `end`, unless an earlier press has done that."""
     try:
-        return finish(), False
+        function(*arguments)
     except KeyboardInterrupt:
-        return finish(), True
+        if end is None or end.was_cut_short:
+            raise
+        end.expire()
 
 
 def note_press(caller: object) -> None:

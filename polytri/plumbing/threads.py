@@ -18,10 +18,13 @@ from queue import SimpleQueue
 from typing import Any, ParamSpec, TypeVar
 
 from polytri.errors import TimeLimitReached
-from polytri.plumbing.deadline import deadline
+from polytri.plumbing.deadline import deadline, seconds_left
 
 _MOST_THREADS = 32
 _NAME = "polytri-solver"
+
+_LISTENING_SECONDS = 0.1
+"""No wait is longer than this, as Ctrl-C does not end a wait on Windows, and a deadline never does."""
 
 T = TypeVar("T")
 Item = TypeVar("Item")
@@ -39,8 +42,8 @@ class _ThreadPool:
         self._threads = 0
         self._unfinished = 0
 
-    def submit(self, job: Job) -> threading.Event:
-        done = threading.Event()
+    def submit(self, job: Job, done: threading.Event) -> None:
+        """Start a job that raises nothing. `done` is set when it has ended."""
         with self._lock:
             self._unfinished += 1
             if self._threads < min(self._unfinished, _MOST_THREADS):
@@ -51,7 +54,6 @@ class _ThreadPool:
             self._jobs.put((job, done))
         else:
             self._run(job, done)
-        return done
 
     def _serve(self) -> None:
         while True:
@@ -71,18 +73,20 @@ def _pool(process: int) -> _ThreadPool:  # noqa: ARG001 (a forked child needs th
     return _ThreadPool()
 
 
-def in_background(job: Job) -> threading.Event:
-    """Start a job that raises nothing, under the caller's deadline. The event is set when it has ended."""
-    return _pool(os.getpid()).submit(functools.partial(contextvars.copy_context().run, job))
+def in_own_thread(function: Callable[[], T], stop: Job | None = None) -> T:
+    """Call the function in one of our threads, under the caller's deadline, and wait for it.
 
-
-def in_own_thread(function: Callable[[], T]) -> T:
-    """Call the function in one of our threads, and wait for it. Ctrl-C makes its deadline pass, and is then raised."""
+    A `KeyboardInterrupt` makes its deadline pass, and is raised once it has ended. For a function that does not look
+    at the deadline, `stop` asks it to end; that is called again and again after the deadline.
+    """
     if threading.current_thread().name == _NAME:
         return function()
     outcome: Future[T] = Future()
+    done = threading.Event()
 
     def job() -> None:
+        if not outcome.set_running_or_notify_cancel():
+            return
         try:
             outcome.set_result(function())
         except BaseException as error:
@@ -90,14 +94,19 @@ def in_own_thread(function: Callable[[], T]) -> T:
                 traceback.clear_frames(error.__traceback__)
             outcome.set_exception(error)
 
+    def wait() -> None:
+        while not done.wait(_LISTENING_SECONDS):
+            if stop and seconds_left() == 0:
+                stop()
+
     with deadline(None) as own:
-        done = in_background(job)
         try:
-            while not done.wait(0.5):  # on Windows, Ctrl-C does not end a wait
-                pass
+            _pool(os.getpid()).submit(functools.partial(contextvars.copy_context().run, job), done)
+            wait()
         finally:
             own.expire()
-            done.wait()  # after an interrupt too, as the function still works on the caller's objects
+            if not outcome.cancel():  # it has begun, and works on the caller's objects until it ends
+                wait()
     return outcome.result()
 
 

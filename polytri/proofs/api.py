@@ -3,11 +3,12 @@
 import inspect
 import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import Any
 
-from polytri.errors import InputError, VerificationError
+from polytri.errors import InputError, TimeLimitReached, VerificationError
 from polytri.gas.arcs.machines import machine_stations
 from polytri.gas.data.blocks import between_stations
 from polytri.gas.data.network import Network
@@ -15,10 +16,9 @@ from polytri.gas.data.objectives import with_objective
 from polytri.gas.stating.bounds import Infeasible
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.deadline import deadline
-from polytri.plumbing.interruption import note_press
+from polytri.plumbing.interruption import ctrl_c_as_deadline, note_press
 from polytri.proofs import check, grids
 from polytri.proofs.cell_search import CellSearch
-from polytri.proofs.clock import ProofClock
 from polytri.proofs.document import Json, least_slack, network_json
 from polytri.proofs.prices import proof_by_prices
 from polytri.proofs.proof import Proof
@@ -78,6 +78,11 @@ def prove(
     Proof
         It has been checked. Its `notes` say if the search stopped early, or found a verdict of `solve` to be false.
 
+    Raises
+    ------
+    TimeLimitReached
+        If the time is up before a grid is laid, as there is then nothing for a proof to be about.
+
     Examples
     --------
     >>> proof = prove(gap=0.05)
@@ -89,16 +94,16 @@ def prove(
         raise InputError(f"prove has no setting {strays[0]}; use gap, time_limit, objective, {', '.join(GRID_OPTIONS)}")
     settings = {"gap": gap, "time_limit": time_limit, "objective": objective}
     solver = new_solver(network, (grid or {"physics": "true"}) | settings)
-    solver.clock = clock = ProofClock(solver.settings.time_limit)
-    with clock.running("proving"):
-        proof = _on_grids(solver, clock) if grid else _in_true_physics(solver, clock)
+    with ctrl_c_as_deadline() as press, solver.clock.running("proving"):
+        proof = _on_grids(solver) if grid else _in_true_physics(solver)
     if objective == "fuel":
         proof.data["objective"] = objective
     try:
-        clock.finish(proof.verify)
+        with ctrl_c_as_deadline() as late_press:
+            proof.verify()
     except VerificationError as fault:
         raise VerificationError(f"the search found a proof that fails, which is a fault of polytri: {fault}") from None
-    if clock.is_interrupted:
+    if press.was_cut_short or late_press.was_cut_short:
         note_press(caller=inspect.stack(0)[1].frame.f_code)
     return proof
 
@@ -116,16 +121,15 @@ def expected_network(network: Network, proof: Json) -> Json:
         raise VerificationError(f"it holds, but its grid cannot be laid on this network: {reason}") from None
 
 
-def _in_true_physics(solver: Solver, clock: ProofClock) -> Proof:
+def _in_true_physics(solver: Solver) -> Proof:
     """`solve` only supplies a first state. Without one we try to prove that there is none, and else a bound."""
-    network, wanted = solver.network, solver.settings.gap
+    network, clock, wanted = solver.network, solver.clock, solver.settings.gap
     gap, stored = Gap(_GAP if wanted is None else wanted), network_json(network)
     floor = least_slack(stored)
     with deadline(clock.left / 2):  # a state that is nearer to the optimum leaves the proof more room
         solution = answer(Solver(network, solver.settings, Gap(gap.relative / 2, gap.absolute / 2), clock))
     witness = Witness(network, stored, gap)
     witness.offer(solution)
-    clock.is_interrupted = solution.status == "interrupted"
 
     for slack, share_of_time in zip(_INFEASIBLE_SLACKS, (0.5, 1), strict=True):
         if witness.state:
@@ -133,7 +137,7 @@ def _in_true_physics(solver: Solver, clock: ProofClock) -> Proof:
         slack = max(slack, floor)
         with deadline(share_of_time * clock.left):
             outcome = search_proof(stored, slack, witness, (), clock)
-        if outcome.is_complete or clock.is_interrupted:
+        if outcome.is_complete or clock.left == 0:
             break
     aim = None
     while witness.state and witness.aim != aim:
@@ -141,7 +145,7 @@ def _in_true_physics(solver: Solver, clock: ProofClock) -> Proof:
         if outcome.is_complete:
             break
         if network.traits.is_priced and len(network.arcs) > _FEW_ARCS and not machine_stations(network):
-            with clock.searching():
+            with suppress(TimeLimitReached):
                 outcome = proof_by_prices(network, stored, slack, witness.power, witness.target)
         else:
             outcome = search_proof(stored, slack, witness, network.arcs.keys() - between_stations(network), clock)
@@ -163,7 +167,7 @@ def _notes_on_verdict(solution: Solution, witness: Witness, outcome: Finding) ->
     return []
 
 
-def _on_grids(solver: Solver, clock: ProofClock) -> Proof:
+def _on_grids(solver: Solver) -> Proof:
     """The proof is about the very model that `solve` builds with the same settings."""
     settings = solver.settings
     try:
@@ -173,19 +177,20 @@ def _on_grids(solver: Solver, clock: ProofClock) -> Proof:
         if not settings.tighten:
             remedy = "that proves nothing, so leave out the grid options for a proof about the true physics"
             raise InputError(f"no grid can be laid on {solver.network.name}, as {reason}; {remedy}") from None
-        proof = _on_grids(Solver(solver.network, replace(settings, tighten=False), clock=clock), clock)
+        proof = _on_grids(Solver(solver.network, replace(settings, tighten=False), clock=solver.clock))
         return replace(proof, notes=(_UNTIGHTENED, *proof.notes))
     stored = grids.gridded_json(solver.network, bounds, tables)
     slack, target = least_slack(stored), math.inf
     search = CellSearch(stored, tables.values())
-    with clock.searching():
-        search.run(clock)
+    with suppress(TimeLimitReached):
+        search.run(solver.clock)
     if search.state:
         slack, power = slack_and_power(stored, search.state)
         target = Gap(_GRID_GAP if settings.gap is None else settings.gap, 100 * float(slack)).cutoff(power)
     outcome = trivial_finding(is_complete=True)
     if target > 0:
-        outcome = clock.finish(lambda: search.outcome(TracedModel(stored, slack), target))
+        with ctrl_c_as_deadline():  # without its steps the search is lost, so they outlast one more press
+            outcome = search.outcome(TracedModel(stored, slack), target)
     options = json.loads(json.dumps({name: getattr(settings, name) for name in GRID_OPTIONS}))  # lists for tuples
     return _written(stored, slack, search.state, target, outcome, {"grids": options})
 

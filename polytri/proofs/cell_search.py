@@ -65,7 +65,7 @@ class CellSearch:
 
     @runs_in_own_thread
     def run(self, clock: Clock) -> None:
-        """Search until the optimum is found. If a time limit or Ctrl-C ends this, the tree still has an `outcome`."""
+        """Search until the optimum is found. If the deadline ends this, the tree still has an `outcome`."""
         self._root = self._node([np.ones(len(has_point), bool) for has_point in self._program.incidences], {}, [])
         waiting = BestFirst[_CellsLeft]()
         waiting.push(self._root.solved.value, self._root)

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from polytri.errors import TimeLimitReached
 from polytri.model.boxes.tree import Tree
-from polytri.proofs.clock import ProofClock
+from polytri.plumbing.clock import Clock
+from polytri.plumbing.interruption import ctrl_c_as_deadline
 from polytri.proofs.statement import ModelStatement, TracedModel
 from polytri.proofs.steps import Finding, Writer, trivial_finding
 from polytri.proofs.witness import Witness, claimed
@@ -18,7 +21,7 @@ _FIRST_LOOK = 8
 """After so many boxes, and whenever their number has doubled, the search looks for a state that refutes its target."""
 
 
-def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collection[str], clock: ProofClock) -> Finding:
+def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collection[str], clock: Clock) -> Finding:
     """Try to show that no state takes less than the witness's target; without a state, that none exists.
 
     The witness may find a better state on the way. If that changes its `aim`, the search ends.
@@ -29,7 +32,7 @@ def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collecti
         return trivial_finding(is_complete=True)
     tree, boxes, idle, next_look = None, 0, 0, _FIRST_LOOK
     patience = _PATIENCE if clock.left == math.inf else math.inf
-    with clock.searching():
+    with suppress(TimeLimitReached):
         tree = Tree(statement, statement.minor, statement.model.total, keeps_log=True)
         while not tree.is_exhausted and idle < patience and witness.aim == aim:
             before, cutoff = tree.bound, _cutoff(witness)
@@ -44,7 +47,8 @@ def search_proof(network: Any, slack: Decimal, witness: Witness, aside: Collecti
     if tree is None:
         return trivial_finding()
     is_complete = tree.bound > _cutoff(witness) or tree.bound == math.inf
-    return Finding(tree.bound, is_complete, clock.finish(lambda: Writer(statement).steps(tree.log)))
+    with ctrl_c_as_deadline():  # without its steps the search is lost, so they outlast one more press
+        return Finding(tree.bound, is_complete, Writer(statement).steps(tree.log))
 
 
 def _cutoff(witness: Witness) -> float:

@@ -12,7 +12,7 @@ from polytri.gas.data.network import Network, Traits
 from polytri.gas.stating.bounds import Infeasible, file_bounds
 from polytri.gas.stating.tightening import tighten
 from polytri.plumbing.deadline import deadline
-from polytri.plumbing.interruption import note_press
+from polytri.plumbing.interruption import ctrl_c_as_deadline, note_press
 from polytri.plumbing.progress import task
 from polytri.settings import SETTINGS, takes_settings
 from polytri.solving.conflict import explained
@@ -96,16 +96,16 @@ def _defaults(traits: Traits, settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def solved(solver: Solver, find_conflict: bool) -> tuple[Solution, bool]:
-    """The answer within the time limit, and whether Ctrl-C cut it short."""
-    with deadline(solver.settings.time_limit), task("solving"):
+    """The answer within the time limit, and whether Ctrl-C was pressed on the way."""
+    with ctrl_c_as_deadline() as press, deadline(solver.settings.time_limit), task("solving"):
         result = answer(solver)
-        is_interrupted = result.status == "interrupted"
         if result.status == "infeasible" and find_conflict:
-            result, is_interrupted = with_refill_note(result, answer)
-        if result.status == "infeasible" and find_conflict and not is_interrupted:
-            result, is_interrupted = explained(replace(result, seconds=solver.clock.elapsed))
+            result = with_refill_note(result, answer)
+            result = explained(replace(result, seconds=solver.clock.elapsed))
+    if press.was_cut_short and result.status in ("time_limit", "limit"):
+        result = replace(result, status="interrupted")
     state = {name: plain_state(own) for name, own in result.state.items()}
-    return replace(result, state=state, seconds=solver.clock.elapsed), is_interrupted
+    return replace(result, state=state, seconds=solver.clock.elapsed), press.was_cut_short
 
 
 def answer(solver: Solver) -> Solution:
@@ -116,8 +116,6 @@ def answer(solver: Solver) -> Solution:
         return solver.finish(solver.without_state("infeasible"))
     except TimeLimitReached as reason:
         return solver.finish(solver.without_state("time_limit", 0.0), str(reason))
-    except KeyboardInterrupt:
-        return solver.finish(solver.without_state("interrupted", 0.0))
 
 
 def _true_optimum(solver: Solver) -> Solution:
@@ -147,5 +145,3 @@ def _whole(solver: Solver) -> Solution:
         return polished(result)
     except TimeLimitReached:
         return result
-    except KeyboardInterrupt:
-        return replace(result, status="interrupted")

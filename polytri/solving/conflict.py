@@ -47,18 +47,15 @@ _VALVE_HINT = (
 )
 
 
-def explained(result: Solution) -> tuple[Solution, bool]:
-    """The infeasible result, with its conflict and a note on it; and whether Ctrl-C cut the search short."""
+def explained(result: Solution) -> Solution:
+    """The infeasible result, with its conflict and a note on it."""
     search = _ConflictSearch(result.network)
-    try:
-        with deadline(max(_LEAST_SECONDS, result.seconds)), task("looking for a conflict"), suppress(TimeLimitReached):
-            search.run()
-        if machine_stations(result.network):
-            with deadline(_SECONDS_FOR_IDEAL), suppress(TimeLimitReached, Infeasible):
-                search.ideal_state = true_state(without_machines(with_only(result.network, search.requirements)))
-    except KeyboardInterrupt:
-        return _with_conflict(result, search), True
-    return _with_conflict(result, search), False
+    with deadline(max(_LEAST_SECONDS, result.seconds)), task("looking for a conflict"), suppress(TimeLimitReached):
+        search.run()
+    if machine_stations(result.network):
+        with deadline(_SECONDS_FOR_IDEAL), suppress(TimeLimitReached, Infeasible):
+            search.ideal_state = true_state(without_machines(with_only(result.network, search.requirements)))
+    return _with_conflict(result, search)
 
 
 def _with_conflict(result: Solution, search: "_ConflictSearch") -> Solution:

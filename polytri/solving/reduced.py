@@ -22,8 +22,7 @@ from polytri.solving.solution import Solution, snapshot_of, with_state
 from polytri.solving.solver import Solver
 
 _COUNTERS = ("nodes", "solver_cuts", "user_cuts", "cut_nonzeros")
-_FINAL = ("infeasible", "interrupted")
-_WORST_FIRST = (*_FINAL, "time_limit", "limit", "optimal")
+_WORST_FIRST = ("infeasible", "time_limit", "limit", "optimal")
 
 
 def solve_reduced(solver: Solver) -> Solution:
@@ -43,11 +42,9 @@ def solve_reduced(solver: Solver) -> Solution:
 def true_state(network: Network, gap: Gap | None = None) -> Snapshot | None:
     """The best state found for a network that another search has derived, within the gap; None if none was found.
 
-    Raises `Infeasible` if there is none. Ctrl-C is raised again, so that it ends that other search too.
+    Raises `Infeasible` if there is none.
     """
     found = solve_reduced(Solver(network, Settings(physics="true"), gap))
-    if found.status == "interrupted":
-        raise KeyboardInterrupt
     if found.status == "infeasible":
         raise Infeasible("the nonlinear model has no solution")
     return snapshot_of(found) if found.check else None
@@ -63,7 +60,7 @@ def _with_wrong_flows(result: Solution) -> set[str]:
 
 
 def _solve_parts(solver: Solver, parts: Sequence[Network]) -> list[Solution]:
-    """Each part's answer, unless one of them ends the search.
+    """Each part's answer, unless one of them is infeasible.
 
     A part with stations may use all its time on the last of its gap. So each gets a share first,
     and those that ran out get what the others left.
@@ -74,7 +71,7 @@ def _solve_parts(solver: Solver, parts: Sequence[Network]) -> list[Solution]:
         rivals = sum(map(_has_stations, ordered[index + 1 :])) if _has_stations(part) else 0
         with deadline(seconds_left() / (1 + rivals)):
             results.append(_solve_part(solver, part))
-        if results[-1].status in _FINAL:
+        if results[-1].status == "infeasible":
             return results
     for index, first in enumerate(results):
         if first.status == "time_limit" and seconds_left() > first.seconds:

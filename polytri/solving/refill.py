@@ -11,16 +11,16 @@ _SECONDS = 20.0
 _REMEDY = "with refill=False, or --no-refill, it may end with less gas in them than it began with"
 
 
-def with_refill_note(result: Solution, answer: Callable[[Solver], Solution]) -> tuple[Solution, bool]:
-    """The infeasible result, with a note on `refill` unless the day fails without it too; and whether Ctrl-C came."""
+def with_refill_note(result: Solution, answer: Callable[[Solver], Solution]) -> Solution:
+    """The infeasible result, with a note on `refill` unless the day fails without it too."""
     if (looser := result.network.without_refill()) is None:
-        return result, False
+        return result
     with deadline(_SECONDS):
         trial = answer(new_solver(looser, {"physics": "true", "gap": float("inf")}))
     if trial.status == "infeasible":
-        return result, False
+        return result
     if trial.check and trial.check.is_true:
         note = f"the day cannot refill its pipes, and has a schedule otherwise; {_REMEDY}"
     else:
         note = f"perhaps the day cannot refill its pipes; {_REMEDY}"
-    return replace(result, notes=(note, *result.notes)), trial.status == "interrupted"
+    return replace(result, notes=(note, *result.notes))

@@ -12,8 +12,8 @@ import pytest
 import polytri
 from polytri.gas.data.decisions import Decision, DecisionGroup, Setting
 from polytri.model.interval import FORWARD
+from polytri.plumbing.clock import Clock
 from polytri.proofs import api, check, search, steps
-from polytri.proofs.clock import ProofClock
 from polytri.proofs.document import network_json
 from polytri.stand_in import FILES
 
@@ -40,7 +40,7 @@ def test_a_mesh_with_slopes_and_drag(seed):
 def test_the_search_never_closes_above_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_PATIENCE", 2)
     too_high = SimpleNamespace(target=1.0005 * OPTIMA[seed], state={}, aim=None, look_near=lambda *_: None)
-    outcome = search.search_proof(network_json(meshed_network(seed)), Decimal("1e-9"), too_high, (), ProofClock())
+    outcome = search.search_proof(network_json(meshed_network(seed)), Decimal("1e-9"), too_high, (), Clock())
     assert not outcome.is_complete and 0.5 * OPTIMA[seed] < outcome.bound <= OPTIMA[seed] + 1e-4
 
 
@@ -141,15 +141,21 @@ def test_an_infeasible_that_is_left_open_is_told(monkeypatch):
 def test_ctrl_c_loses_no_finished_proof(owner, name, monkeypatch, cli, tmp_path):
     original = getattr(owner, name)
 
-    def pressed(*_):
+    def pressed(*arguments):
         monkeypatch.setattr(owner, name, original)
         signal.raise_signal(signal.SIGINT)
+        return original(*arguments)
 
     monkeypatch.setattr(owner, name, pressed)
     monkeypatch.setattr("polytri.plumbing.interruption._last_press", (None, -math.inf))
     assert cli("prove", "--gap", 0.05, "-o", tmp_path / "p.json").code == 0 and getattr(owner, name) is original
     proof = polytri.read_proof(tmp_path / "p.json")
     assert proof.verify() and proof.bound > 10.7
+
+
+def test_no_time_to_lay_a_grid_is_told(cli):
+    ended = cli("prove", "--pipe-grid", "3x4", "--time-limit", 0)
+    assert ended.code == 0 and "there is no proof" in ended.out
 
 
 @pytest.mark.parametrize("name", ["grid-advice", "grid-crash"])

@@ -71,7 +71,7 @@ def test_a_conflict_is_infeasible_by_itself():
 
 def test_it_says_so_when_time_runs_out(monkeypatch):
     monkeypatch.setattr(conflict, "_LEAST_SECONDS", 0)
-    solution, _ = conflict.explained(polytri.Solution(network=line(2), method="minlp", status="infeasible"))
+    solution = conflict.explained(polytri.Solution(network=line(2), method="minlp", status="infeasible"))
     assert (solution.status, solution.conflict) == ("infeasible", ())
     assert solution.notes == ("no small set of conflicting nodes and arcs was found in time",)
 

@@ -7,7 +7,6 @@ import pytest
 import polytri
 from polytri.errors import TimeLimitReached
 from polytri.gas.stating.bounds import file_bounds
-from polytri.model.boxes.tree import Tree
 from polytri.solving.local.mode_search import ModeSearch
 from polytri.solving.local.solver import Guess, LocalSolver
 
@@ -66,18 +65,6 @@ def test_a_stopped_run_without_a_true_state_has_no_objective(monkeypatch):
     solution = polytri.solve(physics="true")
     assert (solution.status, solution.objective, solution.check) == ("time_limit", None, None)
     assert 5 < solution.bound < 11.276
-
-
-@pytest.mark.filterwarnings("ignore:Ctrl-C")
-def test_ctrl_c_keeps_the_true_state(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(Tree, "advance", interrupt)
-    solution = polytri.solve(physics="true")
-    assert solution.status == "interrupted"
-    assert solution.bound < solution.objective == pytest.approx(solution.true_objective)
-    assert solution.max_pressure_error < 1e-5
 
 
 def test_a_short_pipe_hides_no_flow(tmp_path):

@@ -1,12 +1,10 @@
-"""The choice of physics, options without effect, and Ctrl-C in loops."""
+"""The choice of physics, and options without effect."""
 
 import math
 
 import pytest
 
 import polytri
-from polytri.solving import api
-from polytri.studies.cases import run_cases
 
 
 def test_the_old_spelling_means_the_true_physics(cli):
@@ -48,28 +46,3 @@ def test_a_model_is_written_by_default_and_solved_if_an_output_is_asked_for(cli,
     assert cli("solve", "--rays", 3, "--write-model", tmp_path / "m.lp", "-o", tmp_path / "s.csv").code == 0
     assert "lambda_0_0" in (tmp_path / "m.lp").read_text()
     assert (tmp_path / "s.csv").read_text().startswith("arc,")
-
-
-@pytest.fixture
-def pressed(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(api, "search", interrupt)
-
-
-@pytest.mark.usefixtures("pressed")
-def test_a_second_ctrl_c_stops_a_users_loop():
-    statuses = []
-    with pytest.raises(KeyboardInterrupt), pytest.warns(RuntimeWarning, match="again"):
-        for _ in range(5):
-            statuses.append(polytri.solve().status)
-    assert statuses == ["interrupted"]
-
-
-@pytest.mark.usefixtures("pressed")
-def test_one_ctrl_c_stops_a_table(cli):
-    with pytest.raises(KeyboardInterrupt):
-        run_cases(polytri.solve, [{}])
-    ended = cli("table", "one", "--quick")
-    assert (ended.code, ended.out) == (130, "")

@@ -48,8 +48,6 @@ def global_search(solver: Solver, bounds: Bounds) -> Solution:
         search.run()
     except TimeLimitReached:
         status = "time_limit"
-    except KeyboardInterrupt:
-        status = "interrupted"
     record = search.record
     if record.is_settled and not record.best:
         return replace(solver.without_state("infeasible"), notes=("a relaxation of the true physics has no solution",))
