@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from polytri.model.tolerances import SLACK, UNIT
 
+_WHOLE = 2.0**53
+"""From this size on every float is a whole number, and needs no rounding. Counting it in units could overflow."""
+
 
 def dyadic(value: float) -> float:
     """The nearest multiple of `UNIT`."""
-    return round(value / UNIT) * UNIT if math.isfinite(value) else value
+    return round(value / UNIT) * UNIT if abs(value) < _WHOLE else value
 
 
 class Interval(NamedTuple):
@@ -98,8 +101,8 @@ class Interval(NamedTuple):
         low, high = self
         if low >= high:
             return only(dyadic(low)) if low == high else self
-        low = math.floor(low / UNIT) * UNIT if low > -math.inf else low
-        high = math.ceil(high / UNIT) * UNIT if high < math.inf else high
+        low = math.floor(low / UNIT) * UNIT if abs(low) < _WHOLE else low
+        high = math.ceil(high / UNIT) * UNIT if abs(high) < _WHOLE else high
         return Interval(low, high)
 
     def clamp(self, value: float) -> float:

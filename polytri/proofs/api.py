@@ -13,6 +13,7 @@ from polytri.gas.arcs.machines import machine_stations
 from polytri.gas.data.blocks import between_stations
 from polytri.gas.data.network import Network
 from polytri.gas.data.objectives import with_objective
+from polytri.gas.data.validation import validated
 from polytri.gas.stating.bounds import Infeasible
 from polytri.model.tolerances import SLACK
 from polytri.plumbing.deadline import deadline
@@ -110,6 +111,7 @@ def prove(
 
 def expected_network(network: Network, proof: Json) -> Json:
     """The network as this proof, which the checker has accepted, must hold it."""
+    network = validated(network)
     if proof["format"] == 1:
         network = network.with_exact_start()
     objective = proof.get("objective", "power") if machine_stations(network) else "power"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import ROUND_DOWN, Context
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,12 @@ BEYOND_ALL = "1e60"
 
 _CONE_DIGITS = 15
 """The checker bounds a function on the energy cut's cones beyond the box, where rounding it would cost too much."""
+
+_TOWARDS_ZERO = Context(24, ROUND_DOWN)
+"""For the multiplier of a single row. What it leaves of the variable is then bounded by that variable's old bound."""
+
+_MOST_SHRINKING = 1e12
+"""So one step can shrink a bound only by this factor. The square of a huge limit on a flow takes several."""
 
 
 class Finding(NamedTuple):
@@ -74,6 +81,7 @@ class Writer:
 
     def __init__(self, statement: ModelStatement) -> None:
         self._model, self._places = statement.model, np.array(statement.places, int)
+        self._extent = statement.extent
         self._backwards: list[ProofStep] = []
 
     def narrowing(self, log: Log, variables: Iterable[int]) -> list[ProofStep]:
@@ -115,15 +123,18 @@ class Writer:
         needs.remove((variable, sign))
         origin = int(self._places[place])
         constraint = self._model.constraints[origin]
+        bounds = [bound]
         if isinstance(constraint, check.Row):
             terms = merged(constraint)
-            multiplier = check.DOWN.divide(sign, terms.pop(variable))
+            multiplier = _TOWARDS_ZERO.divide(sign, terms.pop(variable))
             needs.update((other, -1 if (factor > 0) == (multiplier > 0) else 1) for other, factor in terms.items())
             numbers = [str(multiplier).lower()]
+            while (earlier := _MOST_SHRINKING * max(abs(bounds[-1]), 1.0)) < self._extent(variable).size < math.inf:
+                bounds.append(-earlier)
         else:
             needs |= _both_bounds(constraint.variables)
             numbers = [str(sign * (other == variable)) for other in constraint.variables]
-        self._backwards.append(["narrow", variable, sign, _claim(bound), [[origin, *numbers]]])
+        self._backwards += [["narrow", variable, sign, _claim(each), [[origin, *numbers]]] for each in bounds]
 
     def _write_deduction(self, deduction: Deduction, needs: Needs) -> None:
         variable, sign, bound, reason = deduction

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from polytri.gas.stating.bounds import file_bounds
+from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.solving.gap import Gap
 from polytri.solving.local.solver import LocalSolver
 from polytri.solving.solution import Solution, with_state
@@ -20,8 +21,12 @@ def polished(result: Solution) -> Solution:
 
 
 def leaves_gap(result: Solution, gap: Gap) -> bool:
-    """Whether the result is called optimal although its power is too far above its bound."""
-    return result.status == "optimal" and not gap.is_closed(result.objective or 0.0, result.bound or 0.0)
+    """Whether the result is called optimal although its power is too far above its bound.
+
+    That goes for the power that the check finds too, as SCIP's own value for its state may be too low.
+    """
+    power = max(result.objective or 0.0, (result.true_objective or 0.0) - ABSOLUTE_GAP)
+    return result.status == "optimal" and not gap.is_closed(power, result.bound or 0.0)
 
 
 def with_final_status(result: Solution, gap: Gap) -> Solution:

@@ -16,10 +16,11 @@ from polytri.gas.arcs import Arc, ControlValve, Resistor
 from polytri.gas.data import quantities
 from polytri.gas.data.network import NODE_KINDS, VALVE_LIMITS, ColumnRead, Network, Node
 from polytri.gas.data.nominations import node_kind
+from polytri.gas.data.open_limits import wide_flow
 from polytri.gas.data.physics import Gas
 from polytri.gas.data.plausibility import Given, longest_if_all_are_short
 from polytri.gas.data.quantities import OF_ARCS, OF_GAS, Quantity, as_fields, is_idle_diameter, paths_in
-from polytri.gas.data.tabulation import NODE_NUMBERS, TABLE_KINDS, arc_defaults, wide_flow
+from polytri.gas.data.tabulation import NODE_NUMBERS, TABLE_KINDS
 from polytri.gas.data.validation import Origin, validated, warn_of_doubts
 from polytri.gas.days.storage import unused
 from polytri.model.interval import Interval
@@ -118,10 +119,10 @@ def network_from_tables(
         arc_rows = _by_name([row for sheet in arc_sheets for row in _rows(sheet, of_nodes=False)])
         gas = _gas(node_rows)
         network = Network(name or _title(nodes), gas, _nodes(node_rows, gas.norm_density), {})
-        found, throughput = {}, network.throughput
+        found = {}
         for own, row in tracked(arc_rows.items(), work):
             with naming(f"{row.place} ({own})"):
-                found[own] = _arc(own, row, gas.norm_density, throughput, valve_limits)
+                found[own] = _arc(own, row, gas.norm_density, valve_limits)
     _warn_of_unused_cells(node_rows)
     _warn_of_unused_cells(arc_rows)
     network = replace(network, arcs=found, columns_read=(*_columns_read(node_rows), *_columns_read(arc_rows)))
@@ -244,15 +245,14 @@ def _supply(row: Row, density: float) -> Interval:
     return Interval(low - demand, high - demand)
 
 
-def _arc(name: str, row: Row, density: float, throughput: float, valve_limits: str) -> Arc:
+def _arc(name: str, row: Row, density: float, valve_limits: str) -> Arc:
     word = _choice(row, "kind", ARC_KINDS) if "kind" in row.columns else kind_of_sheet(row.sheet.title)
     kind: type = TABLE_KINDS[word or "pipe"]
-    defaults, values = arc_defaults(kind, throughput), dict[str, float]()
+    values: dict[str, float] = {}
     for each in sorted(paths_in(kind, OF_ARCS), key=lambda each: each.default is None):  # drag factors before diameters
         if each.default is not None:
             value = row.number(each.name, density)
-            is_unbounded = value == each.default and math.isinf(each.default)
-            values[each.name] = defaults[each.name] if value is None or is_unbounded else value
+            values[each.name] = each.default if value is None else value
         elif each.name == "roughness" and not row.has("roughness") and "friction_factor" in row.columns:
             values[each.name] = _roughness(row, values["diameter"])
         elif not is_idle_diameter(each.name, kind, values):

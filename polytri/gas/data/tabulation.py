@@ -20,6 +20,7 @@ from polytri.gas.arcs import (
 )
 from polytri.gas.data.network import Network, Node
 from polytri.gas.data.nominations import node_kind
+from polytri.gas.data.open_limits import arc_defaults
 from polytri.gas.data.quantities import OF_ARCS, OF_GAS, OF_NODES, POSITION, SUPPLY, Quantity, values_of
 
 TABLE_KINDS: dict[str, type[Arc]] = {
@@ -32,12 +33,6 @@ NODE_NUMBERS = (*OF_NODES[:2], SUPPLY, *OF_NODES[2:], *POSITION, *OF_GAS)
 _ALWAYS = ("name", "from", "to", "pressure_min_bar", "pressure_max_bar", "supply_kg_s")
 _ALWAYS_OF_ARCS = ("kind", "length_km", "diameter_mm", "roughness_mm")
 
-_WIDE_FLOW = 2000.0
-"""In kg/s: about GasLib's usual bound."""
-
-_WIDE_REDUCTION = 500.0
-"""In bar: more than the gas law allows for natural gas."""
-
 TableRow = dict[str, Any]
 
 
@@ -46,19 +41,6 @@ class Tabulated(NamedTuple):
 
     header: list[str]
     rows: list[list[Any]]
-
-
-def wide_flow(throughput: float) -> float:
-    """A flow in kg/s that stands for no bound in a network that carries this much."""
-    return max(_WIDE_FLOW, _WIDE_FLOW * math.ceil(4 * throughput / _WIDE_FLOW))
-
-
-def arc_defaults(kind: type[Arc], throughput: float) -> dict[str, float]:
-    """What an empty cell means. The models need finite ranges, so wide ones stand for no bounds."""
-    reach = wide_flow(throughput)
-    defaults = {each.name: each.default for each in OF_ARCS if each.default is not None}
-    defaults |= {"flow_min": -reach, "flow_max": reach}
-    return defaults | ({"pressure_differential_max": _WIDE_REDUCTION} if kind is ControlValve else {})
 
 
 def tabulated(network: Network) -> tuple[Tabulated, Tabulated]:

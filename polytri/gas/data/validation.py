@@ -11,6 +11,7 @@ from polytri.errors import InputError, brief, doubt, naming, unknown
 from polytri.gas.arcs import Arc, ControlValve, EquivalentPipe, check_kind
 from polytri.gas.data import plausibility
 from polytri.gas.data.network import NODE_KINDS, VALVE_LIMITS, Network, Node
+from polytri.gas.data.open_limits import with_finite_ranges
 from polytri.gas.data.physics import Gas
 from polytri.gas.data.plausibility import Given
 from polytri.gas.data.quantities import OF_ARCS, OF_GAS, OF_NODES, POSITIVE, PRESSURE_MAX, Quantity, paths_in, values_of
@@ -42,7 +43,7 @@ class Origin:
 
 
 def validated(network: Network, origin: Origin | None = None) -> Network:
-    """The network, with a tiny imbalance of its nomination mended. Any other fault is an `InputError`.
+    """The network, with its open limits closed and a tiny imbalance mended. Any other fault is an `InputError`.
 
     An instance of a subclass, such as a day, is one that we have derived, and its numbers need not be physical ones.
     """
@@ -58,6 +59,9 @@ def validated(network: Network, origin: Origin | None = None) -> Network:
         check_kind(arc)
         with naming(origin.place(arc)):
             _check_arc(network, name, arc, origin)
+    arcs = {name: with_finite_ranges(arc, network.throughput) for name, arc in network.arcs.items()}
+    if arcs != network.arcs:
+        network = replace(network, arcs=arcs)
     if not network.allows_short_pipes and (longest := plausibility.longest_if_all_are_short(network)):
         raise InputError(
             f"{origin.place(longest)}: it is the longest pipe, but only {longest.length:g} m long, so the lengths "

@@ -1,0 +1,64 @@
+"""Limits that are infinite, or so large that they stand for none, change no answer."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+import polytri
+from polytri.gas.arcs import Pipe
+from polytri.gas.stating.bounds import file_bounds
+from polytri.model.interval import Interval
+from polytri.proofs.document import differences, network_json
+from polytri.solving.gap import Gap
+from polytri.solving.verdict import with_final_status
+
+from meshes import meshed_network
+
+VALLEY, STAND_IN = polytri.example("valley"), polytri.stand_in_network()
+
+
+def with_flow_limit(network, limit):
+    flows = {name: Interval(-limit if arc.flow.low < 0 else 0.0, limit) for name, arc in network.arcs.items()}
+    return replace(network, arcs={name: replace(arc, flow=flows[name]) for name, arc in network.arcs.items()})
+
+
+@pytest.mark.parametrize("limit", [1e12, 1e22, 1e300, math.inf])
+@pytest.mark.parametrize("settings", [{"physics": "true"}, {"method": "minlp"}])
+def test_the_optimum_stays(limit, settings):
+    solution = polytri.solve(with_flow_limit(STAND_IN, limit), **settings)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(11.276, rel=1e-3))
+
+
+@pytest.mark.parametrize("seed", [9, 10, 13])
+def test_a_mesh_without_limits_is_not_infeasible_on_a_grid(seed):
+    network, settings = meshed_network(seed), {"method": "relaxed", "pipe_grid": (2, 3)}
+    assert polytri.solve(with_flow_limit(network, math.inf), **settings).status == "optimal"
+
+
+@pytest.mark.parametrize("limit", [1e9, 1e19, math.inf])
+def test_a_proof_holds_and_is_about_the_network_as_given(limit):
+    network = with_flow_limit(VALLEY, limit)
+    proof = polytri.prove(network, gap=0.05)
+    assert proof.verify(network) and 5.5 < proof.bound < 5.8
+
+
+def test_a_proof_that_kept_an_endless_limit_still_fits_its_files():
+    stored = network_json(with_flow_limit(VALLEY, 1e20))
+    assert not list(differences(stored, network_json(with_flow_limit(VALLEY, 1e20).scaled(1)), 1e-9))
+    assert list(differences(stored, network_json(with_flow_limit(VALLEY, 500.0)), 1e-9))
+
+
+def test_an_open_limit_lies_beyond_the_flow_that_the_other_demands():
+    forced = replace(VALLEY.arcs["feeder"], flow=Interval(3000.0, math.inf))
+    assert replace(VALLEY, arcs=VALLEY.arcs | {"feeder": forced}).scaled(1).arcs["feeder"].flow == (3000, 12_000)
+
+
+def test_the_largest_float_is_a_limit_like_any_other():
+    arcs = {name: replace(arc, max_pressure=1.7e308) for name, arc in VALLEY.arcs.items() if isinstance(arc, Pipe)}
+    assert file_bounds(replace(VALLEY, arcs=VALLEY.arcs | arcs)).pressure == file_bounds(VALLEY).pressure
+
+
+def test_a_value_below_the_states_true_power_is_no_optimum():
+    too_low = replace(polytri.solve(VALLEY, method="minlp"), objective=2.0, bound=2.0)
+    assert with_final_status(too_low, Gap(0.001)).status == "limit"
