@@ -10,7 +10,6 @@ from polytri.gas.arcs import ControlValve, Loss, MachineStation, Station
 from polytri.gas.checking.true_laws import drag_constant, pipe_constants
 from polytri.gas.data.decisions import Decision
 from polytri.gas.data.network import Network
-from polytri.gas.data.open_limits import ENDLESS_FLOW, wide_flow
 from polytri.gas.tolerances import LOWEST_PRESSURE
 from polytri.model.interval import Interval
 from polytri.proofs import check
@@ -141,8 +140,6 @@ def _are_alike(stored: Any, expected: Any, slack: float, key: str) -> bool:
     are_numbers = isinstance(stored, str) and check.NUMBER.fullmatch(stored) and check.NUMBER.fullmatch(expected)
     if not are_numbers or key in ("from", "to") or key.startswith("active"):
         return bool(stored == expected)
-    if key == "flow" and abs(float(stored)) >= ENDLESS_FLOW:  # an older proof has this in place of a wide limit
-        return math.copysign(1, float(stored)) * float(expected) >= wide_flow(0)
     difference = float(abs(Decimal(stored) - Decimal(expected)))
     if key in _FACTORS:
         return difference <= _SAME_FACTOR * abs(float(expected))

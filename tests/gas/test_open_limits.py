@@ -9,7 +9,6 @@ import polytri
 from polytri.gas.arcs import Pipe
 from polytri.gas.stating.bounds import file_bounds
 from polytri.model.interval import Interval
-from polytri.proofs.document import differences, network_json
 from polytri.solving.gap import Gap
 from polytri.solving.verdict import with_final_status
 
@@ -43,12 +42,6 @@ def test_a_proof_holds_and_is_about_the_network_as_given(limit):
     assert proof.verify(network) and 5.5 < proof.bound < 5.8
 
 
-def test_a_proof_that_kept_an_endless_limit_still_fits_its_files():
-    stored = network_json(with_flow_limit(VALLEY, 1e20))
-    assert not list(differences(stored, network_json(with_flow_limit(VALLEY, 1e20).scaled(1)), 1e-9))
-    assert list(differences(stored, network_json(with_flow_limit(VALLEY, 500.0)), 1e-9))
-
-
 def test_an_open_limit_lies_beyond_the_flow_that_the_other_demands():
     forced = replace(VALLEY.arcs["feeder"], flow=Interval(3000.0, math.inf))
     assert replace(VALLEY, arcs=VALLEY.arcs | {"feeder": forced}).scaled(1).arcs["feeder"].flow == (3000, 12_000)
@@ -62,3 +55,9 @@ def test_the_largest_float_is_a_limit_like_any_other():
 def test_a_value_below_the_states_true_power_is_no_optimum():
     too_low = replace(polytri.solve(VALLEY, method="minlp"), objective=2.0, bound=2.0)
     assert with_final_status(too_low, Gap(0.001)).status == "limit"
+
+
+def test_a_table_is_told_how_to_write_no_limit():
+    nodes, arcs = VALLEY.to_tables()
+    with pytest.raises(polytri.InputError, match=r"flow_max_kg_s.*for no limit, write inf"):
+        polytri.network_from_tables(nodes, arcs.assign(flow_max_kg_s=1e20))

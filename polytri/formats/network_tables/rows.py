@@ -92,7 +92,9 @@ def in_our_unit(cell: SheetCell, meaning: Meaning, density: float) -> float:
     units = meaning.quantity.units
     if _UNBOUNDED.fullmatch(cell.text):
         return -math.inf if cell.text.startswith(("-", "−")) else math.inf
-    if cell.value is None or abs(cell.value) > _LARGEST or (cell.is_percent and "" not in units):
+    if cell.value is not None and abs(cell.value) > _LARGEST:
+        raise InputError(f"{brief(cell.text)} is no usable number, as it is beyond 1e12; for no limit, write inf")
+    if cell.value is None or (cell.is_percent and "" not in units):
         remedy = "write one such as 12.5, without a unit"
         raise InputError(cell.problem or f"{brief(cell.text)} is no usable number; {remedy}")
     return units["" if cell.is_percent else meaning.unit].to_ours(cell.value, density)

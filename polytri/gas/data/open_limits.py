@@ -12,8 +12,8 @@ _WIDE_FLOW = 2000.0
 _WIDE_REDUCTION = 500.0
 """In bar: more than the gas law allows for natural gas."""
 
-ENDLESS_FLOW = 1e20
-"""From this size on a limit counts as none, as it does for SCIP and HiGHS."""
+_ENDLESS_FLOW = 1e20
+"""From this size on a limit counts as none, as it does for SCIP and HiGHS. The readers of files refuse it."""
 
 
 def wide_flow(throughput: float) -> float:
@@ -33,9 +33,9 @@ def with_finite_ranges(arc: Arc, throughput: float) -> Arc:
     """The arc with a wide limit in place of each open one that must be finite."""
     low, high = arc.flow
     reach = wide_flow(max(throughput, arc.flow.distance(0.0)))
-    if low <= -ENDLESS_FLOW:
+    if low <= -_ENDLESS_FLOW:
         arc = replace(arc, flow=arc.flow._replace(low=-reach))
-    if high >= ENDLESS_FLOW:
+    if high >= _ENDLESS_FLOW:
         arc = replace(arc, flow=arc.flow._replace(high=reach))
     if isinstance(arc, ControlValve) and arc.reduction.high == math.inf:
         arc = replace(arc, reduction=arc.reduction._replace(high=max(_WIDE_REDUCTION, arc.reduction.low)))
