@@ -1,7 +1,9 @@
 """Parts of a network as networks of their own: its components, and its blocks between articulation points."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
+from typing import Any
 
 import networkx as nx
 
@@ -43,7 +45,7 @@ def meshes(network: Network) -> list[Network]:
     """The blocks that have a cycle. A node's supply is what enters the block there, from however far beyond."""
     if len(network.bridges) == len(network.arcs):
         return []
-    supplied = zip(network.blocks, _block_supplies(network), strict=True)
+    supplied = block_supplies(network, {name: node.supply for name, node in network.nodes.items()})
     return [subnetwork(network, block, supply) for block, supply in supplied if len(block) > 1]
 
 
@@ -68,21 +70,32 @@ def _block_tree(network: Network) -> nx.Graph:
     return tree
 
 
-def _block_supplies(network: Network) -> list[dict[str, Interval]]:
+def block_supplies(network: Network, supply: Mapping[str, Interval]) -> list[tuple[list[Arc], dict[str, Interval]]]:
+    """Each block, with what enters it at each of its nodes: what is supplied beyond, as far as the rest can take it."""
     tree = _block_tree(network)
     found: list[dict[str, Interval]] = [{} for _ in network.blocks]
     for component in network.forest:
-        root = next(iter(component))
-        if root not in tree:
+        if (root := next(iter(component))) not in tree:
             continue
-        below: dict[str | int, Interval] = {node: network.nodes[node].supply for node in component}
-        total = ZERO.plus(*below.values())
-        for parent, child in reversed(list(nx.bfs_edges(tree, root))):
-            below[parent] = below.get(parent, ZERO).plus(below[child])
-            taken_above = Interval(below[child].high - total.high, below[child].low - total.low)
-            rising = Interval(*map(below[child].clamp, taken_above))
-            if isinstance(parent, int):
-                found[parent][child] = rising
-            else:
-                found[child][parent] = rising.times(-1)
-    return found
+        children: dict[Any, list[Any]] = dict(nx.bfs_successors(tree, root))
+        below: dict[str | int, Interval] = {node: supply[node] for node in component}
+        for parent in reversed(children):
+            below[parent] = supply.get(parent, ZERO).plus(*map(below.__getitem__, children[parent]))
+        elsewhere = {root: ZERO}
+        for parent, own in children.items():
+            beside = _sums_of_the_others([below[child] for child in own])
+            for child, siblings in zip(own, beside, strict=True):
+                elsewhere[child] = elsewhere[parent].plus(supply.get(parent, ZERO), siblings)
+                rising = below[child].nearest(elsewhere[child].times(-1))
+                if isinstance(parent, int):
+                    found[parent][child] = rising
+                else:
+                    found[child][parent] = rising.times(-1)
+    return list(zip(network.blocks, found, strict=True))
+
+
+def _sums_of_the_others(terms: Sequence[Interval]) -> list[Interval]:
+    """For each term, the sum of all others. Taking it off the total would lose their digits if it is huge."""
+    before = accumulate(terms[:-1], Interval.plus, initial=ZERO)
+    after = list(accumulate(terms[:0:-1], Interval.plus, initial=ZERO))
+    return list(map(Interval.plus, before, reversed(after)))

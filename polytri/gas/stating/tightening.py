@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from polytri.gas.data.network import Network, inflow_sign, other_end
-from polytri.gas.stating.bounds import Bounds, Infeasible, common
+from polytri.gas.data.blocks import block_supplies
+from polytri.gas.data.network import Network
+from polytri.gas.stating.bounds import Bounds, Infeasible
 from polytri.gas.stating.problem import Problem, safe_problem
-from polytri.model.interval import ZERO, Interval
+from polytri.model.interval import Interval
 from polytri.model.propagation import Propagator
 from polytri.model.sweeps import CHOSEN
 from polytri.plumbing.deadline import check_deadline
@@ -27,7 +28,9 @@ class Tightener:
 
     def __init__(self, network: Network, given: Bounds, least_gain: float = _ROUGH_GAIN) -> None:
         bounds = given.copy()
-        _narrow_bridges(network, bounds)
+        for (arc, *others), entering in block_supplies(network, bounds.supply):
+            if not others:  # so the arc is a bridge
+                bounds.narrow_flow(arc.name, entering[arc.start])
         self._problem = problem = safe_problem(network, bounds, "pressures")
         self._propagator = Propagator(problem, least_gain)
         self._low, self._high = np.array(problem.low), np.array(problem.high)
@@ -76,18 +79,3 @@ def _infeasible_at(problem: Problem, clash: int) -> Infeasible:
     error = Infeasible(f"the bounds and laws at {(node := node_of[next(earlier)])} contradict each other")
     error.node = node
     return error
-
-
-def _narrow_bridges(network: Network, bounds: Bounds) -> None:
-    for tree in network.forest:
-        below = {node: bounds.supply[node] for node in tree}
-        total = ZERO.plus(*below.values())
-        for node, arc in reversed(tree.items()):
-            if arc is None:
-                continue
-            parent = other_end(arc, node)
-            below[parent] = below[parent].plus(below[node])
-            if arc.name in network.bridges:
-                taken_above = Interval(below[node].high - total.high, below[node].low - total.low)
-                carried = common(below[node], taken_above, f"supply beyond {arc.name}")
-                bounds.narrow_flow(arc.name, carried.times(inflow_sign(arc, parent)))
