@@ -129,8 +129,9 @@ class Writer:
             multiplier = _TOWARDS_ZERO.divide(sign, terms.pop(variable))
             needs.update((other, -1 if (factor > 0) == (multiplier > 0) else 1) for other, factor in terms.items())
             numbers = [str(multiplier).lower()]
-            while (earlier := _MOST_SHRINKING * max(abs(bounds[-1]), 1.0)) < self._extent(variable).size < math.inf:
-                bounds.append(-earlier)
+            scale = max(abs(bound), abs(float(multiplier)))  # the room that the search has left grows with both
+            while (scale := _MOST_SHRINKING * scale) < self._extent(variable).size < math.inf:
+                bounds.append(-scale)
         else:
             needs |= _both_bounds(constraint.variables)
             numbers = [str(sign * (other == variable)) for other in constraint.variables]

@@ -13,6 +13,7 @@ from polytri.solving.gap import Gap
 from polytri.solving.verdict import with_final_status
 
 from meshes import meshed_network
+from support.ties import planted_network
 
 VALLEY, STAND_IN = polytri.example("valley"), polytri.stand_in_network()
 
@@ -40,6 +41,28 @@ def test_a_proof_holds_and_is_about_the_network_as_given(limit):
     network = with_flow_limit(VALLEY, limit)
     proof = polytri.prove(network, gap=0.05)
     assert proof.verify(network) and 5.5 < proof.bound < 5.8
+
+
+@pytest.mark.parametrize("limit", [999_999_999, 1e12])
+@pytest.mark.parametrize("seed", [1000004, 1000087, 1000254])
+def test_a_huge_range_of_supply_takes_no_digits_from_the_others(seed, limit):
+    planted = planted_network(seed)
+    source = next(name for name, node in reversed(planted.network.nodes.items()) if node.supply.high > 0)
+    solution = polytri.solve(planted.network.with_supplies({source: (0, limit)}), physics="true", gap=0.05)
+    assert solution.status == "optimal" and solution.bound <= planted.power + 1e-4
+
+
+@pytest.mark.parametrize("share", [0.001, 0.002])
+def test_a_proof_holds_for_thin_pipes_with_wide_limits(share):
+    """The diameters shrink with the flows so that the pressures stay, and so the power shrinks by the same share."""
+    size = share**0.4
+    pipes = {name: arc for name, arc in STAND_IN.arcs.items() if isinstance(arc, Pipe)}
+    thin = {
+        name: replace(pipe, diameter=pipe.diameter * size, roughness=pipe.roughness * size)
+        for name, pipe in pipes.items()
+    }
+    network = with_flow_limit(replace(STAND_IN, arcs=STAND_IN.arcs | thin).scaled(share), 1e6)
+    assert 10 < polytri.prove(network, gap=0.05).bound / share < 11.28
 
 
 def test_an_open_limit_lies_beyond_the_flow_that_the_other_demands():
