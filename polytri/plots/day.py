@@ -41,7 +41,7 @@ def plot_day(solution: Solution, ax: Axes | None = None) -> Axes:
     >>> day = polytri.over_time(polytri.example("valley"), polytri.example("day"))
     >>> ax = plot_day(polytri.solve(day, gap=0.1))
     """
-    if not isinstance(solution, Solution) or not isinstance(solution.network, Day):
+    if not isinstance(solution, Solution) or (solution.check and not solution.schedule):
         raise InputError("this is no solution of a day; solve over_time(network, profile), or use plot_network")
     if (schedule := solution.schedule) is None:
         raise InputError(f"the solve ended as {solution.status} without a solution, so there is no day to draw")

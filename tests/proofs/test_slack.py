@@ -203,6 +203,6 @@ def test_an_outlet_may_be_above_1000_bar():
 
 def test_a_network_beyond_the_format_is_refused_by_name():
     network = every_kind()
-    unbounded = replace(network.arcs["S"], flow=Interval())
-    with pytest.raises(polytri.InputError, match="arcs: S: flow"):
-        polytri.prove(replace(network, arcs={**network.arcs, "S": unbounded}))
+    pipe = next(arc for arc in network.arcs.values() if arc.kind == "pipe")
+    with pytest.raises(polytri.InputError, match=f"arcs: {pipe.name}: max_pressure"):
+        polytri.prove(replace(network, arcs={**network.arcs, pipe.name: replace(pipe, max_pressure=1e300)}))
