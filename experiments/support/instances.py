@@ -19,7 +19,10 @@ LOADED = [
 READING = "In GasLib-582, control valves' limits hold at their nodes (--valve-limits nodes)."
 """Under the default reading, its nominations are infeasible."""
 
-MINLP = "minlp is SCIP without presolving and symmetry handling, as those fail at ties."
+MINLP = (
+    "minlp is SCIP on rows that have a margin for rounding, as ours do, and without presolving and symmetry handling. "
+    "Otherwise it fails at ties."
+)
 """For each table that measures `minlp`."""
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from polytri.gas.data.network import Network
 from polytri.gas.stating.bounds import Bounds
 from polytri.gas.stating.energy import add_energy_cut
-from polytri.gas.stating.problem import safe_problem, true_problem
+from polytri.gas.stating.problem import safe_problem
 from polytri.gas.tolerances import ABSOLUTE_GAP
 from polytri.mip.model import NetworkModel
 from polytri.mip.scip import Run
@@ -21,10 +21,8 @@ the whole slack of a true state it would come out false."""
 class NonlinearModel(NetworkModel):
     """Its optimum is the true one, within the gap."""
 
-    def __init__(self, run: Run, network: Network, bounds: Bounds, gap: float, has_margins: bool) -> None:
-        problem = (
-            safe_problem(network, bounds, "both", _SLACK) if has_margins else true_problem(network, bounds, "both")
-        )
+    def __init__(self, run: Run, network: Network, bounds: Bounds, gap: float) -> None:
+        problem = safe_problem(network, bounds, "both", _SLACK)
         if run.settings.energy_cut:
             add_energy_cut(problem)
         super().__init__(run, problem)

@@ -113,7 +113,7 @@ def expected_network(network: Network, proof: Json) -> Json:
     """The network as this proof, which the checker has accepted, must hold it."""
     network = validated(network)
     if proof["format"] == 1:
-        network = network.with_exact_start()
+        network = network.without_spread()
     objective = proof.get("objective", "power") if machine_stations(network) else "power"
     if "grids" not in proof:
         return network_json(with_objective(network, objective))

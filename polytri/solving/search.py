@@ -49,13 +49,9 @@ def _on_grids(solver: Solver, bounds: Bounds) -> Solution:
 
 
 def _nonlinear(solver: Solver, bounds: Bounds) -> Solution:
-    """SCIP's answer, unless rounding has misled it. The box search must confirm an "infeasible".
-
-    The margins slow SCIP by half. Within one step its own tolerance nearly always stands in for them, but not over
-    several, where linepack magnifies what the start misses.
-    """
+    """SCIP's answer, unless rounding has misled it. The box search must confirm an "infeasible"."""
     known_cost = _cost_of_guesses(solver, bounds)
-    result = solver.run(solver.nonlinear(bounds, has_margins=len(solver.network.steps) > 1))
+    result = solver.run(solver.nonlinear(bounds))
     if result.status == "infeasible":
         fault = "SCIP found no state"
     elif (result.bound or 0.0) > known_cost + ABSOLUTE_GAP:

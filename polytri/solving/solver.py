@@ -61,9 +61,9 @@ class Solver:
         methods.impose(method, model)
         return model
 
-    def nonlinear(self, bounds: Bounds, has_margins: bool = False) -> NonlinearModel:
+    def nonlinear(self, bounds: Bounds) -> NonlinearModel:
         """A model that is ready for `run`."""
-        return NonlinearModel(Run(self.settings, self.clock), self.network, bounds, self.gap.relative, has_margins)
+        return NonlinearModel(Run(self.settings, self.clock), self.network, bounds, self.gap.relative)
 
     def without_state(self, status: str, bound: float | None = None) -> Solution:
         """A result that has no solution."""

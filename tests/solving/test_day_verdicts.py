@@ -11,9 +11,11 @@ from polytri.gas.stating.bounds import file_bounds
 from polytri.gas.stating.problem import true_problem
 from polytri.mip import statement
 from polytri.mip.scip import Run
+from polytri.model.interval import Interval
 from polytri.model.statement import LinearRow
 from polytri.solving.solver import Solver
 
+from meshes import meshed_network
 from support.tie_days import planted_day
 
 CASES = Path(__file__).parents[1] / "cases" / "days"
@@ -45,6 +47,38 @@ def test_a_day_with_a_tie_or_a_tiny_coefficient_has_its_optimum(folder, way):
 def test_a_stationary_network_with_a_tie_or_a_tiny_coefficient_has_its_optimum(folder, power, way):
     solution = polytri.solve(network_in(folder), **WAYS[way])
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(power, abs=1e-3))
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("hours", [[1, 24], [0.05, 23]])
+def test_a_flat_day_admits_a_capacity_that_is_typed_to_six_places(hours, way):
+    valley = polytri.example("valley").scaled(8 / 9)
+    capacity = Interval(0.0, math.floor(1e6 * valley.throughput) / 1e6)
+    assert capacity.high < valley.throughput
+    tight = replace(valley, arcs=valley.arcs | {"feeder": replace(valley.arcs["feeder"], flow=capacity)})
+    stationary = polytri.solve(tight, physics="true")
+    day = polytri.over_time(tight, {"hour": hours, "exits": [1, 1]})
+    few_nodes = {"scip_parameters": {"limits/nodes": 20}} if way != "boxes" else {}
+    solution = polytri.solve(day, gap=0.1, time_limit=5, **WAYS[way], **few_nodes)
+    assert solution.status != "infeasible" and solution.bound <= stationary.objective + 1e-4
+
+
+@pytest.mark.parametrize(
+    ("seed", "limits"),
+    [
+        (378, {"a0": {"max_power": 3.210373}, "a4": {"flow": Interval(-33.368512, 500)}}),
+        (453, {"a7": {"max_pressure": 54.953141}, "a11": {"flow": Interval(12.861744, 500)}}),
+    ],
+)
+def test_scip_keeps_an_optimum_whose_rounded_values_become_the_limits(seed, limits):
+    network = meshed_network(seed)
+    known = polytri.solve(network, physics="true")
+    tied = replace(
+        network, arcs=network.arcs | {name: replace(network.arcs[name], **own) for name, own in limits.items()}
+    )
+    assert polytri.check_state(tied, known.pressure, known.flow, known.state).is_true
+    solution = polytri.solve(tied, method="minlp")
+    assert solution.status == "optimal" and solution.bound <= known.objective + 1e-4
 
 
 def test_a_pipe_between_fixed_pressures_does_not_raise_the_bound_of_its_neighbour():

@@ -194,8 +194,8 @@ class Network:
         """The factor by which the arc's flow is stated larger than it is in kg/s."""
         return 1.0
 
-    def with_exact_start(self) -> "Network":
-        """The network with its pressures before the first step taken as exact, as proofs of format 1 have them."""
+    def without_spread(self) -> "Network":
+        """The network as proofs of format 1 have it: a day's start and its weighted limits on flows are exact."""
         return self
 
     def place_of(self, name: str) -> tuple[Any, ...]:

@@ -71,7 +71,7 @@ class Day(Network):
     def flow_weight(self, arc: Arc) -> float:
         return self.flow_weights.get(arc.name, 1.0)
 
-    def with_exact_start(self) -> "Day":
+    def without_spread(self) -> "Day":
         return unrolled(self.given, self.storage, self.profile, self.start, self.refill, spread=0.0)
 
     def place_of(self, name: str) -> tuple[float, str]:
@@ -130,11 +130,12 @@ def unrolled(
 ) -> Day:
     """The day of this profile. Without a `start`, the last step leads back to the first.
 
-    A start is a true state only within `SLACK`, so each of its pressures may be off by `spread` bar.
+    A start is a true state only within `SLACK`, so each of its pressures may be off by `spread` bar. Likewise a flow
+    may miss its limits by `spread` kg/s, however long its step is.
     """
     network, last = storage.network, len(profile.hours)
     supplies = supplies_over_time(network, profile, must_balance=start is None)
-    nodes, arcs = _copies(network, profile, supplies)
+    nodes, arcs = _copies(network, profile, supplies, spread)
     capacities = {name: held / min(profile.seconds) for name, held in storage.per_bar.items()}
     after_last = {name: at_step(name, 1) for name in capacities}
     for part in network.forest:
@@ -164,7 +165,9 @@ def _group_at(group: DecisionGroup, step: int) -> DecisionGroup:
     return replace(renamed, name=at_step(group.name, step))
 
 
-def _copies(network: Network, profile: Profile, supplies: Supplies) -> tuple[dict[str, Node], dict[str, Arc]]:
+def _copies(
+    network: Network, profile: Profile, supplies: Supplies, spread: float
+) -> tuple[dict[str, Node], dict[str, Arc]]:
     """The nodes and arcs of all steps, weighted."""
     nodes, arcs = {}, {}
     for step, (weight, share) in enumerate(zip(profile.weights, profile.shares, strict=True), 1):
@@ -177,7 +180,10 @@ def _copies(network: Network, profile: Profile, supplies: Supplies) -> tuple[dic
             if arc.start in profile.pressures or arc.end in profile.pressures:
                 arc = arc.detached(network, limit=True)  # so that its law does not follow the step's limits
             own, start, end = (at_step(name, step) for name in (arc.name, arc.start, arc.end))
-            arcs[own] = replace(arc.weighted(network, weight, share), name=own, start=start, end=end)
+            arc = arc.weighted(network, weight, share)
+            if room := (weight - 1) * spread:  # the weight magnifies a miss, of which every reader forgives `SLACK`
+                arc = replace(arc, flow=arc.flow.loosened(room))
+            arcs[own] = replace(arc, name=own, start=start, end=end)
     return nodes, arcs
 
 
