@@ -7,15 +7,18 @@ from pathlib import Path
 import pytest
 
 import polytri
+from polytri.gas.arcs import ShortPipe
+from polytri.gas.data.network import Node
 from polytri.gas.stating.bounds import file_bounds
 from polytri.gas.stating.problem import true_problem
 from polytri.mip import statement
 from polytri.mip.scip import Run
-from polytri.model.interval import Interval
+from polytri.model.interval import Interval, only
 from polytri.model.statement import LinearRow
 from polytri.solving.solver import Solver
 
 from meshes import meshed_network
+from random_networks import network_of, pipe
 from support.tie_days import planted_day
 
 CASES = Path(__file__).parents[1] / "cases" / "days"
@@ -52,15 +55,15 @@ def test_a_stationary_network_with_a_tie_or_a_tiny_coefficient_has_its_optimum(f
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("hours", [[1, 24], [0.05, 23]])
 def test_a_flat_day_admits_a_capacity_that_is_typed_to_six_places(hours, way):
-    valley = polytri.example("valley").scaled(8 / 9)
-    capacity = Interval(0.0, math.floor(1e6 * valley.throughput) / 1e6)
-    assert capacity.high < valley.throughput
-    tight = replace(valley, arcs=valley.arcs | {"feeder": replace(valley.arcs["feeder"], flow=capacity)})
-    stationary = polytri.solve(tight, physics="true")
-    day = polytri.over_time(tight, {"hour": hours, "exits": [1, 1]})
-    few_nodes = {"scip_parameters": {"limits/nodes": 20}} if way != "boxes" else {}
-    solution = polytri.solve(day, gap=0.1, time_limit=5, **WAYS[way], **few_nodes)
-    assert solution.status != "infeasible" and solution.bound <= stationary.objective + 1e-4
+    """The meter has no linepack behind it that could make up the miss."""
+    supplies = {"well": 200 / 3, "gate": 0, "town": -200 / 3}
+    nodes = [Node(name, "innode", Interval(30, 70), only(supply)) for name, supply in supplies.items()]
+    network = network_of(
+        nodes, [pipe("line", "well", "gate"), ShortPipe("meter", "gate", "town", Interval(0, 66.666666))]
+    )
+    assert polytri.solve(network, physics="true").status == "optimal"
+    day = polytri.over_time(network, {"hour": hours, "exits": [1, 1]})
+    assert polytri.solve(day, time_limit=20, **WAYS[way]).status == "optimal"
 
 
 @pytest.mark.parametrize(
