@@ -10,6 +10,8 @@ from polytri.gas.arcs import Loss, Station
 from polytri.gas.data.network import Node
 from polytri.model.interval import Interval, only
 
+from helpers import needs_gaslib
+from machine_cases import real
 from random_networks import network_of, random_network, station
 from support.reference import witness
 
@@ -99,3 +101,11 @@ def test_random_networks_against_the_witness():
                 assert ours.objective == pytest.approx(theirs.bound, rel=0.006, abs=2e-4), seed
                 compared += ours.flow["twin"] > 0.01
     assert compared >= 2
+
+
+@needs_gaslib
+def test_a_ratio_that_a_diagram_demands_may_be_typed_to_six_places():
+    network = real("39", "set05").scaled(1.49)
+    limited = replace(network.arcs["CS_SE"], min_inlet=43.073957, max_ratio=1.045038)
+    solution = polytri.solve(replace(network, arcs=network.arcs | {"CS_SE": limited}), time_limit=3)
+    assert solution.status != "infeasible" and solution.bound <= 1.8351

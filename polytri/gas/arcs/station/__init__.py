@@ -79,7 +79,7 @@ class Station(Regulated):
         law.require({outlet: 1, end: -1, **self.outlet_loss.state_change(law, outlet)}, ZERO)
         law.require({inlet: 1}, Interval(low=max(self.min_inlet, LOWEST_PRESSURE) - problem.slack))
         law.require({outlet: 1}, Interval(high=self.max_outlet + problem.slack))
-        ratios = Interval(1.0, self.max_ratio)
+        ratios = Interval(1.0, self.max_ratio + problem.slack / highest)  # so the outlet gains at most the slack
         ratio = problem.quotient(outlet, inlet, known=ratios)
         law.require({ratio: 1}, ratios)
         law.otherwise(ratio, only(1.0))
