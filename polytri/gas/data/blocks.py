@@ -11,6 +11,7 @@ from polytri.gas.arcs import Arc
 from polytri.gas.data.decisions import among
 from polytri.gas.data.network import Network, Node
 from polytri.model.interval import ZERO, Interval
+from polytri.plumbing.deadline import check_deadline
 
 
 def components(network: Network) -> list[Network]:
@@ -83,6 +84,7 @@ def block_supplies(network: Network, supply: Mapping[str, Interval]) -> list[tup
             below[parent] = supply.get(parent, ZERO).plus(*map(below.__getitem__, children[parent]))
         elsewhere = {root: ZERO}
         for parent, own in children.items():
+            check_deadline("tightening bounds")
             beside = _sums_of_the_others([below[child] for child in own])
             for child, siblings in zip(own, beside, strict=True):
                 elsewhere[child] = elsewhere[parent].plus(supply.get(parent, ZERO), siblings)

@@ -38,6 +38,7 @@ class Bounds:
 
     def loosened(self, slack: float) -> "Bounds":
         """The bounds with room for a miss of `slack`, as a statement with margins has them."""
+        check_deadline("stating the problem")
         pressure = {name: extent.loosened(slack) for name, extent in self.pressure.items()}
         flow = {name: extent.loosened(slack) for name, extent in self.flow.items()}
         supply = {name: extent.loosened(slack) for name, extent in self.supply.items()}
@@ -51,6 +52,7 @@ class Bounds:
         """The bounds, cut down to these modes of the arcs that have only one. Where they clash, the first one wins."""
         bounds = self.copy()
         for name, (mode, *others) in modes.items():
+            check_deadline("stating the problem")
             if not others:
                 arc = network.arcs[name]
                 bounds.flow[name] = bounds.flow[name].nearest(mode.flow)
@@ -92,13 +94,16 @@ def modes_within(arc: Arc, modes: Sequence[Mode], start: Interval, end: Interval
 
 def file_bounds(network: Network) -> Bounds:
     """The bounds as given, and what all decisions agree on. Raises `Infeasible` if that is too much for one arc."""
-    for arc in network.arcs.values():
+    modes, flows = {}, {}
+    for name, arc in network.arcs.items():
         check_deadline("tightening bounds")
         check_kind(arc)
+        modes[name] = arc.modes
+    modes |= _decided_modes(network)
+    for name, found in modes.items():
+        check_deadline("tightening bounds")
+        flows[name] = common(Interval.join(*(mode.flow for mode in found)), ANY, f"flow on {name}")
     pressure = {name: node.pressure.meet(Interval(LOWEST_PRESSURE)).rounded() for name, node in network.nodes.items()}
-    modes = {name: arc.modes for name, arc in network.arcs.items()} | _decided_modes(network)
-    flows = {name: Interval.join(*(mode.flow for mode in found)) for name, found in modes.items()}
-    flows = {name: common(flow, ANY, f"flow on {name}") for name, flow in flows.items()}
     return Bounds(pressure, flows, _rounded_supplies(network), modes).within_modes(network, modes)
 
 

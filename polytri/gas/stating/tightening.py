@@ -28,9 +28,8 @@ class Tightener:
 
     def __init__(self, network: Network, given: Bounds, least_gain: float = _ROUGH_GAIN) -> None:
         bounds = given.copy()
-        for (arc, *others), entering in block_supplies(network, bounds.supply):
-            if not others:  # so the arc is a bridge
-                bounds.narrow_flow(arc.name, entering[arc.start])
+        if network.bridges:
+            _narrow_bridges(network, bounds)
         self._problem = problem = safe_problem(network, bounds, "pressures")
         self._propagator = Propagator(problem, least_gain)
         self._low, self._high = np.array(problem.low), np.array(problem.high)
@@ -79,3 +78,11 @@ def _infeasible_at(problem: Problem, clash: int) -> Infeasible:
     error = Infeasible(f"the bounds and laws at {(node := node_of[next(earlier)])} contradict each other")
     error.node = node
     return error
+
+
+def _narrow_bridges(network: Network, bounds: Bounds) -> None:
+    """A bridge is a block of one arc, and carries what enters that block at its start."""
+    check_deadline("tightening bounds")
+    for (arc, *others), entering in block_supplies(network, bounds.supply):
+        if not others:
+            bounds.narrow_flow(arc.name, entering[arc.start])
