@@ -88,6 +88,8 @@ def block_supplies(network: Network, supply: Mapping[str, Interval]) -> list[tup
             beside = _sums_of_the_others([below[child] for child in own])
             for child, siblings in zip(own, beside, strict=True):
                 elsewhere[child] = elsewhere[parent].plus(supply.get(parent, ZERO), siblings)
+        for parent in reversed(children):
+            for child in reversed(children[parent]):
                 rising = below[child].nearest(elsewhere[child].times(-1))
                 if isinstance(parent, int):
                     found[parent][child] = rising
