@@ -111,12 +111,11 @@ def prove(
 
 def expected_network(network: Network, proof: Json) -> Json:
     """The network as this proof, which the checker has accepted, must hold it."""
-    network = validated(network)
     if proof["format"] == 1:
         network = network.without_spread()
     objective = proof.get("objective", "power") if machine_stations(network) else "power"
     if "grids" not in proof:
-        return network_json(with_objective(network, objective))
+        return network_json(with_objective(validated(network), objective))
     try:
         return grids.laid_out_like(new_solver(network, proof["grids"] | {"objective": objective}), proof["network"])
     except (Infeasible, InputError) as reason:
