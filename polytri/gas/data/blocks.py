@@ -1,6 +1,6 @@
 """Parts of a network as networks of their own: its components, and its blocks between articulation points."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import Any
@@ -78,24 +78,32 @@ def block_supplies(network: Network, supply: Mapping[str, Interval]) -> list[tup
     for component in network.forest:
         if (root := next(iter(component))) not in tree:
             continue
-        children: dict[Any, list[Any]] = dict(nx.bfs_successors(tree, root))
-        below: dict[str | int, Interval] = {node: supply[node] for node in component}
-        for parent in reversed(children):
-            below[parent] = supply.get(parent, ZERO).plus(*map(below.__getitem__, children[parent]))
-        elsewhere = {root: ZERO}
-        for parent, own in children.items():
-            check_deadline("tightening bounds")
-            beside = _sums_of_the_others([below[child] for child in own])
-            for child, siblings in zip(own, beside, strict=True):
-                elsewhere[child] = elsewhere[parent].plus(supply.get(parent, ZERO), siblings)
-        for parent in reversed(children):
-            for child in reversed(children[parent]):
-                rising = below[child].nearest(elsewhere[child].times(-1))
-                if isinstance(parent, int):
-                    found[parent][child] = rising
-                else:
-                    found[child][parent] = rising.times(-1)
+        for parent, child, rising in _rising_flows(tree, root, supply):
+            if isinstance(parent, int):
+                found[parent][child] = rising
+            else:
+                found[child][parent] = rising.times(-1)
     return list(zip(network.blocks, found, strict=True))
+
+
+def _rising_flows(tree: nx.Graph, root: str, supply: Mapping[str, Interval]) -> Iterator[tuple[Any, Any, Interval]]:
+    """Each edge of a tree of blocks as a parent and a child, with what flows from the child towards the root.
+
+    The edges come from the leaves up. That becomes the order of a mesh's nodes, on which its LPs' last digits depend.
+    """
+    children: dict[Any, list[Any]] = dict(nx.bfs_successors(tree, root))
+    below = {child: supply.get(child, ZERO) for own in children.values() for child in own}
+    for parent in reversed(children):
+        below[parent] = supply.get(parent, ZERO).plus(*map(below.__getitem__, children[parent]))
+    elsewhere = {root: ZERO}
+    for parent, own in children.items():
+        check_deadline("tightening bounds")
+        beside = _sums_of_the_others([below[child] for child in own])
+        for child, siblings in zip(own, beside, strict=True):
+            elsewhere[child] = elsewhere[parent].plus(supply.get(parent, ZERO), siblings)
+    for parent in reversed(children):
+        for child in reversed(children[parent]):
+            yield parent, child, below[child].nearest(elsewhere[child].times(-1))
 
 
 def _sums_of_the_others(terms: Sequence[Interval]) -> list[Interval]:
